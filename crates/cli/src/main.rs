@@ -1,0 +1,3 @@
+//! The `thetagrid` command.
+
+fn main() {}

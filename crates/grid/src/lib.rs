@@ -1,0 +1,1 @@
+//! Finite-difference meshes, stencils and time steps, assembled as sparse matrices.

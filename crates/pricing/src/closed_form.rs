@@ -1,0 +1,18 @@
+//! The formulas of Black, Scholes and Merton, for checks and first guesses. No price comes from here.
+
+use crate::OptionType;
+
+/// The standard normal distribution function.
+pub(crate) fn normal_cdf(x: f64) -> f64 {
+    0.5 * libm::erfc(-x * std::f64::consts::FRAC_1_SQRT_2)
+}
+
+/// Black's formula, undiscounted, where `deviation` is vol times the square root of the expiry.
+pub(crate) fn black(option_type: OptionType, forward: f64, strike: f64, deviation: f64) -> f64 {
+    let sign = option_type.sign();
+    if deviation <= 0.0 {
+        return (sign * (forward - strike)).max(0.0);
+    }
+    let d1 = (forward / strike).ln() / deviation + 0.5 * deviation;
+    sign * (forward * normal_cdf(sign * d1) - strike * normal_cdf(sign * (d1 - deviation)))
+}

@@ -1,0 +1,233 @@
+//! What is bought: the payoff, when it may be taken, and what can cancel it.
+
+/// The side of the strike that pays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum OptionType {
+    /// Pays when the spot is above the strike.
+    Call,
+    /// Pays when the spot is below the strike.
+    Put,
+}
+
+impl OptionType {
+    /// The sign of `spot - strike` in the money.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Call => 1.0,
+            Self::Put => -1.0,
+        }
+    }
+}
+
+/// When the holder may exercise.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Exercise {
+    /// At expiry only.
+    #[default]
+    European,
+    /// At any time up to expiry.
+    American,
+    /// At these times, in years from today, and at expiry. Times before today have passed.
+    Bermudan(Vec<f64>),
+}
+
+/// When a barrier is checked, or an average sampled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Observation {
+    /// At every instant.
+    #[default]
+    Continuous,
+    /// On this many equally spaced dates, the last at expiry and none today.
+    Dates(u32),
+}
+
+/// What exercise pays when the option is in the money.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Payoff {
+    /// The distance between the spot and the strike.
+    #[default]
+    Vanilla,
+    /// This amount of cash.
+    Cash(f64),
+    /// One unit of the asset.
+    Asset,
+    /// The distance between the arithmetic average of the spot and the strike.
+    Asian(Observation),
+}
+
+/// What reaching a barrier does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Knock {
+    /// It ends the option.
+    #[default]
+    Out,
+    /// It starts the option.
+    In,
+}
+
+/// One barrier or two: knock-out, continuously watched and without rebate unless set otherwise.
+///
+/// ```
+/// use thetagrid_pricing::{Barrier, Knock, Observation};
+///
+/// let weekly = Barrier::lower(95.0).with_knock(Knock::In).with_monitoring(Observation::Dates(52));
+/// assert_eq!(weekly.upper_level(), None);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Barrier {
+    pub(crate) lower: Option<f64>,
+    pub(crate) upper: Option<f64>,
+    pub(crate) knock: Knock,
+    pub(crate) rebate: f64,
+    pub(crate) monitoring: Observation,
+}
+
+impl Barrier {
+    fn new(lower: Option<f64>, upper: Option<f64>) -> Self {
+        Self { lower, upper, knock: Knock::Out, rebate: 0.0, monitoring: Observation::Continuous }
+    }
+
+    /// A barrier that is reached when the spot is at or below `level`.
+    pub fn lower(level: f64) -> Self {
+        Self::new(Some(level), None)
+    }
+
+    /// A barrier that is reached when the spot is at or above `level`.
+    pub fn upper(level: f64) -> Self {
+        Self::new(None, Some(level))
+    }
+
+    /// A corridor, of which either side knocks.
+    pub fn double(lower: f64, upper: f64) -> Self {
+        Self::new(Some(lower), Some(upper))
+    }
+
+    /// Sets whether the barrier ends the option or starts it.
+    #[must_use]
+    pub fn with_knock(self, knock: Knock) -> Self {
+        Self { knock, ..self }
+    }
+
+    /// Sets the cash paid at the hit of a knock-out, or at the expiry of a knock-in never hit.
+    #[must_use]
+    pub fn with_rebate(self, rebate: f64) -> Self {
+        Self { rebate, ..self }
+    }
+
+    /// Sets when the barrier is checked.
+    #[must_use]
+    pub fn with_monitoring(self, monitoring: Observation) -> Self {
+        Self { monitoring, ..self }
+    }
+
+    /// The lower barrier, if there is one.
+    pub fn lower_level(&self) -> Option<f64> {
+        self.lower
+    }
+
+    /// The upper barrier, if there is one.
+    pub fn upper_level(&self) -> Option<f64> {
+        self.upper
+    }
+
+    /// Whether `spot` is on or beyond a barrier.
+    pub(crate) fn is_reached(&self, spot: f64) -> bool {
+        self.lower.is_some_and(|level| spot <= level)
+            || self.upper.is_some_and(|level| spot >= level)
+    }
+}
+
+/// An option: European and vanilla unless set otherwise. Its terms are checked when it is priced.
+///
+/// ```
+/// use thetagrid_pricing::{Barrier, Contract, Exercise};
+///
+/// let put = Contract::put(100.0, 0.5)
+///     .with_exercise(Exercise::American)
+///     .with_barrier(Barrier::upper(120.0));
+/// assert_eq!(put.strike(), 100.0);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Contract {
+    pub(crate) option_type: OptionType,
+    pub(crate) strike: f64,
+    pub(crate) expiry: f64,
+    pub(crate) exercise: Exercise,
+    pub(crate) payoff: Payoff,
+    pub(crate) barrier: Option<Barrier>,
+}
+
+impl Contract {
+    /// A call or a put that expires `expiry` years from today.
+    pub fn new(option_type: OptionType, strike: f64, expiry: f64) -> Self {
+        let (exercise, payoff) = Default::default();
+        Self { option_type, strike, expiry, exercise, payoff, barrier: None }
+    }
+
+    /// A call that expires `expiry` years from today.
+    pub fn call(strike: f64, expiry: f64) -> Self {
+        Self::new(OptionType::Call, strike, expiry)
+    }
+
+    /// A put that expires `expiry` years from today.
+    pub fn put(strike: f64, expiry: f64) -> Self {
+        Self::new(OptionType::Put, strike, expiry)
+    }
+
+    /// Sets the strike.
+    #[must_use]
+    pub fn with_strike(self, strike: f64) -> Self {
+        Self { strike, ..self }
+    }
+
+    /// Sets when the holder may exercise.
+    #[must_use]
+    pub fn with_exercise(self, exercise: Exercise) -> Self {
+        Self { exercise, ..self }
+    }
+
+    /// Sets what exercise pays.
+    #[must_use]
+    pub fn with_payoff(self, payoff: Payoff) -> Self {
+        Self { payoff, ..self }
+    }
+
+    /// Adds a barrier.
+    #[must_use]
+    pub fn with_barrier(self, barrier: Barrier) -> Self {
+        Self { barrier: Some(barrier), ..self }
+    }
+
+    /// Call or put.
+    pub fn option_type(&self) -> OptionType {
+        self.option_type
+    }
+
+    /// The strike.
+    pub fn strike(&self) -> f64 {
+        self.strike
+    }
+
+    /// Years from today to expiry.
+    pub fn expiry(&self) -> f64 {
+        self.expiry
+    }
+
+    /// When the holder may exercise.
+    pub fn exercise(&self) -> &Exercise {
+        &self.exercise
+    }
+
+    /// What exercise pays.
+    pub fn payoff(&self) -> Payoff {
+        self.payoff
+    }
+
+    /// The barrier, if there is one.
+    pub fn barrier(&self) -> Option<Barrier> {
+        self.barrier
+    }
+}

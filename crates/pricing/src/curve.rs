@@ -1,0 +1,60 @@
+//! Piecewise-constant term structures of rate, yield and vol.
+
+/// A quantity that is constant, or constant between given times. A number converts to a flat curve.
+///
+/// ```
+/// use thetagrid_pricing::Curve;
+///
+/// let rate = Curve::piecewise([(0.5, 0.03), (1.0, 0.04)]);
+/// assert_eq!((rate.at(0.25), rate.at(0.75), rate.at(9.0)), (0.03, 0.04, 0.04));
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    /// Each value holds up to its time. Empty for a flat curve, which so needs no allocation.
+    pub(crate) knots: Vec<(f64, f64)>,
+    pub(crate) beyond: f64,
+}
+
+impl Curve {
+    /// A curve of `(time, value)` pairs in rising order of time. Each value holds up to its time,
+    /// in years from today, and the last one beyond.
+    pub fn piecewise(knots: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let knots: Vec<_> = knots.into_iter().collect();
+        let beyond = knots.last().map_or(f64::NAN, |&(_, value)| value);
+        Self { knots, beyond }
+    }
+
+    /// The value that holds at `time`.
+    pub fn at(&self, time: f64) -> f64 {
+        let index = self.knots.partition_point(|&(until, _)| until < time);
+        self.knots.get(index).map_or(self.beyond, |&(_, value)| value)
+    }
+
+    /// The curve's one value, if it never changes.
+    pub(crate) fn flat(&self) -> Option<f64> {
+        self.knots.iter().all(|&(_, value)| value == self.beyond).then_some(self.beyond)
+    }
+
+    /// The integral of the curve from today to `time`.
+    pub(crate) fn integral(&self, time: f64) -> f64 {
+        let (mut sum, mut from) = (0.0, 0.0);
+        for &(until, value) in &self.knots {
+            let until = until.max(0.0).min(time);
+            sum += value * (until - from);
+            from = until;
+        }
+        sum + self.beyond * (time - from)
+    }
+
+    /// The curve moved in parallel by `shift`.
+    pub(crate) fn shifted(&self, shift: f64) -> Self {
+        let knots = self.knots.iter().map(|&(until, value)| (until, value + shift)).collect();
+        Self { knots, beyond: self.beyond + shift }
+    }
+}
+
+impl From<f64> for Curve {
+    fn from(value: f64) -> Self {
+        Self { knots: Vec::new(), beyond: value }
+    }
+}

@@ -1,0 +1,61 @@
+//! Why a contract has no price.
+
+use crate::Valuation;
+
+/// Why a request was not met. Each message names the value, the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PricingError {
+    /// A field is outside its range.
+    #[error("{field} is {value}: {remedy}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The field, spelt as its column.
+        field: &'static str,
+        /// The value that was given.
+        value: String,
+        /// What the field must be instead.
+        remedy: String,
+    },
+    /// Two features do not combine.
+    #[error("{feature} cannot be combined with {with}: {remedy}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The first feature.
+        feature: &'static str,
+        /// The feature that it does not combine with.
+        with: &'static str,
+        /// What to ask for instead.
+        remedy: &'static str,
+    },
+    /// The finest grid allowed was not fine enough.
+    #[error(
+        "tol {tolerance:e} was not reached: the finest grid allowed leaves an error of about \
+         {:.1e}; ask for a larger tol", best.error
+    )]
+    #[non_exhaustive]
+    ToleranceNotReached {
+        /// The error that was allowed.
+        tolerance: f64,
+        /// The best price found, with its error.
+        best: Box<Valuation>,
+    },
+}
+
+impl PricingError {
+    pub(crate) fn invalid(
+        field: &'static str,
+        value: impl std::fmt::Debug,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self::Invalid { field, value: format!("{value:?}"), remedy: remedy.into() }
+    }
+
+    /// The price that was found, if the only fault is that it is less accurate than was asked.
+    pub fn best_effort(&self) -> Option<&Valuation> {
+        match self {
+            Self::ToleranceNotReached { best, .. } => Some(best),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Finite-difference option prices to a tolerance, each with an estimate of its error.
+
+mod closed_form;
+mod contract;
+mod curve;
+mod error;
+mod market;
+mod request;
+mod valuation;
+
+pub use contract::{Barrier, Contract, Exercise, Knock, Observation, OptionType, Payoff};
+pub use curve::Curve;
+pub use error::PricingError;
+pub use market::{Dividend, DividendModel, Heston, Market};
+pub use request::Request;
+pub use valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};

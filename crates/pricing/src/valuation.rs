@@ -1,0 +1,53 @@
+//! The pricer's answers.
+
+/// A price with an estimate of its error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Valuation {
+    /// The value today, in the currency of the spot.
+    pub price: f64,
+    /// An estimate, meant to err on the large side, of the absolute error in `price`.
+    pub error: f64,
+    /// The sensitivities, if the pricer was asked for them.
+    pub greeks: Option<Greeks>,
+    /// Nodes times time steps, summed over every grid that was solved: the cost without a clock.
+    pub work: u64,
+}
+
+/// Derivatives of the price.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Greeks {
+    /// By the spot.
+    pub delta: f64,
+    /// Twice by the spot.
+    pub gamma: f64,
+    /// By today's date, per year, with expiry and every other date held: usually negative.
+    pub theta: f64,
+    /// By the vol, per unit (divide by 100 for a point). A curve moves in parallel; under Heston
+    /// the vol is the initial one, the square root of `v0`.
+    pub vega: f64,
+    /// By the rate, per unit. A curve moves in parallel.
+    pub rho: f64,
+}
+
+/// The vol at which a contract is worth its quote.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ImpliedVol {
+    /// The flat Black-Scholes vol. The true price at this vol is within the tolerance of the quote.
+    pub vol: f64,
+    /// The sensitivities at this vol, if the pricer was asked for them.
+    pub greeks: Option<Greeks>,
+}
+
+/// Where immediate exercise is optimal at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ExerciseRegion {
+    /// Years from today.
+    pub time: f64,
+    /// The lowest and highest spots at which to exercise, or `None` if there are none. The range
+    /// starts at zero for an ordinary put, and ends at infinity for an ordinary call.
+    pub spots: Option<(f64, f64)>,
+}

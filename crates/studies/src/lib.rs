@@ -1,0 +1,1 @@
+//! Lecture reproductions, solver comparisons, convergence studies and their plots.

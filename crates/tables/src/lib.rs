@@ -1,0 +1,1 @@
+//! Reads books and option chains as people save them, and writes results.
