@@ -1,0 +1,5 @@
+//! The grid crate against dense matrices, polynomials and Octave.
+
+mod builders;
+mod spline;
+mod steps;
