@@ -1,1 +1,3 @@
 //! Lecture reproductions, solver comparisons, convergence studies and their plots.
+
+pub mod plot;

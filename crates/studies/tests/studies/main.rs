@@ -1,0 +1,3 @@
+//! The studies, through their public interface.
+
+mod plot;
