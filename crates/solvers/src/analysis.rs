@@ -1,0 +1,203 @@
+//! The pattern phase: which method suits a matrix, and the symbolic work that goes with it.
+//!
+//! `auto` takes the first that fits: diagonal; triangular, in any order; tridiagonal; a narrow
+//! band, as it stands or after reverse Cuthill-McKee; Cholesky; sparse LU. Where the factors would
+//! not fit the memory budget it takes a Krylov method.
+
+use nalgebra_sparse::pattern::SparsityPattern;
+
+use crate::{
+    Choice, Error, Matrix, Method, Options, Preconditioner, Solver,
+    direct::{Banded, Cholesky, Dense, Factorisation, SparseLu, Substitution, Thomas},
+    error::Bytes,
+    iterative::Iterative,
+    kernels::{check_matrix, entry},
+    structure::{Band, Reordering, may_hide_a_band},
+    symmetry::Symmetry,
+};
+
+/// A method chosen for a matrix, with its ordering found and its storage laid out.
+///
+/// [`Solver::new`] does this and factors in one call. Use the two steps to learn the choice before
+/// paying for the factors.
+///
+/// ```
+/// use thetagrid_solvers::{Analysis, CsrMatrix, Method, Options};
+///
+/// let a = CsrMatrix::identity(3);
+/// let analysis = Analysis::new(&a, &Options::new())?;
+/// assert_eq!(analysis.choice().method(), Method::Diagonal);
+/// let solver = analysis.factor(&a)?;
+/// # Ok::<(), thetagrid_solvers::Error>(())
+/// ```
+pub struct Analysis {
+    pattern: SparsityPattern,
+    options: Options,
+    plan: Plan,
+}
+
+impl Analysis {
+    /// Chooses from the pattern of `a`, where a stored zero counts as an entry, and from whether
+    /// its values are symmetric.
+    pub fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
+        let plan = Plan::new(a, options)?;
+        Ok(Self { pattern: a.pattern().clone(), options: *options, plan })
+    }
+
+    /// The method and the reason for it. The values may yet overrule it, as when Cholesky finds
+    /// the matrix indefinite.
+    pub fn choice(&self) -> &Choice {
+        &self.plan.choice
+    }
+
+    /// Factors a matrix with the analysed pattern. Any other is analysed afresh.
+    pub fn factor(self, a: &Matrix) -> Result<Solver, Error> {
+        if *a.pattern() != self.pattern {
+            return Solver::new(a, &self.options);
+        }
+        check_matrix(a)?;
+        Solver::from_plan(a, self.options, self.plan)
+    }
+}
+
+impl std::fmt::Debug for Analysis {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Analysis").field("choice", self.choice()).finish_non_exhaustive()
+    }
+}
+
+pub(crate) enum Engine {
+    Direct(Box<dyn Factorisation>),
+    Iterative(Box<Iterative>),
+}
+
+/// A choice, and the machinery that carries it out.
+pub(crate) struct Plan {
+    pub(crate) choice: Choice,
+    pub(crate) engine: Engine,
+}
+
+impl Plan {
+    pub(crate) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
+        options.validate()?;
+        check_matrix(a)?;
+        check_no_line_is_empty(a)?;
+        let unprojected = |method| {
+            Choice::new(method, format!("that is what {} is, with no obstacle", options.method))
+        };
+        match options.method {
+            Method::Auto | Method::PolicyIteration => {
+                Self::automatic(a, options).or_else(|error| Self::within_budget(a, options, error))
+            }
+            Method::Psor => Self::build(a, options, unprojected(Method::Sor)),
+            Method::BrennanSchwartz => Self::build(a, options, unprojected(Method::Thomas)),
+            method => Self::build(a, options, Choice::named(method)),
+        }
+    }
+
+    fn automatic(a: &Matrix, options: &Options) -> Result<Self, Error> {
+        let pick = |method, reason: &str| Self::build(a, options, Choice::new(method, reason));
+        let band = Band::of(a);
+        if band.diagonals() == 1 {
+            return pick(Method::Diagonal, "the matrix is diagonal");
+        }
+        if let Some(substitution) = Substitution::find(a) {
+            let reason = match band {
+                Band { upper: 0, .. } => "the matrix is lower triangular",
+                Band { lower: 0, .. } => "the matrix is upper triangular",
+                _ => "the matrix is a permutation of a triangular one",
+            };
+            return Ok(Self::direct(Choice::new(Method::Triangular, reason), substitution));
+        }
+        if band.is_tridiagonal() {
+            return pick(Method::Thomas, "the matrix is tridiagonal");
+        }
+        if let Some(plan) = Self::narrow_band(a, options, band) {
+            return Ok(plan);
+        }
+        if Symmetry::holds(a) {
+            return pick(Method::Cholesky, "the matrix is symmetric, with a diagonal of one sign");
+        }
+        pick(Method::SparseLu, "the matrix has no narrow band, and is not symmetric definite")
+    }
+
+    fn narrow_band(a: &Matrix, options: &Options, natural: Band) -> Option<Self> {
+        let (band, order, lead) = if natural.is_narrow(a) {
+            (natural, None, "the entries lie in")
+        } else {
+            let order = may_hide_a_band(a).then(|| Reordering::reverse_cuthill_mckee(a))?;
+            (order.band, Some(order), "reverse Cuthill-McKee uncovers")
+        };
+        let banded = band.is_narrow(a).then(|| Banded::new(a, order, options))?.ok()?;
+        let (diagonals, percent) = (band.diagonals(), 100.0 * band.density(a));
+        let reason = format!("{lead} a band of {diagonals} diagonals, {percent:.0}% full");
+        Some(Self::direct(Choice::new(Method::BandedLu, reason), banded))
+    }
+
+    /// Turns a factorisation that is over budget into a Krylov method. Other errors stand.
+    fn within_budget(a: &Matrix, options: &Options, error: Error) -> Result<Self, Error> {
+        let Error::OverBudget { method, needed, budget } = error else { return Err(error) };
+        let (needed, budget) = (Bytes(needed), Bytes(budget));
+        let reason = format!("{method} needs about {needed}, over the memory budget of {budget}");
+        let krylov = if Symmetry::holds(a) { Method::Cg } else { Method::Bicgstab };
+        Self::build(a, options, Choice::new(krylov, reason))
+    }
+
+    /// The plan to try after this one has failed with `error`, or that error if there is none.
+    pub(crate) fn next(&self, a: &Matrix, options: &Options, error: Error) -> Result<Self, Error> {
+        let automatic = matches!(options.method, Method::Auto | Method::PolicyIteration);
+        let Choice { method, reason: so_far } = &self.choice;
+        let (next, reason) = match (method, &error) {
+            (Method::Thomas, Error::NotApplicable { .. }) => {
+                (Method::BandedLu, "the matrix is tridiagonal, but needs pivoting".to_owned())
+            }
+            _ if !automatic => return Err(error),
+            (_, Error::OverBudget { .. }) => return Self::within_budget(a, options, error),
+            (Method::Cholesky, Error::NotApplicable { .. }) => {
+                (Method::SparseLu, "Cholesky found the matrix not symmetric definite".to_owned())
+            }
+            (
+                Method::Cg | Method::Bicgstab,
+                Error::NotApplicable { .. } | Error::NotConverged { .. },
+            ) => (Method::Gmres, format!("{so_far}, and {method} failed")),
+            _ => return Err(error),
+        };
+        Self::build(a, options, Choice::new(next, reason))
+            .or_else(|e| if automatic { Self::within_budget(a, options, e) } else { Err(e) })
+    }
+
+    fn build(a: &Matrix, options: &Options, choice: Choice) -> Result<Self, Error> {
+        let method = choice.method;
+        Ok(match method {
+            Method::Diagonal => Self::direct(choice, Substitution::diagonal(a)?),
+            Method::Triangular => Self::direct(choice, Substitution::triangular(a)?),
+            Method::Thomas => Self::direct(choice, Thomas::new(a)?),
+            Method::BandedLu => Self::direct(choice, Banded::narrowest(a, options)?),
+            Method::Cholesky => Self::direct(choice, Cholesky::new(a, options)?),
+            Method::SparseLu => Self::direct(choice, SparseLu::new(a, options)?),
+            Method::DenseLu => Self::direct(choice, Dense::new(a, options)?),
+            _ => {
+                let unasked = method.is_krylov() && !options.method.is_krylov();
+                let has_diagonal = || (0..a.nrows()).all(|i| entry(a, i, i) != 0.0);
+                let default = (unasked && has_diagonal()).then_some(Preconditioner::Ilu0);
+                let preconditioner = options.preconditioner.or(default);
+                let options = Options { method, preconditioner, ..*options };
+                Self { choice, engine: Engine::Iterative(Box::new(Iterative::new(a, &options))) }
+            }
+        })
+    }
+
+    fn direct(choice: Choice, factorisation: impl Factorisation + 'static) -> Self {
+        Self { choice, engine: Engine::Direct(Box::new(factorisation)) }
+    }
+}
+
+fn check_no_line_is_empty(a: &Matrix) -> Result<(), Error> {
+    let empty = |line, index: usize| Err(Error::singular(format!("{line} {} is empty", index + 1)));
+    if let Some(row) = a.row_offsets().windows(2).position(|at| at[0] == at[1]) {
+        return empty("row", row);
+    }
+    let mut used = vec![false; a.ncols()];
+    a.col_indices().iter().for_each(|&j| used[j] = true);
+    used.iter().position(|&used| !used).map_or(Ok(()), |column| empty("column", column))
+}

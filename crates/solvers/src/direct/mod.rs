@@ -1,0 +1,28 @@
+//! The factorisations. Each is laid out for a pattern, then filled from values any number of times.
+
+mod banded;
+mod cholesky;
+mod dense;
+mod sparse_lu;
+mod substitution;
+mod thomas;
+
+pub(crate) use banded::Banded;
+pub(crate) use cholesky::Cholesky;
+pub(crate) use dense::Dense;
+pub(crate) use sparse_lu::SparseLu;
+pub(crate) use substitution::Substitution;
+pub(crate) use thomas::{Thomas, require_tridiagonal, tridiagonal_row};
+
+use crate::{Error, Matrix};
+
+pub(crate) trait Factorisation: Send + Sync {
+    /// Factors a matrix with the pattern that this was laid out for.
+    fn factor(&mut self, a: &Matrix) -> Result<(), Error>;
+
+    /// Sets x to the solution, and returns whether it is finite.
+    fn solve(&mut self, b: &[f64], x: &mut [f64]) -> bool;
+
+    /// The 8-byte numbers held.
+    fn words(&self) -> usize;
+}

@@ -1,0 +1,115 @@
+//! Restarted GMRES, preconditioned on the right (Saad and Schultz, 1986).
+//!
+//! Arnoldi's process with modified Gram-Schmidt builds an orthonormal basis of the Krylov space.
+//! Givens rotations keep its Hessenberg matrix triangular, so the least residual is known at each
+//! step without forming x.
+
+use super::{Iteration, Monitor, preconditioner::Inverse};
+use crate::{
+    Error, Matrix, Options, Stop,
+    kernels::{axpy, dot, multiply, norm},
+};
+
+pub(super) struct Gmres {
+    inverse: Inverse,
+    restart: usize,
+    /// The basis vectors, one after another.
+    basis: Vec<f64>,
+    /// The columns of the triangular factor, each `restart` long.
+    triangle: Vec<f64>,
+    /// The cosine and sine of each rotation.
+    rotations: Vec<(f64, f64)>,
+    /// The rotated residual, and then the coefficients of the correction.
+    coefficients: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl Gmres {
+    pub(super) fn new(a: &Matrix, options: &Options) -> Self {
+        let (n, restart) = (a.nrows(), options.restart.min(a.nrows()));
+        Self {
+            inverse: Inverse::new(options),
+            restart,
+            basis: vec![0.0; n * restart],
+            triangle: vec![0.0; restart * restart],
+            rotations: vec![(0.0, 0.0); restart],
+            coefficients: vec![0.0; restart + 1],
+            work: vec![0.0; n],
+        }
+    }
+
+    /// Makes w / length basis vector k, and leaves the next, unnormalised, in w. Returns its
+    /// length, or nothing if the step adds no new direction.
+    fn extend(&mut self, a: &Matrix, k: usize, w: &mut [f64], length: f64) -> Option<f64> {
+        let n = w.len();
+        let (newest, scale) = (&mut self.basis[k * n..][..n], 1.0 / length);
+        newest.iter_mut().zip(&*w).for_each(|(v, w)| *v = w * scale);
+        multiply(a, self.inverse.apply(a, newest, &mut self.work), w);
+
+        let column = &mut self.triangle[k * self.restart..][..=k];
+        for (h, v) in column.iter_mut().zip(self.basis.chunks_exact(n)) {
+            *h = dot(v, w);
+            axpy(-*h, v, w);
+        }
+        let length = dot(w, w).sqrt();
+
+        for (i, &(cos, sin)) in self.rotations[..k].iter().enumerate() {
+            let (upper, lower) = (column[i], column[i + 1]);
+            (column[i], column[i + 1]) = (cos * upper + sin * lower, cos * lower - sin * upper);
+        }
+        let pivot = column[k].hypot(length);
+        let (cos, sin) = pivot.is_normal().then(|| (column[k] / pivot, length / pivot))?;
+        (column[k], self.rotations[k]) = (pivot, (cos, sin));
+        self.coefficients[k + 1] = -sin * self.coefficients[k];
+        self.coefficients[k] *= cos;
+        Some(length)
+    }
+
+    /// Adds the best combination of the first `size` basis vectors to x.
+    fn correct(&mut self, a: &Matrix, size: usize, x: &mut [f64], sum: &mut [f64]) {
+        sum.fill(0.0);
+        for k in (0..size).rev() {
+            let column = &self.triangle[k * self.restart..][..=k];
+            let y = self.coefficients[k] / column[k];
+            axpy(-y, &column[..k], &mut self.coefficients);
+            axpy(y, &self.basis[k * x.len()..], sum);
+        }
+        axpy(1.0, self.inverse.apply(a, sum, &mut self.work), x);
+    }
+}
+
+impl Iteration for Gmres {
+    fn prepare(&mut self, a: &Matrix) -> Result<(), Error> {
+        self.inverse.prepare(a)
+    }
+
+    fn run(
+        &mut self,
+        (a, _): (&Matrix, &[f64]),
+        x: &mut [f64],
+        r: &mut [f64],
+        monitor: &mut Monitor,
+    ) -> Result<(), Stop> {
+        let mut length = dot(r, r).sqrt();
+        // The rotations give a 2-norm. Assume that the residual keeps its shape as it shrinks.
+        let (shape, x_norm) = (norm(r) / length, norm(x));
+        self.coefficients[0] = length;
+        let mut size = 0;
+        while size < self.restart && length.is_normal() {
+            let Some(next) = self.extend(a, size, r, length) else { break };
+            (length, size) = (next, size + 1);
+            if monitor.step(shape * self.coefficients[size].abs(), x_norm)? {
+                break;
+            }
+        }
+        if size == 0 {
+            return Err(Stop::Breakdown);
+        }
+        self.correct(a, size, x, r);
+        Ok(())
+    }
+
+    fn words(&self) -> usize {
+        self.inverse.words() + self.basis.len() + self.triangle.len() + self.work.len()
+    }
+}

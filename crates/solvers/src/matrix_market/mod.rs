@@ -1,0 +1,5 @@
+//! The Matrix Market exchange format (Boisvert, Pozo and Remington, NIST, 1996).
+
+mod write;
+
+pub use write::{write_array, write_matrix};
