@@ -4,7 +4,9 @@ mod closed_form;
 mod contract;
 mod curve;
 mod error;
+mod march;
 mod market;
+mod pricer;
 mod request;
 mod valuation;
 
@@ -12,5 +14,6 @@ pub use contract::{Barrier, Contract, Exercise, Knock, Observation, OptionType, 
 pub use curve::Curve;
 pub use error::PricingError;
 pub use market::{Dividend, DividendModel, Heston, Market};
+pub use pricer::Pricer;
 pub use request::Request;
 pub use valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};

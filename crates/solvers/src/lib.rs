@@ -1,5 +1,7 @@
 //! A backslash for sparse matrices, with direct, iterative, complementarity and SIMD batch solvers.
 
+pub mod batch;
+
 mod analysis;
 mod complementarity;
 mod direct;
