@@ -8,6 +8,7 @@ mod march;
 mod market;
 mod pricer;
 mod request;
+pub mod scheme;
 mod valuation;
 
 pub use contract::{Barrier, Contract, Exercise, Knock, Observation, OptionType, Payoff};

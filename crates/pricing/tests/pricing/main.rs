@@ -1,0 +1,3 @@
+//! The pricing crate, through its public interface.
+
+mod scheme;
