@@ -1,0 +1,75 @@
+//! `--format` and `-o`.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use thetagrid_tables::{Format, Output, TableWriter};
+
+use crate::outcome::Fatal;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatName {
+    Table,
+    Csv,
+    Json,
+}
+
+/// `--format` alone, for a command whose table always goes to standard output.
+#[derive(clap::Args)]
+pub(crate) struct FormatFlag {
+    /// How to write the rows [default: table on a terminal, json for a .json file, else csv]
+    #[arg(long, ignore_case = true, help_heading = "Output")]
+    format: Option<FormatName>,
+}
+
+impl FormatFlag {
+    /// A table on standard output. End it with `finish()?.commit()?`.
+    pub(crate) fn table(&self, columns: &[impl AsRef<str>]) -> TableWriter<Output> {
+        let default = if io::stdout().is_terminal() { Format::Table } else { Format::Csv };
+        TableWriter::new(Output::stdout(), self.or(default), columns)
+    }
+
+    fn or(&self, default: Format) -> Format {
+        self.format.map_or(default, |name| match name {
+            FormatName::Table => Format::Table,
+            FormatName::Csv => Format::Csv,
+            FormatName::Json => Format::Json,
+        })
+    }
+}
+
+/// `--format` and `-o`.
+#[derive(clap::Args)]
+pub(crate) struct OutputFlags {
+    #[command(flatten)]
+    format: FormatFlag,
+    /// Write to this file, which appears whole or not at all
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+}
+
+impl OutputFlags {
+    /// Refuses an output that would overwrite `input`.
+    pub(crate) fn protect(&self, input: &Path) -> io::Result<()> {
+        Output::ensure_distinct(self.path(), input)
+    }
+
+    /// The table that the flags ask for. End it with `finish()?.commit()?`.
+    pub(crate) fn table(&self, columns: &[impl AsRef<str>]) -> Result<TableWriter<Output>, Fatal> {
+        let Some(path) = self.path() else { return Ok(self.format.table(columns)) };
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let default = match extension.as_str() {
+            "json" => Format::Json,
+            "xlsx" | "xls" | "ods" | "parquet" | "svg" | "png" => {
+                let path = path.display();
+                return Err(format!("-o {path}: rows are written as CSV, JSON or a text table, not as .{extension}; name a .csv or .json file").into());
+            }
+            _ => Format::Csv,
+        };
+        Ok(TableWriter::new(Output::create(path)?, self.format.or(default), columns))
+    }
+
+    fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+}
