@@ -1,9 +1,39 @@
 //! A backslash for sparse matrices, with direct, iterative, complementarity and SIMD batch solvers.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Solve once, as MATLAB's `A \ b` | [`backslash`] |
+//! | Factor once and solve many times, or name the [`Method`] | [`Solver`], with [`Options`] |
+//! | Learn the choice before factoring | [`Analysis`] |
+//! | Solve with an obstacle, as early exercise needs | [`Complementarity`] |
+//! | Read and write `.mtx` files | [`matrix_market`] |
+//!
+//! Matrices are `nalgebra-sparse`'s [`CsrMatrix`]. Its other formats convert with `From`, and
+//! those of `sprs` with [`from_sprs`].
+//!
+//! ```
+//! use thetagrid_solvers::{Method, Options, Solver, matrix_market};
+//!
+//! let file = "%%MatrixMarket matrix coordinate real symmetric
+//!     3 3 5
+//!     1 1 2\n 2 2 2\n 3 3 2\n 2 1 -1\n 3 2 -1";
+//! let a = matrix_market::read_matrix(file.as_bytes())?;
+//!
+//! let direct = Solver::new(&a, &Options::new())?;
+//! assert_eq!(direct.choice().to_string(), "thomas, because the matrix is tridiagonal");
+//!
+//! let mut x = [0.0; 3];
+//! let report = Solver::new(&a, &Method::Cg.into())?.solve(&[1.0, 0.0, 1.0], &mut x)?;
+//! assert_eq!((report.iterations(), x), (2, [1.0; 3]));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod batch;
 
 mod analysis;
 mod complementarity;
+mod condition;
+mod convert;
 mod direct;
 mod error;
 mod iterative;
@@ -18,6 +48,7 @@ mod symmetry;
 
 pub use analysis::Analysis;
 pub use complementarity::{Complementarity, complementarity_residual};
+pub use convert::from_sprs;
 pub use error::{Error, Stop};
 pub use kernels::backward_error;
 pub use method::{Method, Preconditioner};

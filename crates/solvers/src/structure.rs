@@ -61,13 +61,37 @@ pub(crate) struct Reordering {
 }
 
 impl Reordering {
-    /// Reverse Cuthill-McKee on the pattern of A + Aᵀ.
+    /// Reverse Cuthill-McKee on the pattern of A + Aᵀ. `sprs` is given one connected component at
+    /// a time, because its cost grows with the square of their number.
     pub(crate) fn reverse_cuthill_mckee(a: &Matrix) -> Self {
-        let (n, graph) = (a.nrows(), symmetrised(a));
-        let edges = vec![(); graph.nnz()];
-        let view =
-            sprs::CsMatView::new((n, n), graph.major_offsets(), graph.minor_indices(), &edges);
-        let place = sprs::linalg::reverse_cuthill_mckee(view).perm.inv_vec();
+        const UNSEEN: usize = usize::MAX;
+        let graph = symmetrised(a);
+        // While a component is in hand, this holds each member's number within it.
+        let (mut place, mut placed) = (vec![UNSEEN; a.nrows()], 0);
+        for root in 0..a.nrows() {
+            if place[root] != UNSEEN {
+                continue;
+            }
+            place[root] = 0;
+            let (mut members, mut offsets, mut edges) = (vec![root], vec![0], Vec::new());
+            while let Some(&member) = members.get(offsets.len() - 1) {
+                for &neighbour in graph.lane(member) {
+                    if place[neighbour] == UNSEEN {
+                        place[neighbour] = members.len();
+                        members.push(neighbour);
+                    }
+                    edges.push(place[neighbour]);
+                }
+                edges[offsets[offsets.len() - 1]..].sort_unstable();
+                offsets.push(edges.len());
+            }
+            let (size, weights) = (members.len(), vec![(); edges.len()]);
+            let component = sprs::CsMatView::new((size, size), &offsets, &edges, &weights);
+            for member in sprs::linalg::reverse_cuthill_mckee(component).perm.vec() {
+                place[members[member]] = placed;
+                placed += 1;
+            }
+        }
         Self { band: Band::placed(a, |i| place[i]), place }
     }
 }

@@ -7,15 +7,13 @@ use faer::{
     dyn_stack::{MemBuffer, MemStack},
     sparse::{
         SparseColMatRef,
-        linalg::cholesky::{
-            LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
-        },
+        linalg::cholesky::{LltRef, SymbolicCholesky},
     },
 };
 
 use super::{
     Factorisation,
-    sparse_lu::{out_of_memory, transposed_view},
+    fill::{out_of_memory, symbolic_cholesky, transposed_view},
 };
 use crate::{Error, Matrix, Method, Options, kernels::norm, symmetry::Symmetry};
 
@@ -36,9 +34,8 @@ impl Cholesky {
     pub(crate) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
         let mut symmetry = Symmetry::default();
         symmetry.inspect(a, Method::Cholesky)?;
-        let (pattern, order) = (transposed_view(a.pattern()), SymmetricOrdering::Amd);
-        let symbolic = factorize_symbolic_cholesky(pattern, Side::Upper, order, Default::default())
-            .map_err(|_| out_of_memory(Method::Cholesky))?;
+        let symbolic = symbolic_cholesky(a.pattern(), Default::default())
+            .ok_or_else(|| out_of_memory(Method::Cholesky))?;
         options.afford(Method::Cholesky, symbolic.len_val() + a.nnz())?;
         let scratch = symbolic
             .factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default())

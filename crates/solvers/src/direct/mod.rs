@@ -3,8 +3,10 @@
 mod banded;
 mod cholesky;
 mod dense;
+mod fill;
 mod sparse_lu;
 mod substitution;
+mod supernodal;
 mod thomas;
 
 pub(crate) use banded::Banded;

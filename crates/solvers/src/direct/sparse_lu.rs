@@ -1,48 +1,116 @@
-//! Sparse LU with partial pivoting from `faer`, in column approximate minimum degree order.
+//! Sparse LU: with pivots on the diagonal where that is safe, and otherwise `faer`'s, with partial
+//! pivoting in column approximate minimum degree order.
 
 use faer::{
     Conj, MatMut, Par,
     dyn_stack::{MemBuffer, MemStack},
     sparse::{
-        SparseColMatRef, SymbolicSparseColMatRef,
-        linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu},
+        SparseColMatRef,
+        linalg::{
+            LuError, SupernodalThreshold,
+            lu::{LuRef, LuSymbolicParams, NumericLu, SymbolicLu, factorize_symbolic_lu},
+        },
     },
 };
-use nalgebra_sparse::pattern::SparsityPattern;
 
-use super::Factorisation;
-use crate::{Error, Matrix, Method, Options, kernels::norm};
+use super::{
+    Factorisation,
+    fill::{Fill, out_of_memory, transposed_view},
+    supernodal::Supernodal,
+};
+use crate::{
+    Error, Matrix, Method, Options,
+    kernels::{entry, norm},
+};
 
-/// A row-compressed pattern, read as the column-compressed pattern of the transpose.
-pub(super) fn transposed_view(pattern: &SparsityPattern) -> SymbolicSparseColMatRef<'_, usize> {
-    let (n, offsets) = (pattern.major_dim(), pattern.major_offsets());
-    SymbolicSparseColMatRef::new_checked(n, n, offsets, None, pattern.minor_indices())
-}
-
-pub(super) fn out_of_memory(method: Method) -> Error {
-    Error::not_applicable(method, "the factors do not fit in memory; use an iterative solver")
-}
+/// Row swaps make the fill unknown until it happens, and `faer` does not report it afterwards. On
+/// meshes its factors take about this many times the room of one Cholesky factor of A + Aᵀ.
+const PIVOTED_FILL: usize = 6;
 
 pub(crate) struct SparseLu {
+    options: Options,
+    /// The numbers in one Cholesky factor of A + Aᵀ.
+    fill: usize,
+    factors: Factors,
+}
+
+enum Factors {
+    OnDiagonal(Supernodal),
+    Pivoted(Box<Pivoted>),
+}
+
+impl SparseLu {
+    pub(crate) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
+        let fill = Fill::new(a)?;
+        let factors = if (0..a.nrows()).all(|i| entry(a, i, i) != 0.0) {
+            options.afford(Method::SparseLu, 2 * fill.entries() + a.nnz() + 8 * a.nrows())?;
+            Factors::OnDiagonal(Supernodal::new(a, &fill))
+        } else {
+            Factors::Pivoted(Pivoted::new(a, options, fill.entries())?)
+        };
+        Ok(Self { options: *options, fill: fill.entries(), factors })
+    }
+}
+
+impl Factorisation for SparseLu {
+    fn factor(&mut self, a: &Matrix) -> Result<(), Error> {
+        match &mut self.factors {
+            Factors::Pivoted(factors) => factors.factor(a),
+            Factors::OnDiagonal(factors) => {
+                if factors.factor(a) {
+                    return Ok(());
+                }
+                self.factors = Factors::Pivoted(Pivoted::new(a, &self.options, self.fill)?);
+                self.factor(a)
+            }
+        }
+    }
+
+    fn solve(&mut self, b: &[f64], x: &mut [f64]) -> bool {
+        match &mut self.factors {
+            Factors::OnDiagonal(factors) => factors.solve(b, x),
+            Factors::Pivoted(factors) => {
+                x.copy_from_slice(b);
+                factors.solve(x);
+            }
+        }
+        norm(x).is_finite()
+    }
+
+    fn words(&self) -> usize {
+        match &self.factors {
+            Factors::OnDiagonal(factors) => factors.words(),
+            Factors::Pivoted(_) => PIVOTED_FILL * self.fill,
+        }
+    }
+}
+
+/// The factors of Aᵀ, which is how `faer` sees a row-compressed matrix.
+struct Pivoted {
     symbolic: SymbolicLu<usize>,
     numeric: NumericLu<usize, f64>,
     scratch: MemBuffer,
 }
 
-impl SparseLu {
-    pub(crate) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
-        options.afford(Method::SparseLu, 2 * a.nnz())?;
-        let symbolic = factorize_symbolic_lu(transposed_view(a.pattern()), Default::default())
+impl Pivoted {
+    fn new(a: &Matrix, options: &Options, fill: usize) -> Result<Box<Self>, Error> {
+        options.afford(Method::SparseLu, PIVOTED_FILL * fill)?;
+        // The supernodal code reserves room for the pattern of A Aᵀ, which one full column fills.
+        let mut counts = vec![0usize; a.ncols()];
+        a.col_indices().iter().for_each(|&j| counts[j] += 1);
+        let mut params = LuSymbolicParams::default();
+        if counts.iter().any(|&count| count * count > 100 * a.nrows()) {
+            params.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
+        }
+        let symbolic = factorize_symbolic_lu(transposed_view(a.pattern()), params)
             .map_err(|_| out_of_memory(Method::SparseLu))?;
         let scratch = symbolic
             .factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default())
             .or(symbolic.solve_transpose_in_place_scratch::<f64>(1, Par::Seq));
         let scratch = MemBuffer::try_new(scratch).map_err(|_| out_of_memory(Method::SparseLu))?;
-        Ok(Self { symbolic, numeric: NumericLu::new(), scratch })
+        Ok(Box::new(Self { symbolic, numeric: NumericLu::new(), scratch }))
     }
-}
 
-impl Factorisation for SparseLu {
     fn factor(&mut self, a: &Matrix) -> Result<(), Error> {
         let transposed = SparseColMatRef::new(transposed_view(a.pattern()), a.values());
         let stack = MemStack::new(&mut self.scratch);
@@ -54,25 +122,28 @@ impl Factorisation for SparseLu {
                 stack,
                 Default::default(),
             )
-            .map_err(|_| Error::singular("elimination runs out of pivots"))?;
-        // faer divides by a zero pivot without complaint, so look for the NaN that it leaves.
-        let zeros = vec![0.0; a.nrows()];
-        let finite = self.solve(&zeros, &mut zeros.clone());
-        if finite { Ok(()) } else { Err(Error::singular("elimination meets a zero pivot")) }
+            .map_err(|error| match error {
+                LuError::SymbolicSingular { .. } => {
+                    Error::singular("elimination runs out of pivots")
+                }
+                LuError::Generic(_) => out_of_memory(Method::SparseLu),
+            })?;
+        // A zero pivot is not reported, but it turns even the solution of A x = 0 into NaN.
+        let mut probe = vec![0.0; a.nrows()];
+        self.solve(&mut probe);
+        if norm(&probe) == 0.0 {
+            Ok(())
+        } else {
+            Err(Error::singular("elimination meets a zero pivot"))
+        }
     }
 
-    fn solve(&mut self, b: &[f64], x: &mut [f64]) -> bool {
-        x.copy_from_slice(b);
+    fn solve(&mut self, x: &mut [f64]) {
         LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_transpose_in_place_with_conj(
             Conj::No,
-            MatMut::from_column_major_slice_mut(x, b.len(), 1),
+            MatMut::from_column_major_slice_mut(x, self.symbolic.nrows(), 1),
             Par::Seq,
             MemStack::new(&mut self.scratch),
         );
-        norm(x).is_finite()
-    }
-
-    fn words(&self) -> usize {
-        self.scratch.len() / 8
     }
 }

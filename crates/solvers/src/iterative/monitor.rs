@@ -5,8 +5,8 @@ use crate::{Error, Matrix, Options, Report, Stop, kernels::relative};
 /// A residual this many times its first value has diverged. BiCGSTAB and over-relaxed SOR can
 /// climb by many orders of magnitude and still come down.
 const DIVERGENCE: f64 = 1e16;
-/// A singular matrix lets x grow until any residual looks small beside |A| |x|. So the residual
-/// must also be below this share of |b|.
+/// A singular matrix lets x grow until any residual looks small beside |A| |x|. So the residual,
+/// with the rounding in it, must also be below this share of |b|.
 const LOOSEST_RELATIVE_RESIDUAL: f64 = 1e-3;
 /// Checks of the true residual that may pass without a new lowest value.
 const PATIENCE: usize = 100;
@@ -19,6 +19,8 @@ pub(crate) struct Monitor {
     iterations: usize,
     /// The latest backward error.
     error: f64,
+    /// The rounding in the latest residual, ε |A| |x|.
+    rounding: f64,
     /// The residual past which the iteration has diverged.
     ceiling: f64,
     lowest: f64,
@@ -36,6 +38,7 @@ impl Monitor {
             b_norm: 0.0,
             iterations: 0,
             error: 0.0,
+            rounding: 0.0,
             ceiling: 0.0,
             lowest: 0.0,
             checks_since_lowest: 0,
@@ -80,6 +83,7 @@ impl Monitor {
     /// Notes the residual of the current iteration, in place of any earlier estimate of it.
     pub(crate) fn record(&mut self, r_norm: f64, x_norm: f64) {
         self.error = relative(r_norm, self.matrix_norm * x_norm + self.b_norm);
+        self.rounding = f64::EPSILON * self.matrix_norm * x_norm;
         if self.options.history {
             self.history.truncate(self.iterations);
             self.history.push(self.error);
@@ -93,7 +97,8 @@ impl Monitor {
             Some(sweeps) => Ok(self.iterations >= sweeps),
             None if r_norm > self.ceiling => Err(Stop::Diverged),
             None => Ok(self.error <= tolerance
-                && r_norm <= self.b_norm * tolerance.max(LOOSEST_RELATIVE_RESIDUAL)),
+                && r_norm + self.rounding
+                    <= self.b_norm * tolerance.max(LOOSEST_RELATIVE_RESIDUAL)),
         }
     }
 

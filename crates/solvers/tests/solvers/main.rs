@@ -1,0 +1,10 @@
+//! Every solver against something independent: dense LU, enumeration, or the theory.
+
+mod allocation;
+mod collection;
+mod complementarity;
+mod direct;
+mod dispatch;
+mod iterative;
+mod matrices;
+mod matrix_market;

@@ -1,0 +1,118 @@
+//! Seeded test matrices, and the dense reference.
+
+use nalgebra::{DMatrix, DVector};
+use thetagrid_solvers::{CooMatrix, CsrMatrix, Error, Options, Report, Solver};
+
+pub(crate) type Matrix = CsrMatrix<f64>;
+
+/// A linear congruential generator, with Knuth's multiplier.
+pub(crate) struct Random(u64);
+
+impl Random {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29))
+    }
+
+    pub(crate) fn uniform(&mut self, low: f64, high: f64) -> f64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        low + (high - low) * (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    pub(crate) fn below(&mut self, n: usize) -> usize {
+        self.uniform(0.0, n as f64) as usize
+    }
+
+    pub(crate) fn vector(&mut self, n: usize) -> Vec<f64> {
+        (0..n).map(|_| self.uniform(-1.0, 1.0)).collect()
+    }
+
+    pub(crate) fn permutation(&mut self, n: usize) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..n).collect();
+        (1..n).for_each(|i| order.swap(i, self.below(i + 1)));
+        order
+    }
+
+    /// Entries between -1 and 1 wherever `keep` says.
+    pub(crate) fn matrix(&mut self, n: usize, keep: impl Fn(usize, usize) -> bool) -> Matrix {
+        let places = (0..n * n).map(|k| (k / n, k % n)).filter(|&(i, j)| keep(i, j));
+        assemble(n, places.map(|(i, j)| (i, j, self.uniform(-1.0, 1.0))))
+    }
+
+    /// A permutation's entries, so that it is not singular, and three more in each row.
+    pub(crate) fn scattered(&mut self, n: usize) -> Matrix {
+        let mut places: Vec<_> = self.permutation(n).into_iter().enumerate().collect();
+        places.extend((0..3 * n).map(|k| (k / 3, self.below(n))));
+        assemble(n, places.into_iter().map(|(i, j)| (i, j, self.uniform(-1.0, 1.0))))
+    }
+}
+
+pub(crate) fn assemble(n: usize, entries: impl IntoIterator<Item = (usize, usize, f64)>) -> Matrix {
+    let mut coo = CooMatrix::new(n, n);
+    entries.into_iter().for_each(|(i, j, value)| coo.push(i, j, value));
+    Matrix::from(&coo)
+}
+
+pub(crate) fn dense<const N: usize>(rows: [[f64; N]; N]) -> Matrix {
+    Matrix::from(&DMatrix::from_fn(N, N, |i, j| rows[i][j]))
+}
+
+/// Adds enough to the diagonal to dominate each row.
+pub(crate) fn dominant(a: &Matrix) -> Matrix {
+    let sums = a.row_iter().map(|row| 0.5 + row.values().iter().map(|v| v.abs()).sum::<f64>());
+    a + assemble(a.nrows(), sums.enumerate().map(|(i, sum)| (i, i, sum)))
+}
+
+pub(crate) fn permuted(a: &Matrix, rows: &[usize], columns: &[usize]) -> Matrix {
+    assemble(a.nrows(), a.triplet_iter().map(|(i, j, &value)| (rows[i], columns[j], value)))
+}
+
+/// A three-point stencil, with rows of the identity at the edges.
+pub(crate) fn stencil(n: usize, row: [f64; 3]) -> Matrix {
+    let interior = (1..n - 1).flat_map(|i| (0..3).map(move |k| (i, i + k - 1, row[k])));
+    assemble(n, interior.chain([(0, 0, 1.0), (n - 1, n - 1, 1.0)]))
+}
+
+pub(crate) fn heat(n: usize, lambda: f64) -> Matrix {
+    stencil(n, [-lambda, 1.0 + 2.0 * lambda, -lambda])
+}
+
+/// Central differences for convection and diffusion on a square, at a cell Péclet number.
+pub(crate) fn mesh(side: usize, peclet: f64) -> Matrix {
+    let mut entries = Vec::new();
+    for k in 0..side * side {
+        entries.push((k, k, 4.0));
+        for (place, stride) in [(k % side, 1), (k / side, side)] {
+            if place > 0 {
+                entries.extend([(k, k - stride, -1.0 - peclet), (k - stride, k, -1.0 + peclet)]);
+            }
+        }
+    }
+    assemble(side * side, entries)
+}
+
+pub(crate) fn dense_solution(a: &Matrix, b: &[f64]) -> Vec<f64> {
+    let x = DMatrix::from(a).full_piv_lu().solve(&DVector::from_column_slice(b));
+    x.expect("the matrix is not singular").as_slice().to_vec()
+}
+
+pub(crate) fn condition(a: &Matrix) -> f64 {
+    let one_norm = |a: &DMatrix<f64>| a.abs().row_sum().max();
+    let a = DMatrix::from(a);
+    one_norm(&a) * one_norm(&a.clone().lu().try_inverse().expect("the matrix is not singular"))
+}
+
+pub(crate) fn solve(
+    a: &Matrix,
+    b: &[f64],
+    options: impl Into<Options>,
+) -> Result<(Vec<f64>, Report), Error> {
+    let mut x = vec![0.0; b.len()];
+    let report = Solver::new(a, &options.into())?.solve(b, &mut x)?;
+    Ok((x, report))
+}
+
+/// The distance between two vectors, relative to the second.
+pub(crate) fn distance(x: &[f64], exact: &[f64]) -> f64 {
+    let (x, exact) = (DVector::from_column_slice(x), DVector::from_column_slice(exact));
+    (x - &exact).norm() / exact.norm().max(f64::MIN_POSITIVE)
+}
