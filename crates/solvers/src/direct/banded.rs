@@ -8,9 +8,13 @@
 use super::Factorisation;
 use crate::{
     Error, Matrix, Method, Options,
+    batch::InstructionSet,
     kernels::{axpy, dot, norm, rows},
     structure::{Band, Reordering},
 };
+
+/// The shortest stored row on which the widest instructions pay for their longer loop prologue.
+const WORTH_WIDE_VECTORS: usize = 64;
 
 pub(crate) struct Banded {
     /// The diagonals below the main one, and so the diagonal's place in a stored row.
@@ -102,12 +106,10 @@ impl Banded {
             x[k] = (x[k] - dot(upper, known)) * stored[self.lower];
         }
     }
-}
 
-impl Factorisation for Banded {
-    fn factor(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.load(a);
-        let (n, lower, width) = (a.nrows(), self.lower, self.width);
+    #[inline(always)]
+    fn eliminate(&mut self) -> Result<(), Error> {
+        let (n, lower, width) = (self.row_end.len(), self.lower, self.width);
         for k in 0..n {
             let last = (k + lower).min(n - 1);
             self.pivot(k, last);
@@ -131,6 +133,19 @@ impl Factorisation for Banded {
             }
         }
         Ok(())
+    }
+}
+
+impl Factorisation for Banded {
+    fn factor(&mut self, a: &Matrix) -> Result<(), Error> {
+        self.load(a);
+        if self.width < WORTH_WIDE_VECTORS {
+            return self.eliminate();
+        }
+        InstructionSet::detect().run(
+            #[inline(always)]
+            || self.eliminate(),
+        )
     }
 
     fn solve(&mut self, b: &[f64], x: &mut [f64]) -> bool {
