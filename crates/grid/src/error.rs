@@ -46,6 +46,9 @@ pub enum GridError {
     /// The knots of a spline are too few, or out of order.
     #[error("a spline needs two or more finite knots in strictly rising order")]
     Knots,
+    /// The nodes of a mesh are too few, or out of order.
+    #[error("a mesh needs three or more finite nodes in strictly rising order")]
+    Nodes,
     /// The weight of the explicit side is outside 0 to 1.
     #[error("theta is {0:?}: give a weight from 0 (implicit Euler) to 1 (explicit Euler)")]
     ExplicitWeight(f64),

@@ -24,6 +24,9 @@ mod scalar;
 mod spline;
 mod stencil;
 mod step;
+mod stretching;
+mod tensor;
+mod uneven;
 
 pub use builders::{refill_step_matrix, sparse, sparse_with_shape, step_matrix, tridiagonal};
 pub use error::GridError;
@@ -33,3 +36,6 @@ pub use scalar::Scalar;
 pub use spline::Spline;
 pub use stencil::Stencil;
 pub use step::{StepRow, ThetaScheme};
+pub use stretching::Stretching;
+pub use tensor::{kron, tensor_operator};
+pub use uneven::Mesh;

@@ -3,3 +3,5 @@
 mod builders;
 mod spline;
 mod steps;
+mod tensor;
+mod uneven;
