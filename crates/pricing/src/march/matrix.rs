@@ -2,7 +2,7 @@
 //! whichever solver was asked for.
 
 use thetagrid_grid::{CsrMatrix, StepRow, refill_step_matrix, step_matrix};
-use thetagrid_solvers::{Complementarity, Error, Options, Solver};
+use thetagrid_solvers::{Choice, Complementarity, Error, Options, Solver};
 
 use super::{Problem, Stepper};
 
@@ -24,11 +24,23 @@ pub(crate) trait Equations {
 
     /// Writes the lower bound at every node, or returns false if there is none.
     fn obstacle(&self, bounds: &mut [f64]) -> bool;
+
+    /// Replaces an iterative solver's first iterate: the known level, with the new edges.
+    fn first_iterate(&self, _right_side: &[f64], _bounds: &[f64], _values: &mut [f64]) {}
 }
 
 enum Factored {
     Linear(Solver),
     Complementarity(Complementarity),
+}
+
+/// What the steps so far have cost, and left unsolved.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    steps: usize,
+    pub(crate) iterations: usize,
+    /// The largest residual of any step, if the solver measures one.
+    pub(crate) residual: Option<f64>,
 }
 
 /// Solves the steps of one problem, factoring only when the matrix changes.
@@ -37,11 +49,73 @@ pub(crate) struct MatrixStepper {
     system: Option<(CsrMatrix<f64>, Factored)>,
     right_side: Vec<f64>,
     bounds: Vec<f64>,
+    tally: Tally,
+    /// The steps to be taken, and the most node updates that their iterations may come to.
+    budget: Option<(usize, f64)>,
 }
 
 impl MatrixStepper {
     pub(crate) fn new(options: Options) -> Self {
-        Self { options, system: None, right_side: Vec::new(), bounds: Vec::new() }
+        let (right_side, bounds, tally) = Default::default();
+        Self { options, system: None, right_side, bounds, tally, budget: None }
+    }
+
+    /// Gives up as soon as the pace of the iterations shows that `steps` steps would take more than
+    /// `work` node updates.
+    pub(crate) fn with_budget(self, steps: usize, work: f64) -> Self {
+        Self { budget: Some((steps, work)), ..self }
+    }
+
+    pub(crate) fn tally(&self) -> Tally {
+        self.tally
+    }
+
+    /// The solver that ran and its relaxation factor, once a step has been taken.
+    pub(crate) fn choice(&self) -> Option<(&Choice, Option<f64>)> {
+        self.system.as_ref().map(|(_, factored)| match factored {
+            Factored::Linear(solver) => (solver.choice(), solver.omega()),
+            Factored::Complementarity(solver) => (solver.choice(), solver.omega()),
+        })
+    }
+
+    /// Turns the known level in `values` into the first iterate. Returns the step's right-hand side,
+    /// and its lower bounds if it has any.
+    pub(crate) fn assemble(
+        &mut self,
+        step: &impl Equations,
+        values: &mut [f64],
+    ) -> (&[f64], Option<&[f64]>) {
+        let last = values.len() - 1;
+        self.bounds.resize(values.len(), f64::NEG_INFINITY);
+        let is_bounded = step.obstacle(&mut self.bounds);
+        if !is_bounded && matches!(self.system, Some((_, Factored::Complementarity(_)))) {
+            self.bounds.fill(f64::NEG_INFINITY);
+        }
+
+        self.right_side.resize(values.len(), 0.0);
+        for ((b, v), node) in self.right_side[1..].iter_mut().zip(values.windows(3)).zip(1..) {
+            *b = step.row(node).explicit.apply(v[0], v[1], v[2]);
+        }
+        let edges = step.edges();
+        [self.right_side[0], self.right_side[last]] = edges;
+        [values[0], values[last]] = edges;
+        step.first_iterate(&self.right_side, &self.bounds, values);
+        (&self.right_side, is_bounded.then_some(&self.bounds))
+    }
+
+    fn check_pace(&self, nodes: usize) -> Result<(), Error> {
+        let Some((steps, limit)) = self.budget else { return Ok(()) };
+        // The first steps, at the kink, are the dearest, so they count for less.
+        let share = ((self.tally.steps + 4) as f64 / steps as f64).min(1.0);
+        let work = self.tally.iterations as f64 * nodes as f64 / share;
+        if work <= limit {
+            return Ok(());
+        }
+        let reason = format!(
+            "at its pace it needs over {work:.1e} node updates, and the limit is {limit:.0e}; use \
+             a direct solver, or a coarser grid"
+        );
+        Err(Error::NotApplicable { method: self.options.method(), reason })
     }
 }
 
@@ -56,11 +130,13 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
             }
             row
         };
-        self.bounds.resize(values.len(), 0.0);
-        let constrained = step.obstacle(&mut self.bounds);
+        let is_bounded = self.assemble(step, values).1.is_some();
 
         let factored = match &mut self.system {
-            Some((matrix, factored)) => {
+            // A linear solver gives way when an obstacle first appears.
+            Some((matrix, factored))
+                if !is_bounded || matches!(factored, Factored::Complementarity(_)) =>
+            {
                 if step.has_new_matrix() {
                     refill_step_matrix(matrix, implicit);
                     match factored {
@@ -70,9 +146,9 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
                 }
                 factored
             }
-            system @ None => {
+            system => {
                 let matrix = step_matrix(values.len(), implicit);
-                let factored = if constrained {
+                let factored = if is_bounded || self.options.method().is_complementarity() {
                     Factored::Complementarity(Complementarity::new(&matrix, &self.options)?)
                 } else {
                     Factored::Linear(Solver::new(&matrix, &self.options)?)
@@ -80,23 +156,19 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
                 &mut system.insert((matrix, factored)).1
             }
         };
-
-        let [lower, upper] = step.edges();
-        let known = values.windows(3).zip(1..);
-        self.right_side.clear();
-        self.right_side.push(lower);
-        self.right_side
-            .extend(known.map(|(v, node)| step.row(node).explicit.apply(v[0], v[1], v[2])));
-        self.right_side.push(upper);
-
-        (values[0], values[last]) = (lower, upper);
-        match factored {
+        let report = match factored {
             Factored::Linear(solver) => solver.solve(&self.right_side, values)?,
             Factored::Complementarity(solver) => {
                 solver.solve(&self.right_side, &self.bounds, values)?
             }
         };
         values[last] += coupling * values[last - 1];
-        Ok(())
+
+        self.tally.steps += 1;
+        self.tally.iterations += report.iterations();
+        if report.residual() > self.tally.residual {
+            self.tally.residual = report.residual();
+        }
+        self.check_pace(values.len())
     }
 }

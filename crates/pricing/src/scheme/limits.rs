@@ -30,7 +30,11 @@ impl Scheme {
             within("space_steps", self.space_steps, 2, MAX_SPACE_STEPS / 2)?;
         }
         let finer = if self.richardson { self.refined().least_work(is_american) } else { 0.0 };
-        afford(self.least_work(is_american) + finer, "use a coarser grid")?;
+        let needed = self.least_work(is_american) + finer;
+        if needed > MAX_WORK {
+            let (unit, remedy) = ("node updates", "use a coarser grid, or a cheaper solver");
+            return Err(SchemeError::TooLarge { needed, limit: MAX_WORK, unit, remedy });
+        }
         let needed = (self.space_steps + 1) as f64 * (self.time_steps + 1) as f64;
         if self.surface && needed > MAX_SURFACE_VALUES {
             let (unit, remedy) =
@@ -51,24 +55,4 @@ impl Scheme {
         };
         nodes * steps * passes
     }
-
-    /// Stops an iterative solver as soon as its pace shows that it will pass the limit.
-    pub(super) fn check_pace(&self, iterations: usize, steps: usize) -> Result<(), SchemeError> {
-        // The first steps, at the kink, are the dearest, so one alone is not held against a run.
-        let share = ((steps + 4) as f64 / self.time_steps as f64).min(1.0);
-        let projected = iterations as f64 * (self.space_steps + 1) as f64 / share;
-        afford(projected, "use a direct solver, or a coarser grid")
-    }
-}
-
-fn afford(needed: f64, remedy: &'static str) -> Result<(), SchemeError> {
-    if needed > MAX_WORK {
-        return Err(SchemeError::TooLarge {
-            needed,
-            limit: MAX_WORK,
-            unit: "node updates",
-            remedy,
-        });
-    }
-    Ok(())
 }

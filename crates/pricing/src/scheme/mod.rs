@@ -31,6 +31,7 @@ mod form;
 mod limits;
 mod run;
 mod solution;
+mod steps;
 mod terms;
 
 pub use error::SchemeError;
