@@ -1,8 +1,12 @@
 //! The `thetagrid` command: parses the arguments, runs one command and sets the exit status.
 
+mod book;
 mod commands;
 mod flags;
 mod outcome;
+mod pipeline;
+mod progress;
+mod results;
 
 use std::process::ExitCode;
 

@@ -1,17 +1,29 @@
 //! The commands, one to a file. Each has its arguments in a struct with a `run` method.
 
+mod boundary;
 mod completions;
+mod implied;
+mod price;
+mod sweep;
 
 use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Price(price::Price),
+    Sweep(sweep::Sweep),
+    Implied(implied::Implied),
+    Boundary(boundary::Boundary),
     Completions(completions::Completions),
 }
 
 impl Command {
     pub(crate) fn run(self) -> Outcome {
         match self {
+            Self::Price(command) => command.run(),
+            Self::Sweep(command) => command.run(),
+            Self::Implied(command) => command.run(),
+            Self::Boundary(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -1,5 +1,13 @@
 //! Groups of flags that several commands share.
 
+mod fields;
+mod input;
 mod output;
+mod plot;
+mod pricer;
 
+pub(crate) use fields::{FieldFlags, Job};
+pub(crate) use input::{BookFlags, ReadFlags};
 pub(crate) use output::{FormatFlag, OutputFlags};
+pub(crate) use plot::PlotFlag;
+pub(crate) use pricer::{PricerFlags, SolverFlag};

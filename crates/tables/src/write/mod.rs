@@ -9,6 +9,7 @@ use std::io::{self, Write};
 
 use aligned::Aligner;
 pub use cell::Cell;
+pub(crate) use cell::is_formula;
 pub use output::Output;
 pub use rows::Rows;
 

@@ -1,0 +1,116 @@
+//! Streams a book through a command: its rows out again in order, with results and a status.
+
+use std::error::Error;
+
+use thetagrid_pricing::PricingError;
+use thetagrid_tables::{Batch, Cell, Field, FieldError, Fields, Reader, Row};
+
+use crate::flags::OutputFlags;
+use crate::outcome::{Fatal, warn};
+use crate::pipeline::{self, Ends};
+use crate::results::{Answers, Results, Tally};
+
+/// An open book.
+pub(crate) struct Book {
+    reader: Reader,
+}
+
+impl Book {
+    pub(crate) fn new(reader: Reader) -> Self {
+        Self { reader }
+    }
+
+    /// Calls `work` on batches of rows, over all threads. It answers each row once, in order,
+    /// with the cells of the columns `results`.
+    pub(crate) fn answer(
+        self,
+        output: &OutputFlags,
+        results: &[&str],
+        work: impl Fn(&[Row<'_>], &mut Answers) + Sync,
+    ) -> Result<Tally, Fatal> {
+        let columns = self.reader.output_columns(&[results, &["status"]].concat());
+        let mut stream =
+            Stream { reader: self.reader, results: Results::new(output.table(&columns)?) };
+        let blank = stream.results.blank(results.len());
+        pipeline::run(&mut stream, |(batch, share)| {
+            let mut answers = blank.clone();
+            work(&batch.rows().collect::<Vec<_>>(), &mut answers);
+            (answers, share)
+        })?;
+        stream.results.finish()
+    }
+}
+
+struct Stream {
+    reader: Reader,
+    results: Results,
+}
+
+/// Each batch travels with the share of the file that ends with it.
+impl Ends for Stream {
+    type Input = (Batch, Option<f64>);
+    type Output = (Answers, Option<f64>);
+
+    fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
+        let batch = self.reader.next_batch(self.results.progress.batch_rows())?;
+        for warning in self.reader.take_warnings() {
+            self.results.progress.aside(|| warn(warning));
+        }
+        Ok(batch.map(|batch| (batch, self.reader.progress())))
+    }
+
+    fn write(&mut self, (answers, share): Self::Output) -> Result<(), Fatal> {
+        self.results.write(answers, share)
+    }
+}
+
+impl Answers {
+    /// Answers `row` with its results.
+    #[inline]
+    pub(crate) fn ok<'a>(&mut self, row: &Row<'_>, cells: impl IntoIterator<Item = Cell<'a>>) {
+        row.echo(&mut self.rows);
+        self.end_row(cells, None);
+    }
+
+    /// Answers `row` with as many results as there are, and `error` as its status.
+    pub(crate) fn failed<'a>(
+        &mut self,
+        row: &Row<'_>,
+        cells: impl IntoIterator<Item = Cell<'a>>,
+        error: &(dyn Error + 'static),
+    ) {
+        let field = match error.downcast_ref() {
+            Some(PricingError::Invalid { field, .. }) => Field::from_name(field),
+            _ => error.downcast_ref().and_then(FieldError::field),
+        };
+        row.echo(&mut self.rows);
+        self.end_row(cells, Some(row.locate(field, error)));
+    }
+
+    /// Puts a question for each readable row, has them all solved in one call, and passes each
+    /// with its solution to `answer`. The other rows fail in their places.
+    pub(crate) fn solve_together<Q, S>(
+        &mut self,
+        rows: &[Row<'_>],
+        ask: impl Fn(&Fields<'_>) -> Result<Q, FieldError>,
+        solve: impl FnOnce(&[Q]) -> Vec<S>,
+        answer: impl Fn(&mut Self, &Row<'_>, &Q, &S),
+    ) {
+        let (mut questions, mut faults) = (Vec::with_capacity(rows.len()), Vec::new());
+        for (index, row) in rows.iter().enumerate() {
+            match row.fields().as_ref().map_err(Clone::clone).and_then(&ask) {
+                Ok(question) => questions.push(question),
+                Err(fault) => faults.push((index, fault)),
+            }
+        }
+        let solutions = solve(&questions);
+        let (mut solved, mut faults) = (questions.iter().zip(&solutions), faults.iter().peekable());
+        for (index, row) in rows.iter().enumerate() {
+            if let Some((_, fault)) = faults.next_if(|fault| fault.0 == index) {
+                self.failed(row, [], fault);
+            } else if let Some((question, solution)) = solved.next() {
+                answer(self, row, question, solution);
+            }
+        }
+    }
+}

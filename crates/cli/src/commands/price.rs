@@ -1,0 +1,110 @@
+//! `thetagrid price`.
+
+use std::sync::OnceLock;
+
+use thetagrid_pricing::{Contract, OptionType, Payoff, Pricer, Request};
+use thetagrid_studies::plot::{Chart, Series};
+use thetagrid_tables::Purpose;
+
+use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags};
+use crate::outcome::Outcome;
+use crate::results::{Point, valuation_cells};
+
+const EXAMPLES: &str = "\
+Examples:
+  thetagrid price --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20%
+  thetagrid price book.csv --tol 1e-4 --greeks -o prices.csv
+  thetagrid price trades.xlsx --date 2026-03-02 --rate 4% --column strike=Level
+
+--plot draws one contract's price against the spot, or a book's prices against their strikes.";
+
+/// Price one contract, or a book of them, to a tolerance
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Price {
+    #[command(flatten)]
+    book: BookFlags<Self>,
+    #[command(flatten)]
+    pricer: PricerFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    plot: PlotFlag,
+}
+
+impl Job for Price {
+    const PURPOSE: Purpose = Purpose::Price;
+}
+
+impl Price {
+    pub(crate) fn run(self) -> Outcome {
+        let book = self.book.open(&self.output)?;
+        let picture = self.plot.open(self.book.file(), &self.output)?;
+        let (pricer, is_plotted, plotted) =
+            (self.pricer.pricer(), picture.is_some(), OnceLock::new());
+        let columns = self.pricer.columns(&["price", "error"]);
+        let tally = book.answer(&self.output, &columns, |rows, answers| {
+            let solve = |requests: &[Request]| pricer.price_book(requests);
+            answers.solve_together(
+                rows,
+                |fields| fields.request(),
+                solve,
+                |answers, row, request, result| match result {
+                    Ok(valuation) => {
+                        answers.ok(row, valuation_cells(valuation));
+                        if is_plotted {
+                            answers.plot(Point::new(request.contract(), valuation.price));
+                            plotted.get_or_init(|| request.clone());
+                        }
+                    }
+                    Err(error) => answers.failed(
+                        row,
+                        error.best_effort().into_iter().flat_map(valuation_cells),
+                        error,
+                    ),
+                },
+            );
+        })?;
+        if let Some(picture) = picture {
+            picture.save(match (plotted.get(), tally.points.as_slice()) {
+                (Some(request), [point]) => against_spot(&pricer, request, point.value),
+                _ => tally.chart_by_strike("Prices", "price"),
+            })?;
+        }
+        Ok(tally.status())
+    }
+}
+
+/// One contract's price over a range of spots around its own and its strike.
+fn against_spot(pricer: &Pricer, request: &Request, price: f64) -> Chart {
+    const STEPS: u32 = 120;
+    let (contract, market) = (request.contract(), request.market());
+    let vol = market.vol().map_or(0.25, |vol| vol.at(0.0));
+    let reach = (2.5 * vol * contract.expiry().sqrt()).clamp(0.02, 0.7);
+    let low = market.spot().min(contract.strike()) * (-reach).exp();
+    let high = market.spot().max(contract.strike()) * reach.exp();
+    let spots = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
+
+    // No finer than the eye can tell.
+    let tolerance = request.tolerance().max(1e-3 * price);
+    let at = |spot| {
+        Request::new(contract.clone(), market.clone().with_spot(spot)).with_tolerance(tolerance)
+    };
+    let results =
+        pricer.clone().with_greeks(false).price_book(&spots.clone().map(at).collect::<Vec<_>>());
+    let prices = results.iter().map(|result| result.as_ref().map_or(f64::NAN, |it| it.price));
+    let mut chart = Chart::new("Price against the spot", "spot", "price")
+        .with_series(Series::line("price today", spots.clone().zip(prices)));
+    if contract.payoff() == Payoff::Vanilla && contract.barrier().is_none() {
+        let corners = [low, contract.strike(), high].map(|spot| (spot, intrinsic(contract, spot)));
+        chart = chart.with_series(Series::dashed("payoff", corners));
+    }
+    chart.with_series(Series::markers("this spot", [(market.spot(), price)]))
+}
+
+fn intrinsic(contract: &Contract, spot: f64) -> f64 {
+    match contract.option_type() {
+        OptionType::Call => (spot - contract.strike()).max(0.0),
+        OptionType::Put => (contract.strike() - spot).max(0.0),
+    }
+}

@@ -1,0 +1,177 @@
+//! Rows of results on their way out: their cells and statuses, their tally, and their picture.
+
+use std::collections::BTreeMap;
+
+use thetagrid_pricing::{Contract, Greeks, OptionType, Valuation};
+use thetagrid_studies::plot::{Chart, Series};
+use thetagrid_tables::{Cell, Output, Rows, TableWriter};
+
+use crate::outcome::{Fatal, Status, warn};
+use crate::progress::Progress;
+
+pub(crate) const GREEKS: [&str; 5] = ["delta", "gamma", "theta", "vega", "rho"];
+
+/// More points than this would not show in a picture, and would only fill memory.
+const MAX_POINTS: usize = 200_000;
+
+/// The cells of [`GREEKS`], if there are greeks.
+pub(crate) fn greek_cells<'a>(greeks: Option<Greeks>) -> impl Iterator<Item = Cell<'a>> {
+    let values = greeks.into_iter().flat_map(|it| [it.delta, it.gamma, it.theta, it.vega, it.rho]);
+    values.map(Cell::Number)
+}
+
+/// The cells `price` and `error`, and then any greeks.
+pub(crate) fn valuation_cells<'a>(
+    valuation: &Valuation,
+) -> impl Iterator<Item = Cell<'a>> + use<'a> {
+    [Cell::Number(valuation.price), Cell::Rough(valuation.error)]
+        .into_iter()
+        .chain(greek_cells(valuation.greeks))
+}
+
+/// One contract's result in a picture.
+#[derive(Clone, Copy)]
+pub(crate) struct Point {
+    pub(crate) option_type: OptionType,
+    pub(crate) expiry: f64,
+    pub(crate) strike: f64,
+    pub(crate) value: f64,
+}
+
+impl Point {
+    pub(crate) fn new(contract: &Contract, value: f64) -> Self {
+        Self {
+            option_type: contract.option_type(),
+            expiry: contract.expiry(),
+            strike: contract.strike(),
+            value,
+        }
+    }
+}
+
+/// What is remembered of rows once they are written.
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    rows: usize,
+    failures: usize,
+    first_failure: Option<String>,
+    pub(crate) points: Vec<Point>,
+}
+
+/// A run of finished rows. Each is begun in `rows`, and ended by [`end_row`](Self::end_row).
+#[derive(Clone)]
+pub(crate) struct Answers {
+    pub(crate) rows: Rows,
+    /// The result columns before `status`.
+    width: usize,
+    tally: Tally,
+}
+
+impl Answers {
+    /// Adds the row's results, empty where `cells` stop short, and its status.
+    #[inline]
+    pub(crate) fn end_row<'a>(
+        &mut self,
+        cells: impl IntoIterator<Item = Cell<'a>>,
+        failure: Option<String>,
+    ) {
+        let mut filled = 0;
+        self.rows.extend(cells.into_iter().inspect(|_| filled += 1));
+        self.rows.extend((filled..self.width).map(|_| Cell::Empty));
+        self.rows.push(Cell::Text(failure.as_deref().unwrap_or("ok")));
+        self.rows.end_row();
+        self.tally.rows += 1;
+        if let Some(failure) = failure {
+            self.tally.failures += 1;
+            self.tally.first_failure.get_or_insert(failure);
+        }
+    }
+
+    pub(crate) fn plot(&mut self, point: Point) {
+        self.tally.points.push(point);
+    }
+}
+
+/// The table of results, with its progress bar.
+pub(crate) struct Results {
+    table: TableWriter<Output>,
+    pub(crate) progress: Progress,
+    tally: Tally,
+}
+
+impl Results {
+    pub(crate) fn new(table: TableWriter<Output>) -> Self {
+        Self { table, progress: Progress::new(), tally: Tally::default() }
+    }
+
+    /// An empty run of rows that have `width` result columns before `status`.
+    pub(crate) fn blank(&self, width: usize) -> Answers {
+        Answers { rows: self.table.rows(), width, tally: Tally::default() }
+    }
+
+    /// Writes the next rows, which bring the work to `share` of the whole.
+    pub(crate) fn write(&mut self, answers: Answers, share: Option<f64>) -> Result<(), Fatal> {
+        self.progress.aside(|| self.table.write_rows(&answers.rows))?;
+        let (tally, added) = (&mut self.tally, answers.tally);
+        self.progress.advance(added.rows, share);
+        tally.rows += added.rows;
+        tally.failures += added.failures;
+        tally.first_failure = tally.first_failure.take().or(added.first_failure);
+        tally.points.extend(added.points.into_iter().take(MAX_POINTS - tally.points.len()));
+        Ok(())
+    }
+
+    /// Puts the table in place, and sums up any failures on standard error.
+    pub(crate) fn finish(self) -> Result<Tally, Fatal> {
+        let Self { table, progress, tally } = self;
+        drop(progress);
+        table.finish()?.commit()?;
+        match (&tally.first_failure, tally.rows) {
+            (Some(failure), 1) => warn(failure),
+            (Some(first), rows) => {
+                warn(format!("{} of {rows} rows failed, starting with {first}", tally.failures))
+            }
+            (None, 0) => warn("there are no rows below the header"),
+            (None, _) => {}
+        }
+        if tally.points.len() == MAX_POINTS {
+            warn(format!("the picture shows only the first {MAX_POINTS} rows"));
+        }
+        Ok(tally)
+    }
+}
+
+impl Tally {
+    pub(crate) fn status(&self) -> Status {
+        if self.failures == 0 { Status::Ok } else { Status::Failed }
+    }
+
+    /// The points against their strikes: a curve for each type and expiry if the rows form
+    /// curves, as a chain's or a sweep's do, and otherwise a cloud for each type.
+    pub(crate) fn chart_by_strike(&self, title: &str, quantity: &str) -> Chart {
+        let grouped = |expiry_of: fn(&Point) -> f64| {
+            let mut groups = BTreeMap::<_, Vec<_>>::new();
+            for point in &self.points {
+                // Expiries are not negative, so their bits sort as they do.
+                let group = (expiry_of(point).to_bits(), point.option_type == OptionType::Put);
+                groups.entry(group).or_default().push((point.strike, point.value));
+            }
+            groups.values_mut().for_each(|points| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+            groups
+        };
+        let curves = grouped(|point| point.expiry);
+        let are_curves = self.points.len() >= 2 * curves.len()
+            && curves.values().all(|points| points.windows(2).all(|pair| pair[0].0 < pair[1].0));
+        let groups = if are_curves { curves } else { grouped(|_| 0.0) };
+        let series = groups.into_iter().map(|((expiry, is_put), points)| {
+            let side = if is_put { "put" } else { "call" };
+            let label = format!("{side}, T = {}", (f64::from_bits(expiry) * 1e4).round() / 1e4);
+            match (are_curves, points.len()) {
+                (false, _) => Series::markers(side, points),
+                (true, ..=40) => Series::marked_line(label, points),
+                (true, _) => Series::line(label, points),
+            }
+        });
+        series.fold(Chart::new(title, "strike", quantity), Chart::with_series)
+    }
+}

@@ -1,0 +1,279 @@
+//! The fields: what each is called, what else people call it, and which jobs read it.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+/// What a table or a set of flags describes. It decides which fields are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// Contracts to price to a tolerance.
+    Price,
+    /// Contracts with quotes in place of vols.
+    Implied,
+    /// Contracts with a lecture scheme and its grid.
+    Scheme,
+    /// Vols by strike, and perhaps by expiry.
+    Smile,
+}
+
+/// How a field's value is spelt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Word,
+    /// May have thousands separators and a currency sign.
+    Money,
+    /// May have thousands separators.
+    Count,
+    /// Never reaches a thousand.
+    Small,
+    /// Never reaches a thousand, and may be a percentage.
+    Fraction,
+    /// A fraction, or a list of `time:fraction`.
+    Curve,
+    /// Years, a tenor or a date.
+    Time,
+    Date,
+    List,
+}
+
+pub(crate) struct Entry {
+    name: &'static str,
+    pub(crate) kind: Kind,
+    /// Names that mean this field wherever they appear, as [`key`]s.
+    aliases: &'static str,
+    /// Names that mean it only if no column has a better claim.
+    fallbacks: &'static str,
+    meaning: &'static str,
+}
+
+macro_rules! fields {
+    ($($field:ident $name:literal $kind:ident $aliases:literal $fallbacks:literal $meaning:literal)*) => {
+        /// One input, which is both a column and a flag.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Field {
+            $(#[doc = concat!("`", $name, "`: ", $meaning, ".")] $field,)*
+        }
+
+        impl Field {
+            /// Every field.
+            pub const ALL: &[Self] = &[$(Self::$field),*];
+        }
+
+        const ENTRIES: &[Entry] = &[$(Entry {
+            name: $name,
+            kind: Kind::$kind,
+            aliases: $aliases,
+            fallbacks: $fallbacks,
+            meaning: $meaning,
+        }),*];
+    };
+}
+
+fields! {
+    Type "type" Word "optiontype opttype callput putcall cp pc cpflag" "right option"
+        "call or put"
+    Exercise "exercise" Word "exercisestyle exercisetype optionstyle" "style"
+        "european (the default), american or bermudan"
+    Payoff "payoff" Word "payofftype" ""
+        "vanilla (the default), cash, asset or asian"
+    Spot "spot" Money "s s0 spotprice underlyingprice stockprice underlyinglast underlyingvalue" ""
+        "Today's price of the asset"
+    Strike "strike" Money "k strikeprice exerciseprice" "x"
+        "The strike"
+    Expiry "expiry" Time
+        "t maturity expiration expirydate expirationdate maturitydate timetoexpiry timetomaturity timetoexpiration ttm"
+        "tenor tau years exdate expdate expires dte days daystoexpiry daystoexpiration daystomaturity"
+        "Years, a tenor such as 30d or 6m, or a date"
+    Date "date" Date "valuationdate pricingdate asof asofdate quotedate" "today"
+        "Today's date, from which other dates count ACT/365"
+    Rate "rate" Curve "r riskfreerate riskfree interestrate" "rf"
+        "The risk-free rate, 0.05 or 5%, or a curve such as '0.5:3% 1:4%'"
+    Yield "yield" Curve "q dividendyield divyield foreignrate" ""
+        "The continuous dividend yield, spelt as the rate is; 0 by default"
+    Vol "vol" Curve "sigma σ volatility iv impliedvol impliedvolatility" ""
+        "The volatility, 0.2 or 20%, or a curve"
+    Dividends "dividends" List "dividend divs div" ""
+        "Times or dates with cash amounts or percentages, such as '0.25:1.2 0.75:2%'"
+    DividendModel "dividend_model" Word "divmodel" ""
+        "spot (the default) or escrowed"
+    ExerciseTimes "exercise_times" List "exercisedates" ""
+        "A Bermudan's times or dates, such as '0.25 0.5'; expiry always counts"
+    Cash "cash" Money "cashamount payout" ""
+        "What a cash payoff pays; 1 by default"
+    LowerBarrier "lower_barrier" Money "barrierlower lowbarrier downbarrier barrierdown" ""
+        "A barrier below the spot"
+    UpperBarrier "upper_barrier" Money "barrierupper highbarrier upbarrier barrierup" ""
+        "A barrier above the spot"
+    Knock "knock" Word "knocktype" ""
+        "out (the default) or in"
+    Rebate "rebate" Money "" ""
+        "Paid at the hit of a knock-out, or at the expiry of a knock-in never hit"
+    Monitoring "monitoring" Count "" ""
+        "How many equally spaced dates the barrier is checked on; continuous by default"
+    Fixings "fixings" Count "" ""
+        "How many equally spaced dates an Asian averages over; continuous by default"
+    HestonV0 "heston_v0" Fraction "v0" ""
+        "Heston's initial variance; the five Heston fields replace vol"
+    HestonKappa "heston_kappa" Small "" ""
+        "Heston's speed of mean reversion"
+    HestonTheta "heston_theta" Fraction "" ""
+        "Heston's long-run variance"
+    HestonXi "heston_xi" Fraction "hestonsigma volofvol" ""
+        "Heston's volatility of variance"
+    HestonRho "heston_rho" Fraction "" ""
+        "Heston's correlation"
+    Quote "quote" Money "marketprice optionprice premium" "mid midprice"
+        "The market price"
+    Bid "bid" Money "bidprice bestbid" ""
+        "The bid; without a quote, the mid of bid and ask is used"
+    Ask "ask" Money "askprice bestask offer bestoffer" ""
+        "The ask"
+    Last "last" Money "lastprice lastsale ltp" "price"
+        "The last traded price, used without a quote or a mid"
+    Symbol "symbol" Word "" "contractsymbol occ occsymbol optionsymbol contractname contract ticker"
+        "An OCC symbol such as XYZ260618P00175000, which gives type, expiry and strike"
+    Tol "tol" Small "tolerance" ""
+        "The absolute error allowed in the price; 1e-6 of the spot by default"
+    Form "form" Word "" ""
+        "log-price (the default), price or heat"
+    Theta "theta" Small "" ""
+        "The weight of the explicit side: 0 is implicit Euler (the default), 0.5 Crank-Nicolson, 1 explicit Euler"
+    TimeSteps "time_steps" Count "" ""
+        "The number of steps in time; 100 by default"
+    SpaceSteps "space_steps" Count "" ""
+        "The number of steps in space; 200 by default"
+    Sds "sds" Small "" ""
+        "The domain's reach each side of the spot, in standard deviations; 4 by default"
+    SMin "s_min" Money "" ""
+        "The lowest spot on the grid"
+    SMax "s_max" Money "" ""
+        "The highest spot on the grid"
+    Solver "solver" Word "" ""
+        "The solver for each time step"
+    Omega "omega" Small "" ""
+        "The relaxation factor of SOR and projected SOR"
+    Sweeps "sweeps" Count "" ""
+        "A fixed number of sweeps, with no convergence test"
+    Start "start" Word "" ""
+        "An iterative solver's first iterate: previous (the default) or lecture"
+    Rannacher "rannacher" Count "" ""
+        "Replace this many first steps by two implicit half steps each; 2 if given bare"
+    Smoothing "smoothing" Word "" ""
+        "Average the payoff over the strike's cell: yes or no"
+    Richardson "richardson" Word "" ""
+        "Extrapolate the price with a second, finer grid: yes or no"
+}
+
+/// How surely a column's name means a field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Claim {
+    Fallback,
+    Sure,
+}
+
+impl Field {
+    /// The name of the field's column. Its flag has hyphens for the underscores.
+    pub fn name(self) -> &'static str {
+        self.entry().name
+    }
+
+    /// One line on what the field holds.
+    pub fn meaning(self) -> &'static str {
+        self.entry().meaning
+    }
+
+    /// The field with this name or usual alias, in any case and with any spacing.
+    ///
+    /// ```
+    /// use thetagrid_tables::Field;
+    ///
+    /// assert_eq!(Field::from_name("Dividend Yield"), Some(Field::Yield));
+    /// ```
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::claimed_by(&key(name)).filter(|it| it.1 == Claim::Sure).map(|it| it.0)
+    }
+
+    /// Whether the field means something for `purpose`.
+    pub fn serves(self, purpose: Purpose) -> bool {
+        let is_quote = matches!(self, Self::Quote | Self::Bid | Self::Ask | Self::Last);
+        match purpose {
+            Purpose::Price => !is_quote && !self.is_of_scheme(),
+            Purpose::Implied => self != Self::Vol && !self.is_of_heston() && !self.is_of_scheme(),
+            Purpose::Scheme => !is_quote,
+            Purpose::Smile => matches!(self, Self::Strike | Self::Vol | Self::Expiry | Self::Date),
+        }
+    }
+
+    /// Whether a value here would be a request that `purpose` has to turn down. `theta`, `omega`
+    /// and `start` would not: they are as likely to be a book's own greeks and dates.
+    pub(crate) fn hinders(self, purpose: Purpose) -> bool {
+        let is_grid =
+            self.is_of_scheme() && !matches!(self, Self::Theta | Self::Omega | Self::Start);
+        match purpose {
+            Purpose::Price => is_grid,
+            Purpose::Implied => is_grid || self.is_of_heston(),
+            Purpose::Scheme | Purpose::Smile => false,
+        }
+    }
+
+    pub(crate) fn is_of_heston(self) -> bool {
+        (Self::HestonV0 as u8..=Self::HestonRho as u8).contains(&(self as u8))
+    }
+
+    fn is_of_scheme(self) -> bool {
+        self as u8 >= Self::Form as u8
+    }
+
+    pub(crate) fn entry(self) -> &'static Entry {
+        &ENTRIES[self as usize]
+    }
+
+    pub(crate) const fn bit(self) -> u64 {
+        1 << self as u8
+    }
+
+    pub(crate) fn flag(self) -> String {
+        format!("--{}", self.name().replace('_', "-"))
+    }
+
+    /// The field's own name and its sure aliases, as keys.
+    pub(crate) fn keys(self) -> impl Iterator<Item = String> {
+        [self.name()].into_iter().chain(self.entry().aliases.split_whitespace()).map(key)
+    }
+
+    /// The field that a column with this key would hold.
+    pub(crate) fn claimed_by(key: &str) -> Option<(Self, Claim)> {
+        static CLAIMS: LazyLock<HashMap<String, (Field, Claim)>> = LazyLock::new(|| {
+            let claims = |&field: &Field| {
+                let fallbacks = field.entry().fallbacks.split_whitespace();
+                let fallbacks = fallbacks.map(move |name| (name.into(), (field, Claim::Fallback)));
+                field.keys().map(move |name| (name, (field, Claim::Sure))).chain(fallbacks)
+            };
+            Field::ALL.iter().flat_map(claims).collect()
+        });
+        CLAIMS.get(key).copied()
+    }
+}
+
+impl std::fmt::Display for Field {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A name or a keyword without its case, spacing and punctuation.
+pub(crate) fn key(name: &str) -> String {
+    let letters = name.chars().map(narrow).filter(|c| c.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// The ASCII form of a full-width character or a typeset minus sign.
+pub(crate) fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        '−' | '–' | '‐' | '‑' => '-',
+        _ => c,
+    }
+}

@@ -1,0 +1,204 @@
+//! From cells, by field, to a pricing request. Nothing here needs a file.
+
+pub(crate) mod date;
+mod error;
+pub(crate) mod field;
+pub(crate) mod lists;
+pub(crate) mod number;
+mod quote;
+mod request;
+mod scalars;
+pub(crate) mod symbol;
+pub(crate) mod unit;
+
+pub use date::DateOrder;
+pub use error::FieldError;
+pub(crate) use error::excerpt;
+pub use field::{Field, Purpose};
+pub use number::DecimalMark;
+
+use number::Marks;
+use unit::Unit;
+
+/// What a cell or a flag holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value<'a> {
+    /// Nothing.
+    Empty,
+    /// A number that needs no reading.
+    Number(f64),
+    /// Text, spelt as in a file.
+    Text(&'a str),
+}
+
+impl From<f64> for Value<'_> {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl<'a> From<&'a str> for Value<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(text)
+    }
+}
+
+/// How one source of values spells them.
+#[derive(Clone, Debug)]
+pub(crate) struct Conventions {
+    pub(crate) marks: Marks,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) units: [Unit; Field::ALL.len()],
+}
+
+impl Conventions {
+    /// Those of flags and of a program's arguments.
+    pub(crate) const PLAIN: Self =
+        Self { marks: Marks::LikelyPoint, date_order: None, units: [Unit::Natural; _] };
+}
+
+/// One contract's values, by field. It checks their spelling and that they belong together; their
+/// ranges are for the pricer to check.
+///
+/// ```
+/// use thetagrid_tables::{Field, Fields, Purpose};
+///
+/// let mut fields = Fields::new(Purpose::Price);
+/// fields.set(Field::Type, "P");
+/// fields.set(Field::Spot, 100.0);
+/// fields.set(Field::Strike, "$95.50");
+/// fields.set(Field::Expiry, "6m");
+/// fields.set(Field::Rate, "0.25:3% 1:4%");
+/// fields.set(Field::Vol, 20.0);
+/// assert!(fields.request().unwrap_err().to_string().contains("write 0.2 or 20%"));
+/// fields.set(Field::Vol, "20%");
+/// assert_eq!(fields.request()?.contract().expiry(), 0.5);
+/// # Ok::<(), thetagrid_tables::FieldError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Fields<'a> {
+    purpose: Purpose,
+    values: [Value<'a>; Field::ALL.len()],
+    /// The fields that are not empty, a bit each.
+    filled: u64,
+    /// The fields that come from a table's cells. The others come from flags.
+    in_cells: u64,
+    cells: &'a Conventions,
+    flags: &'a Conventions,
+}
+
+impl<'a> Fields<'a> {
+    /// No values yet.
+    pub fn new(purpose: Purpose) -> Self {
+        Self::spelt(purpose, &Conventions::PLAIN, &Conventions::PLAIN)
+    }
+
+    /// Sets the order of day and month in dates such as 03/04/2027.
+    #[must_use]
+    pub fn with_date_order(self, order: DateOrder) -> Self {
+        const fn ordered(order: DateOrder) -> Conventions {
+            Conventions { date_order: Some(order), ..Conventions::PLAIN }
+        }
+        let flags = match order {
+            DateOrder::DayFirst => &const { ordered(DateOrder::DayFirst) },
+            DateOrder::MonthFirst => &const { ordered(DateOrder::MonthFirst) },
+        };
+        Self { flags, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn spelt(purpose: Purpose, cells: &'a Conventions, flags: &'a Conventions) -> Self {
+        Self { purpose, values: [Value::Empty; _], filled: 0, in_cells: 0, cells, flags }
+    }
+
+    /// Gives a field its value. An empty value leaves the field as it was, so defaults go first.
+    #[inline]
+    pub fn set(&mut self, field: Field, value: impl Into<Value<'a>>) {
+        if self.fill(field, value.into()) {
+            self.in_cells &= !field.bit();
+        }
+    }
+
+    /// As [`set`](Self::set), for a value that follows the table's conventions.
+    #[inline]
+    pub(crate) fn set_cell(&mut self, field: Field, value: Value<'a>) {
+        if self.fill(field, value) {
+            self.in_cells |= field.bit();
+        }
+    }
+
+    #[inline]
+    fn fill(&mut self, field: Field, value: Value<'a>) -> bool {
+        let value = match value {
+            Value::Text(text) if !is_tidy(text) => tidied(field, text),
+            _ => value,
+        };
+        let is_filled = !matches!(value, Value::Empty);
+        if is_filled {
+            self.values[field as usize] = value;
+            self.filled |= field.bit();
+        }
+        is_filled
+    }
+
+    /// Whether the field has a value.
+    #[inline]
+    pub fn is_filled(&self, field: Field) -> bool {
+        self.filled & field.bit() != 0
+    }
+
+    /// The field's text, if it is text.
+    #[inline]
+    pub fn text(&self, field: Field) -> Option<&'a str> {
+        match self.values[field as usize] {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// An error that names the field and its value, and then gives `remedy`.
+    #[cold]
+    pub fn refuse(&self, field: Field, remedy: impl std::fmt::Display) -> FieldError {
+        let value = match self.values[field as usize] {
+            Value::Empty => "missing".into(),
+            Value::Number(number) => number.to_string(),
+            Value::Text(text) if text.len() < 30 && text.parse::<f64>().is_ok() => text.into(),
+            Value::Text(text) => excerpt(text),
+        };
+        FieldError::new(Some(field), format!("{field} is {value}: {remedy}"))
+    }
+
+    #[inline]
+    fn is_in_cell(&self, field: Field) -> bool {
+        self.in_cells & field.bit() != 0
+    }
+
+    #[inline]
+    fn conventions(&self, field: Field) -> &'a Conventions {
+        if self.is_in_cell(field) { self.cells } else { self.flags }
+    }
+}
+
+/// Whether `text` is plainly a value, with nothing to trim: the usual case, decided quickly.
+#[inline]
+fn is_tidy(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    bytes.first().is_some_and(|&first| first.is_ascii_alphanumeric() && first | 0x20 != b'n')
+        && bytes.last().is_some_and(u8::is_ascii_alphanumeric)
+}
+
+/// `text` without padding or a spreadsheet's text marker, or nothing if it only says "nothing".
+fn tidied(field: Field, text: &str) -> Value<'_> {
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}' | '\u{feff}');
+    let text = text.trim_matches(is_padding).trim_matches('\'');
+    let says_nothing = ["-", "--", "–", "—", "na", "n/a", "null", "none", "nil"]
+        .iter()
+        .any(|marker| text.eq_ignore_ascii_case(marker));
+    // For these, "not available" means that a number was needed and not found.
+    let is_needed = {
+        use Field::{Expiry, Rate, Spot, Strike, Yield};
+        matches!(field, Spot | Strike | Expiry | Rate | Yield)
+    };
+    if text.is_empty() || (says_nothing && !is_needed) { Value::Empty } else { Value::Text(text) }
+}

@@ -1,0 +1,177 @@
+//! Works out all that is decided once for a file, from its header and a sample of its rows.
+
+use super::body::Body;
+use super::chain::{self, Chain};
+use super::evidence::Evidence;
+use super::header::{self, Header};
+use super::open::{FileKind, Opened};
+use super::records::{Record, Records};
+use super::row::{Echo, Layout};
+use super::{ReadError, ReadOptions};
+use crate::fields::excerpt;
+use crate::fields::number::Marks;
+use crate::fields::symbol::Symbol;
+use crate::fields::unit::Unit;
+use crate::limits::MAX_COLUMNS;
+use crate::{Columns, DateOrder, Field, Purpose};
+
+/// The rows that settle the conventions, and the most that are tried if those leave a doubt.
+const SAMPLE_ROWS: usize = 256;
+const DOUBTFUL_SAMPLE_ROWS: usize = 50_000;
+
+/// A file ready to stream: its layout, the rows sampled, and the rows after them.
+pub(super) fn survey(
+    file: Opened,
+    options: &ReadOptions,
+) -> Result<(Layout, Records, Body), ReadError> {
+    let kind = file.kind;
+    let header = match kind {
+        FileKind::Json | FileKind::JsonLines => Header { row: 0, is_written: true, score: 0 },
+        _ => header::find(&file.top, options).ok_or_else(|| header::not_found(&file.top))?,
+    };
+    let mut body = body(file, header, options.purpose)?;
+    let mut sample = Records::default();
+    body.fill(&mut sample, SAMPLE_ROWS)?;
+
+    let names = body.chain.as_ref().map_or(&body.header, |chain| &chain.names).clone();
+    let is_symbol = |column| sample.iter().any(|row| Symbol::parse(row.cell(column)).is_some());
+    let mut columns = Columns::matched(names, options, is_symbol)?;
+    let mut evidence = Evidence::gather(&columns, sample.iter());
+    if evidence.wants_more() {
+        body.fill(&mut sample, DOUBTFUL_SAMPLE_ROWS)?;
+        evidence = Evidence::gather(&columns, sample.iter());
+    }
+    let is_cboe = body.chain.as_ref().is_some_and(|chain| chain.is_cboe);
+    if options.decimal.is_none() {
+        let is_open = kind == FileKind::Delimited { leaves_commas_free: true };
+        columns.cells.marks =
+            evidence.marks(if is_open { Marks::Unknown } else { Marks::LikelyPoint });
+    }
+    let usual_order = is_cboe.then_some(DateOrder::MonthFirst);
+    columns.cells.date_order = options.date_order.or(evidence.date_order(usual_order));
+
+    let titles = body.top.0.iter().take(header.row);
+    if is_cboe {
+        // They go first, so that a flag replaces them.
+        columns.defaults.splice(0..0, chain::cboe_title_fields(titles, columns.cells.marks));
+    } else {
+        let unread: Vec<_> =
+            titles.filter_map(|title| unread_title(title, &columns, kind)).collect();
+        columns.warnings.extend(unread);
+    }
+    warn_of_surprises(&mut columns, &sample, options);
+    if let Err(error) = columns.check_required() {
+        let mut lines = vec![error.to_string()];
+        lines.extend(columns.warnings.iter().map(|warning| format!("  note: {warning}")));
+        return Err(ReadError::new(lines.join("\n")));
+    }
+
+    let echoes = echoes(&columns, &body, options.purpose);
+    let echoes_input =
+        echoes.iter().enumerate().all(|(column, &echo)| echo == Echo::Column(column));
+    let is_typed = !matches!(kind, FileKind::Delimited { .. });
+    Ok((Layout { columns, echoes, echoes_input, place: kind.place(), is_typed }, sample, body))
+}
+
+fn body(file: Opened, header: Header, purpose: Purpose) -> Result<Body, ReadError> {
+    let Opened { kind, top, rest, mut warnings } = file;
+    let (mut names, first_row) = header.names(&top, purpose);
+    let rows = (first_row..top.len()).map(|row| top.get(row)).filter(|row| !row.is_blank());
+    let is_delimited = matches!(kind, FileKind::Delimited { .. });
+    if !is_delimited {
+        names.resize(rows.clone().map(Record::len).fold(names.len(), usize::max), String::new());
+    }
+    if names.len() > MAX_COLUMNS {
+        return Err(ReadError::new(format!("it has more than the limit of {MAX_COLUMNS} columns")));
+    }
+    let used = header::used_columns(&names, rows.clone());
+
+    // Some programs end each row with a separator, though not the header.
+    let is_overhung =
+        |row: &Record<'_>| row.len() == names.len() + 1 && row.cell(names.len()).is_empty();
+    let overhangs =
+        is_delimited && rows.clone().next().is_some() && rows.clone().all(|row| is_overhung(&row));
+    if overhangs {
+        warnings.push(
+            "every row has one cell more than the header, an empty last one, which is left out"
+                .into(),
+        );
+    }
+    let widths = match is_delimited {
+        true => used.end..=names.len() + usize::from(overhangs),
+        false => 0..=names.len(),
+    };
+    let chain = Chain::recognise(&names, top.iter().take(header.row));
+    if chain.as_ref().is_some_and(|chain| !chain.is_labelled) {
+        warnings.push(
+            "the prices come twice on each row; the first are read as calls and the second as puts"
+                .into(),
+        );
+    }
+    Ok(Body {
+        source: rest,
+        top: (top, first_row),
+        header: names,
+        used,
+        widths,
+        chain,
+        place: kind.place(),
+        warnings,
+    })
+}
+
+/// A warning if a title line looks as if it sets a field, as `Yield: 2%` does.
+fn unread_title(title: Record<'_>, columns: &Columns, kind: FileKind) -> Option<String> {
+    let field = (0..title.len()).find_map(|column| {
+        let cell = title.cell(column);
+        let (name, value) = cell.split_once([':', '=']).unwrap_or((cell, ""));
+        let field =
+            Field::from_name(name).filter(|&it| it != Field::Date && !columns.supplies(it))?;
+        (!value.is_empty() || !title.cell(column + 1).is_empty()).then_some(field)
+    })?;
+    let (place, number, flag) = (kind.place(), title.number(), field.flag());
+    Some(format!("{place} {number} is above the header, so its {field} is not read; give {flag}"))
+}
+
+/// Warns of readings that follow the rules and may still not be what the user meant.
+fn warn_of_surprises(columns: &mut Columns, sample: &Records, options: &ReadOptions) {
+    for &(field, column) in columns.bound.iter().filter(|_| sample.len() > 0) {
+        let name = excerpt(&columns.names[column]);
+        let mut cells = sample.iter().map(|row| row.cell(column));
+        let has_flag = options.defaults.iter().any(|default| default.0 == field);
+        if has_flag && options.purpose != Purpose::Smile && !cells.clone().any(str::is_empty) {
+            columns.warnings.push(format!(
+                "{} fills only the empty cells of column {name}; to use it for every row, add --ignore '{}'",
+                field.flag(),
+                columns.names[column]
+            ));
+        }
+        let usual_least = if field == Field::Vol { 1.0 } else { 0.1 };
+        let is_tiny = |cell: &str| {
+            cell.replace(',', ".").parse::<f64>().is_ok_and(|it| it.abs() < usual_least)
+        };
+        if columns.cells.units[field as usize] == Unit::Percent && cells.all(is_tiny) {
+            columns.warnings.push(format!(
+                "column {name} is in percent, so 0.05 there means 0.05%; rename it {field} if it holds fractions"
+            ));
+        }
+    }
+}
+
+/// A book's columns as they came. A chain leads with its contracts' terms in standard spelling.
+fn echoes(columns: &Columns, body: &Body, purpose: Purpose) -> Vec<Echo> {
+    let has = |field| columns.position(field).is_some();
+    let is_chain =
+        body.chain.is_some() || (has(Field::Symbol) && !(has(Field::Type) && has(Field::Expiry)));
+    let carried = if body.chain.is_some() { 0..columns.names.len() } else { body.used.clone() };
+    let quote = (purpose == Purpose::Implied).then_some(Field::Quote);
+    if !is_chain {
+        let derived = quote.filter(|_| !columns.supplies(Field::Quote));
+        return carried.map(Echo::Column).chain(derived.map(Echo::Term)).collect();
+    }
+    let terms: Vec<Field> =
+        [Field::Type, Field::Strike, Field::Expiry].into_iter().chain(quote).collect();
+    let others =
+        carried.filter(|&column| terms.iter().all(|&term| columns.position(term) != Some(column)));
+    terms.iter().copied().map(Echo::Term).chain(others.map(Echo::Column)).collect()
+}
