@@ -2,6 +2,7 @@
 //!
 //! `thetagrid-timer JOB ARGUMENT...` prints one `name value` line for each figure.
 
+mod lecture;
 mod solvers;
 
 use std::{error::Error, time::Instant};
@@ -17,6 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             solvers::band(method.parse()?, rows.parse()?, half.parse()?)
         }
         ["matrix", method, path] => solvers::matrix(method.parse()?, path),
+        ["lecture", time, space] => lecture::implicit_call(time.parse()?, space.parse()?),
         _ => Err(format!("no job is called {arguments:?}; see benches/src/main.rs").into()),
     }?;
     figures.iter().for_each(|(name, value)| println!("{name} {value:e}"));

@@ -13,11 +13,23 @@ use crate::results::{Answers, Results, Tally};
 /// An open book.
 pub(crate) struct Book {
     reader: Reader,
+    /// Rows that have been looked at, and are still to be answered.
+    ahead: Option<Batch>,
 }
 
 impl Book {
     pub(crate) fn new(reader: Reader) -> Self {
-        Self { reader }
+        Self { reader, ahead: None }
+    }
+
+    /// Reads the book's row with `ask`, unless it has several or none.
+    pub(crate) fn read_only_row<Q>(
+        &mut self,
+        ask: impl Fn(&Fields<'_>) -> Result<Q, FieldError>,
+    ) -> Result<Option<Result<Q, FieldError>>, Fatal> {
+        self.ahead = self.reader.next_batch(2)?;
+        let rows = self.ahead.iter().map(Batch::rows).find(|rows| rows.len() == 1);
+        Ok(rows.and_then(|mut rows| rows.next()).map(|row| ask(&row.fields()?)))
     }
 
     /// Calls `work` on batches of rows, over all threads. It answers each row once, in order,
@@ -29,8 +41,7 @@ impl Book {
         work: impl Fn(&[Row<'_>], &mut Answers) + Sync,
     ) -> Result<Tally, Fatal> {
         let columns = self.reader.output_columns(&[results, &["status"]].concat());
-        let mut stream =
-            Stream { reader: self.reader, results: Results::new(output.table(&columns)?) };
+        let mut stream = Stream { book: self, results: Results::new(output.table(&columns)?) };
         let blank = stream.results.blank(results.len());
         pipeline::run(&mut stream, |(batch, share)| {
             let mut answers = blank.clone();
@@ -42,7 +53,7 @@ impl Book {
 }
 
 struct Stream {
-    reader: Reader,
+    book: Book,
     results: Results,
 }
 
@@ -52,11 +63,15 @@ impl Ends for Stream {
     type Output = (Answers, Option<f64>);
 
     fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
-        let batch = self.reader.next_batch(self.results.progress.batch_rows())?;
-        for warning in self.reader.take_warnings() {
+        let Book { reader, ahead } = &mut self.book;
+        let batch = match ahead.take() {
+            None => reader.next_batch(self.results.progress.batch_rows())?,
+            ahead => ahead,
+        };
+        for warning in reader.take_warnings() {
             self.results.progress.aside(|| warn(warning));
         }
-        Ok(batch.map(|batch| (batch, self.reader.progress())))
+        Ok(batch.map(|batch| (batch, reader.progress())))
     }
 
     fn write(&mut self, (answers, share): Self::Output) -> Result<(), Fatal> {

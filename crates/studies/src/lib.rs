@@ -1,3 +1,11 @@
 //! Lecture reproductions, solver comparisons, convergence studies and their plots.
 
+pub mod convergence;
+pub mod export;
 pub mod plot;
+pub mod report;
+pub mod views;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/lectures.md")]
+struct LectureGuide;

@@ -4,6 +4,8 @@ mod boundary;
 mod completions;
 mod implied;
 mod price;
+mod reproduce;
+mod scheme;
 mod sweep;
 
 use crate::outcome::Outcome;
@@ -14,6 +16,8 @@ pub(crate) enum Command {
     Sweep(sweep::Sweep),
     Implied(implied::Implied),
     Boundary(boundary::Boundary),
+    Scheme(scheme::Scheme),
+    Reproduce(reproduce::Reproduce),
     Completions(completions::Completions),
 }
 
@@ -24,6 +28,8 @@ impl Command {
             Self::Sweep(command) => command.run(),
             Self::Implied(command) => command.run(),
             Self::Boundary(command) => command.run(),
+            Self::Scheme(command) => command.run(),
+            Self::Reproduce(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -9,5 +9,5 @@ mod pricer;
 pub(crate) use fields::{FieldFlags, Job};
 pub(crate) use input::{BookFlags, ReadFlags};
 pub(crate) use output::{FormatFlag, OutputFlags};
-pub(crate) use plot::PlotFlag;
+pub(crate) use plot::{Picture, PlotFlag};
 pub(crate) use pricer::{PricerFlags, SolverFlag};

@@ -69,7 +69,7 @@ impl OutputFlags {
         Ok(TableWriter::new(Output::create(path)?, self.format.or(default), columns))
     }
 
-    fn path(&self) -> Option<&Path> {
+    pub(crate) fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 }

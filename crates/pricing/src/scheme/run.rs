@@ -56,6 +56,11 @@ impl Scheme {
         Ok(System { matrix, rhs, obstacle: obstacle.map(<[f64]>::to_vec), start, step })
     }
 
+    /// Checks the fields and the limits as [`solve`](Self::solve) would, without marching.
+    pub fn validate(&self, contract: &Contract, market: &Market) -> Result<(), SchemeError> {
+        self.equation(contract, market).map(drop)
+    }
+
     fn equation(&self, contract: &Contract, market: &Market) -> Result<Equation, SchemeError> {
         let terms = Terms::new(contract, market)?;
         self.check(terms.is_american)?;

@@ -1,3 +1,6 @@
 //! The studies, through their public interface.
 
+mod convergence;
+mod export;
 mod plot;
+mod report;

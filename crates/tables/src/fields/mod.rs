@@ -8,6 +8,7 @@ pub(crate) mod number;
 mod quote;
 mod request;
 mod scalars;
+mod scheme;
 pub(crate) mod symbol;
 pub(crate) mod unit;
 

@@ -1,0 +1,139 @@
+//! The exercises that vary a script, and what the three remedies buy in them.
+
+use super::PART;
+use crate::convergence::Refinement;
+use crate::plot::{Chart, Series};
+use crate::report::Topic;
+use crate::report::page::{Finding, Outcome, Page, Verdict, fixed, is_order, rough};
+use crate::report::run::Run;
+
+pub(in crate::report) const DIGITAL: Topic = Topic {
+    name: "digital",
+    part: PART,
+    title: "A digital call by the implicit scheme",
+    build: digital,
+};
+
+fn digital(page: &mut Page) -> Outcome<Verdict> {
+    page.prose(
+        "Only the payoff and the upper edge change. The grid cannot see where the jump lies between \
+         two nodes, which costs an erratic error of first order. Smoothing gives the node at the \
+         strike the average of the payoff over its cell.",
+    );
+    page.equations(&[
+        "V(S, T) = 1 if S &gt; K, and 0 if not; &emsp; V(S<sub>max</sub>, t) = e<sup>−r (T − t)</sup>",
+    ]);
+    let plain = Run::call().with("--payoff cash").on("heat", 0.0, 200, 200);
+    let exact = plain.exact()?;
+    page.table(&["payoff", "price", "closed form", "error", "worst error, 150 to 250 space steps"]);
+    let mut chart = Chart::new("The digital's error", "space steps", "price less closed form");
+    let mut worst = Vec::new();
+    for (name, run) in [("as it is", plain.clone()), ("smoothed", plain.with("--smoothing yes"))] {
+        let errors = (150..=250).map(|steps| {
+            Ok((
+                f64::from(steps),
+                run.with(&format!("--space-steps {steps}")).solve()?.price - exact,
+            ))
+        });
+        let errors = errors.collect::<Outcome<Vec<_>>>()?;
+        let largest = errors.iter().fold(0.0, |largest, it| it.1.abs().max(largest));
+        let price = run.solve()?.price;
+        page.row(name, [fixed(price), fixed(exact), rough(price - exact), rough(largest)]);
+        page.repeat(&run, "");
+        chart = chart.with_series(Series::line(name, errors));
+        worst.push(largest);
+    }
+    let solved = plain.solve()?;
+    page.figure("digital-price", solved.views().curve())?;
+    page.figure("digital-error", chart)?;
+    Finding::Solved.given(
+        worst[0] < 0.02 && worst[1] < worst[0] / 10.0,
+        format!(
+            "The scheme gives {:.4} against the exact {exact:.4}. On nearby grids it is out by up \
+             to {}, and by up to {} once smoothed.",
+            solved.price,
+            rough(worst[0]),
+            rough(worst[1])
+        ),
+    )
+}
+
+pub(in crate::report) const CRANK_NICOLSON: Topic = Topic {
+    name: "crank-nicolson",
+    part: PART,
+    title: "A call by Crank-Nicolson",
+    build: crank_nicolson,
+};
+
+fn crank_nicolson(page: &mut Page) -> Outcome<Verdict> {
+    page.prose(
+        "Averaging the explicit and the implicit heat step gives one tridiagonal solve, as before.",
+    );
+    page.equations(&[
+        "[−λ/2, &nbsp;1 + λ, &nbsp;−λ/2] · W = [λ/2, &nbsp;1 − λ, &nbsp;λ/2] · W<sub>known</sub>",
+    ]);
+    let run = Run::call().on("heat", 0.5, 50, 200);
+    let (exact, solved, implicit) = (run.exact()?, run.solve()?, run.with("--theta 0").solve()?);
+    page.table(&["on 50 time steps × 200 space steps", "price", "closed form", "error"]);
+    for it in [&solved, &implicit] {
+        page.row(it.scheme.theta(), [fixed(it.price), fixed(exact), rough(it.price - exact)]);
+    }
+    page.figure("crank-nicolson", solved.views().curve())?;
+    page.repeat(&run, "--plot call.svg");
+    let gain = ((implicit.price - exact) / (solved.price - exact)).abs();
+    Finding::Solved.given(
+        (solved.price - exact).abs() < 1e-3 && gain > 10.0,
+        format!(
+            "It gives {:.4} against the exact {exact:.4}, and is {gain:.0} times as accurate as \
+             implicit Euler for the same work.",
+            solved.price
+        ),
+    )
+}
+
+pub(in crate::report) const CONVERGENCE: Topic = Topic {
+    name: "convergence",
+    part: PART,
+    title: "Crank-Nicolson's convergence, and three remedies",
+    build: convergence,
+};
+
+fn convergence(page: &mut Page) -> Outcome<Verdict> {
+    page.prose(
+        "Both steps are halved together, in the heat form over 6 standard deviations. The strike \
+         falls at a different place between nodes on each grid, and the steps are long enough to \
+         ring. The remedies are added one by one: a Rannacher start damps the ringing, smoothing \
+         makes the error regular, and Richardson extrapolation then cancels its leading term.",
+    );
+    page.equations(&["V ≈ (4 V<sub>fine</sub> − V<sub>coarse</sub>) / 3"]);
+    let mut run = Run::call().on("heat", 0.5, 5, 100).with("--sds 6");
+    let mut chart = Chart::new("Crank-Nicolson", "time step dt", "error against the closed form");
+    let mut finest = Vec::new();
+    page.table(&["error, by time steps", "5", "10", "20", "40", "80", "last order"]);
+    for (name, remedy) in [
+        ("plain", ""),
+        ("+ Rannacher", "--rannacher 2"),
+        ("+ smoothing", "--smoothing yes"),
+        ("+ Richardson", "--richardson yes"),
+    ] {
+        run = run.with(remedy);
+        let study = run.study(Refinement::Both, 5)?;
+        let errors: Vec<_> = study.grids.iter().filter_map(|grid| grid.error).collect();
+        let order = study.order().ok_or("no order was observed")?;
+        page.row(name, errors.iter().copied().map(rough).chain([format!("{order:.2}")]));
+        page.repeat(&run, "--convergence --plot convergence.svg");
+        chart = chart.with_series(study.series(name));
+        finest.push((errors[4], order));
+    }
+    page.figure("convergence", chart.with_log_x().with_log_y())?;
+    let ((plain, plain_order), (_, order), (best, _)) = (finest[0], finest[2], finest[3]);
+    Finding::Solved.given(
+        is_order(order, 2.0) && best < plain / 100.0,
+        format!(
+            "The plain scheme shows order {plain_order:.2} and ends at an error of {}. Damped and \
+             smoothed it shows {order:.2}, and extrapolation brings the error to {}.",
+            rough(plain),
+            rough(best)
+        ),
+    )
+}
