@@ -62,7 +62,8 @@ pub(super) fn anchored(size: i32, side: HPos) -> TextStyle<'static> {
 
 /// The colour at `share` of the way from the lowest value to the highest.
 pub(super) fn ramp(share: f64) -> RGBColor {
-    ViridisRGB::get_color(share.clamp(0.0, 1.0))
+    // The darkest of viridis would hide a mesh drawn on it.
+    ViridisRGB::get_color(0.25 + 0.75 * share.clamp(0.0, 1.0))
 }
 
 /// `text` on one line, without the control characters that XML forbids, cut to `limit` characters.

@@ -42,7 +42,7 @@ pub(super) fn draw<B: DrawingBackend>(surface: &Surface, page: &Area<B>) -> Draw
     let [x, y, z] = [0, 1, 2].map(|i| canvas::printable(&axes[i].label, 20));
     text(&x, 16, HPos::Center, [0.5, 0., 0.], (-20, 42))?;
     text(&y, 16, HPos::Left, [1., 0.45, 0.], (30, 38))?;
-    text(&z, 16, HPos::Center, [0., 0., 1.], (-14, -28))?;
+    text(&z, 16, HPos::Left, [0., 0., 1.], (-88, -30))?;
 
     let in_cube = |point: [f64; 3]| [0, 1, 2].map(|i| axes[i].share(point[i]));
     let mut cells: Vec<_> =

@@ -10,7 +10,7 @@ const INTRODUCTION: &str = "\
 uniform grid: those of the computational finance course of Politecnico di Milano, and lecture 9 of \
 John Armstrong's FM06 (King's College London, 2016). Here their schemes are run, their claims are \
 tested and their exercises are solved. Columns headed “script” hold what the scripts give in GNU \
-Octave; every other figure was computed for this page.</p>
+Octave; every other figure was computed for this page. An error is a price less its closed form.</p>
 <p><b>θ is the weight of the explicit side</b>, as in the lectures: 0 is implicit Euler, ½ is \
 Crank-Nicolson and 1 is explicit Euler. Unless a section says otherwise, the contract has spot and \
 strike 100, one year to run, a rate of 5% and a vol of 20%.</p>";

@@ -85,7 +85,7 @@ impl Finding {
         match self {
             Self::Reproduced => "reproduced",
             Self::True => "true",
-            Self::Qualified => "true in part",
+            Self::Qualified => "true, with a catch",
             Self::Slip => "a slip",
             Self::Solved => "solved",
             Self::NotReproduced => "not reproduced",

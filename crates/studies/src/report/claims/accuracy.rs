@@ -137,9 +137,8 @@ fn middle_node(page: &mut Page) -> Outcome<Verdict> {
     Finding::Qualified.given(
         even < 1e-10 && odd > 0.1,
         format!(
-            "Only for an even number of space steps, where it is within {} of the spline. For an \
-             odd number it is out by {odd:.2} or more.",
-            rough(even)
+            "Only for an even number of space steps, where it equals the spline. For an odd \
+             number it is out by {odd:.2} or more."
         ),
     )
 }

@@ -69,7 +69,8 @@ fn iteration(page: &mut Page) -> Outcome<Verdict> {
     page.prose(
         "The implicit heat matrix is diagonally dominant, so all three converge. The table counts \
          the sweeps of the first step, to a backward error of 10<sup>−13</sup>. The lecture leaves \
-         ω open; Young's formula gives the best one from the spectral radius ρ of Jacobi's method.",
+         ω open; Young's formula gives the one that is best in the long run, from the spectral \
+         radius ρ of Jacobi's method.",
     );
     page.equations(&["ρ = 2λ cos(π/n) / (1 + 2λ), &emsp; ω = 2 / (1 + √(1 − ρ²))"]);
     let run = Run::call().with("--type put").on("heat", 0.0, 25, 200);

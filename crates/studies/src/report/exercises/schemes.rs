@@ -100,23 +100,25 @@ pub(in crate::report) const CONVERGENCE: Topic = Topic {
 
 fn convergence(page: &mut Page) -> Outcome<Verdict> {
     page.prose(
-        "Both steps are halved together, in the heat form over 6 standard deviations. The strike \
-         falls at a different place between nodes on each grid, and the steps are long enough to \
-         ring. The remedies are added one by one: a Rannacher start damps the ringing, smoothing \
-         makes the error regular, and Richardson extrapolation then cancels its leading term.",
+        "Both steps are halved together, in log-price over 6 standard deviations. With short time \
+         steps the scheme is of second order. With long ones it rings at the kink, which lies on \
+         the node that is read, and loses an order. The remedies are then added one by one: a \
+         Rannacher start damps the ringing, smoothing frees the error from where the strike falls, \
+         and Richardson extrapolation cancels its leading term.",
     );
     page.equations(&["V ≈ (4 V<sub>fine</sub> − V<sub>coarse</sub>) / 3"]);
-    let mut run = Run::call().on("heat", 0.5, 5, 100).with("--sds 6");
+    let mut run = Run::call().on("log-price", 0.5, 60, 240).with("--sds 6");
     let mut chart = Chart::new("Crank-Nicolson", "time step dt", "error against the closed form");
     let mut finest = Vec::new();
-    page.table(&["error, by time steps", "5", "10", "20", "40", "80", "last order"]);
-    for (name, remedy) in [
-        ("plain", ""),
+    page.table(&["error, by space steps", "240", "480", "960", "1920", "3840", "last order"]);
+    for (name, change) in [
+        ("from 60 time steps", ""),
+        ("from 5 time steps", "--time-steps 5"),
         ("+ Rannacher", "--rannacher 2"),
         ("+ smoothing", "--smoothing yes"),
         ("+ Richardson", "--richardson yes"),
     ] {
-        run = run.with(remedy);
+        run = run.with(change);
         let study = run.study(Refinement::Both, 5)?;
         let errors: Vec<_> = study.grids.iter().filter_map(|grid| grid.error).collect();
         let order = study.order().ok_or("no order was observed")?;
@@ -126,13 +128,17 @@ fn convergence(page: &mut Page) -> Outcome<Verdict> {
         finest.push((errors[4], order));
     }
     page.figure("convergence", chart.with_log_x().with_log_y())?;
-    let ((plain, plain_order), (_, order), (best, _)) = (finest[0], finest[2], finest[3]);
+    let [short, long, damped] = [0, 1, 2].map(|row| finest[row].1);
+    let (smoothed, best) = (finest[3].0, finest[4].0);
     Finding::Solved.given(
-        is_order(order, 2.0) && best < plain / 100.0,
+        is_order(short, 2.0)
+            && is_order(long, 1.0)
+            && is_order(damped, 2.0)
+            && best < smoothed / 100.0,
         format!(
-            "The plain scheme shows order {plain_order:.2} and ends at an error of {}. Damped and \
-             smoothed it shows {order:.2}, and extrapolation brings the error to {}.",
-            rough(plain),
+            "The order is {short:.2} with short steps and {long:.2} with long ones. A Rannacher \
+             start restores {damped:.2}, and extrapolation takes the last error from {} to {}.",
+            rough(smoothed),
             rough(best)
         ),
     )

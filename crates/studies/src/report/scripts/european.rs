@@ -102,8 +102,12 @@ fn price_form(page: &mut Page) -> Outcome<Verdict> {
     let mut table = Comparison::new(page);
     let run = Run::unit_call().on("price", 0.5, 1000, 2000);
     let solved = table.add(page, &run, 0.218887207264201)?;
-    page.figure("price-form", solved.views().curve())?;
-    let gap = solved.price - run.with("--form log-price").solve()?.price;
+    let in_log = run.with("--form log-price").solve()?;
+    let chart = Chart::new("Error today, by form", "spot", "price less closed form")
+        .with_series(Series::line("price", solved.errors_between(0.4, 1.2)))
+        .with_series(Series::line("log-price", in_log.errors_between(0.4, 1.2)));
+    page.figure("price-form", chart)?;
+    let gap = solved.price - in_log.price;
     let remark = format!("The log-price form on as many steps differs by {}.", rough(gap.abs()));
     table.verdict(gap.abs() < 1e-6, &remark)
 }

@@ -16,7 +16,7 @@ struct Comparison {
 
 impl Comparison {
     fn new(page: &mut Page) -> Self {
-        page.table(&["scheme", "steps: time × space", "λ", "price", "script", "less closed form"]);
+        page.table(&["scheme", "time × space", "λ", "price", "script", "error"]);
         Self { worst: 0.0 }
     }
 
@@ -29,7 +29,7 @@ impl Comparison {
             format!("{:.2}", solved.lambda),
             format!("{price:.10}"),
             format!("{script:.10}"),
-            run.exact().map_or("none exists".into(), |exact| rough(price - exact)),
+            run.exact().map_or("no formula".into(), |exact| rough(price - exact)),
         ];
         let sweeps = scheme.solver().sweeps().map(|count| format!(", {count} sweeps"));
         page.row(format!("{}{}", scheme.theta(), sweeps.unwrap_or_default()), cells);

@@ -20,7 +20,7 @@ fn european_sor(page: &mut Page) -> Outcome<Verdict> {
         "w<sub>i</sub> ← w<sub>i</sub> + ω (b<sub>i</sub> − Σ<sub>j</sub> A<sub>ij</sub> w<sub>j</sub>) / A<sub>ii</sub>",
     ]);
     let mut table = Comparison::new(page);
-    let mut chart = Chart::new("What 10 sweeps leave", "spot", "SOR less the direct solve");
+    let mut chart = Chart::new("What 10 sweeps leave", "spot", "distance from the direct solve");
     let mut gaps = Vec::new();
     for (time_steps, space_steps, script) in
         [(50, 40, 5.54631001338269), (100, 100, 5.56105412887363), (200, 400, 5.53693747457895)]
@@ -29,12 +29,12 @@ fn european_sor(page: &mut Page) -> Outcome<Verdict> {
         let swept =
             table.add(page, &direct.with("--solver sor --omega 1.5 --sweeps 10"), script)?;
         let direct = direct.solve()?;
-        let pairs = swept.values_between(0.0, 200.0).zip(&direct.curve.values);
-        let gap = pairs.map(|((spot, swept), direct)| (spot, swept - direct));
+        let pairs = swept.values_between(55.0, 170.0).zip(direct.values_between(55.0, 170.0));
+        let gap = pairs.map(|((spot, swept), (_, direct))| (spot, (swept - direct).abs()));
         chart = chart.with_series(Series::line(format!("λ = {:.2}", swept.lambda), gap));
         gaps.push((swept.price - direct.price).abs());
     }
-    page.figure("european-sor", chart)?;
+    page.figure("european-sor", chart.with_log_y())?;
     let remark = format!(
         "Ten sweeps miss the direct solve by {} on the coarsest grid and by {} on the finest, \
          since a larger λ needs more of them.",
@@ -65,7 +65,7 @@ fn american_log_price(page: &mut Page) -> Outcome<Verdict> {
     page.figure("american-log-price", swept.views().curve())?;
     let gap = (swept.price - run.solve()?.price).abs();
     let remark = format!(
-        "The script's price is good to about 5e-6 only. Run to convergence, projected SOR takes {} \
+        "That is within the 5e-6 to which its price is known. Run to convergence, projected SOR takes {} \
          sweeps a step and agrees with the direct Brennan-Schwartz solve to {}.",
         swept.iterations / swept.scheme.time_steps(),
         rough(gap)
