@@ -3,21 +3,67 @@
 //! |A⁻¹ x| is convex in x, so over the unit ball of the 1-norm it peaks at a column of the
 //! identity. Each step takes the gradient with one transposed solve, and moves to the best column.
 
-use crate::{Error, Solver, kernels::matrix_norm};
+use crate::{Error, Method, Solver, kernels::matrix_norm, singular::dependent_row};
 
 const MOST_STEPS: usize = 5;
+/// Past this condition number, a solution may keep only four digits.
+const NEARLY_SINGULAR: f64 = 1e12;
+
+/// How far a matrix can magnify errors in the data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Condition(f64);
+
+impl Condition {
+    /// |A| |A⁻¹| in the 1-norm, as MATLAB's `condest` gives it: a lower bound, seldom more than
+    /// three times too small. It may be infinite.
+    pub fn estimate(self) -> f64 {
+        self.0
+    }
+
+    /// What to tell the user, if the matrix is nearly singular.
+    pub fn warning(self) -> Option<String> {
+        let digits = (-(self.0 * f64::EPSILON).log10()).round();
+        let loss = match digits {
+            ..1.0 => "no correct digit".to_owned(),
+            _ => format!("only {digits} of its digits correct"),
+        };
+        (self.0 >= NEARLY_SINGULAR).then(|| {
+            format!(
+                "the matrix is nearly singular, or badly scaled: its condition estimate is {:.1e}, \
+                 so the solution may have {loss}",
+                self.0
+            )
+        })
+    }
+}
 
 impl Solver {
-    /// Estimates the condition number |A| |A⁻¹| in the 1-norm, as MATLAB's `condest` does. It is a
-    /// lower bound, and seldom more than three times too small. A solution may lose log₁₀ of it
-    /// in digits; infinity means singular to working precision.
+    /// Estimates the condition number. It costs up to a dozen solves, and a second factorisation
+    /// unless the matrix is symmetric.
     ///
-    /// It costs up to a dozen solves, and a second factorisation unless the matrix is symmetric.
-    pub fn condition_estimate(&mut self) -> Result<f64, Error> {
-        match self.estimate_condition() {
-            Err(Error::Overflow | Error::Singular { .. }) => Ok(f64::INFINITY),
-            outcome => outcome,
+    /// Rounding can hide a zero pivot from a factorisation. So where the estimate is huge, the
+    /// matrix is tested in exact arithmetic, and is [`Error::Singular`] if it fails.
+    ///
+    /// ```
+    /// use thetagrid_solvers::{CsrMatrix, Options, Solver};
+    ///
+    /// let a = CsrMatrix::try_from_csr_data(2, 2, vec![0, 1, 2], vec![0, 1], vec![1.0, 1e-14])?;
+    /// let condition = Solver::new(&a, &Options::new())?.condition()?;
+    /// assert_eq!(condition.estimate(), 1e14);
+    /// assert!(condition.warning().is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn condition(&mut self) -> Result<Condition, Error> {
+        let estimate = match self.estimate_condition() {
+            Err(Error::Overflow | Error::Singular { .. }) => f64::INFINITY,
+            outcome => outcome?,
+        };
+        if estimate >= NEARLY_SINGULAR
+            && let Some(row) = dependent_row(&self.matrix)
+        {
+            return Err(Error::singular(format!("row {} is a combination of other rows", row + 1)));
         }
+        Ok(Condition(estimate))
     }
 
     fn estimate_condition(&mut self) -> Result<f64, Error> {
@@ -25,7 +71,8 @@ impl Solver {
         let mut transposed = if transpose == self.matrix {
             None
         } else {
-            Some(Self::new(&transpose, &self.options)?)
+            // The transpose of a matrix with fixed rows may not suit a method that was named.
+            Some(Self::new(&transpose, &self.options.adapted_to(Method::Auto))?)
         };
         // Right-hand sides of the matrix's own size keep the solutions in range.
         let size = matrix_norm(&transpose);

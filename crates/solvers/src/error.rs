@@ -68,6 +68,8 @@ pub enum Stop {
     Stagnated,
     /// The iterations ran out.
     IterationLimit,
+    /// The time ran out.
+    TimeLimit,
 }
 
 impl Stop {
@@ -77,6 +79,7 @@ impl Stop {
             Self::Diverged if method.is_stationary() => {
                 "the matrix is too far from diagonal dominance, so use a direct solver"
             }
+            Self::TimeLimit => "raise the limit, or use a direct solver",
             Self::IterationLimit if !method.is_krylov() => {
                 "raise the limit, or use a direct solver"
             }
@@ -93,6 +96,7 @@ impl fmt::Display for Stop {
             Self::Indefinite => "found that the matrix is not positive definite",
             Self::Stagnated => "stagnated",
             Self::IterationLimit => "did not converge: it met the iteration limit",
+            Self::TimeLimit => "did not converge: it met the time limit",
         })
     }
 }

@@ -42,12 +42,14 @@ pub mod matrix_market;
 mod method;
 mod options;
 mod report;
+mod singular;
 mod solver;
 mod structure;
 mod symmetry;
 
 pub use analysis::Analysis;
 pub use complementarity::{Complementarity, complementarity_residual};
+pub use condition::Condition;
 pub use convert::from_sprs;
 pub use error::{Error, Stop};
 pub use kernels::backward_error;

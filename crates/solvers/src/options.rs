@@ -1,5 +1,7 @@
 //! What the caller asks of a solver.
 
+use std::time::{Duration, Instant};
+
 use crate::{Error, Method, Preconditioner};
 
 /// The method and its settings. The defaults are those of a backslash.
@@ -20,6 +22,7 @@ pub struct Options {
     pub(crate) sweeps: Option<usize>,
     pub(crate) tolerance: f64,
     pub(crate) max_iterations: Option<usize>,
+    pub(crate) time_limit: Option<Duration>,
     pub(crate) preconditioner: Option<Preconditioner>,
     pub(crate) restart: usize,
     pub(crate) memory_budget: usize,
@@ -47,6 +50,7 @@ impl Options {
             sweeps: None,
             tolerance: 1e-13,
             max_iterations: None,
+            time_limit: None,
             preconditioner: None,
             restart: 30,
             memory_budget: 4usize.saturating_mul(1 << 30),
@@ -83,6 +87,12 @@ impl Options {
     #[must_use]
     pub const fn with_max_iterations(self, limit: usize) -> Self {
         Self { max_iterations: Some(limit), ..self }
+    }
+
+    /// Stops the iterations of one solve after this long. A factorisation is never interrupted.
+    #[must_use]
+    pub const fn with_time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
     }
 
     /// Preconditions a Krylov method. By default a named method has none, and `auto` uses ILU(0).
@@ -147,6 +157,11 @@ impl Options {
         self.tolerance
     }
 
+    /// The time limit, if one was given.
+    pub const fn time_limit(&self) -> Option<Duration> {
+        self.time_limit
+    }
+
     /// Checks that each setting is in range, and that the method can honour it.
     pub fn validate(&self) -> Result<(), Error> {
         let method = self.method;
@@ -188,6 +203,11 @@ impl Options {
             return refuse("restart", &self.restart, "use 1 to 1000 basis vectors");
         }
         Ok(())
+    }
+
+    /// When a solve that starts now must end.
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        self.time_limit.and_then(|limit| Instant::now().checked_add(limit))
     }
 
     /// Refuses a factorisation of `words` 8-byte numbers that would not fit the budget.

@@ -37,7 +37,13 @@ pub struct Solver {
 impl Solver {
     /// Analyses and factors `a`, and keeps a copy of it.
     pub fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
-        Self::from_plan(a, *options, Plan::new(a, options)?)
+        match Plan::new(a, options) {
+            // Only the zeros that it stores may keep a matrix from being diagonal, say.
+            Err(Error::NotApplicable { .. }) if a.values().contains(&0.0) => {
+                Self::new(&a.filter(|_, _, &value| value != 0.0), options)
+            }
+            plan => Self::from_plan(a, *options, plan?),
+        }
     }
 
     pub(crate) fn from_plan(a: &Matrix, options: Options, plan: Plan) -> Result<Self, Error> {
@@ -174,6 +180,8 @@ impl std::fmt::Debug for Solver {
 }
 
 /// MATLAB's `A \ b`: picks a method, factors, solves and refines.
+///
+/// It does not look for near singularity; [`Solver::condition`] does.
 ///
 /// ```
 /// use thetagrid_solvers::{CsrMatrix, backslash};

@@ -5,6 +5,8 @@
 //! and from the previous time level usually in one or two. For other matrices the guesses can
 //! cycle. Then only the first offending row is moved (Murty, 1974), which ends for any P-matrix.
 
+use std::time::Instant;
+
 use super::problem::{NEGLIGIBLE, Problem};
 use crate::{Choice, Error, Matrix, Method, Options, Report, Solver, Stop, kernels::larger};
 
@@ -64,7 +66,8 @@ impl PolicyIteration {
         self.record(problem, w);
 
         let (mut report, mut cycled) = (Report::default(), false);
-        while report.policy_steps < limit {
+        let deadline = self.options.deadline();
+        let cause = loop {
             let inner = self.evaluate(problem, w)?;
             report.policy_steps += 1;
             report.iterations += if exact { 1 } else { inner.iterations };
@@ -80,11 +83,17 @@ impl PolicyIteration {
             if report.policy_steps.is_power_of_two() {
                 self.landmark.copy_from_slice(&self.contact);
             }
-        }
+            if report.policy_steps >= limit {
+                break Stop::IterationLimit;
+            }
+            if deadline.is_some_and(|end| Instant::now() > end) {
+                break Stop::TimeLimit;
+            }
+        };
         Err(Error::NotConverged {
             method: Method::PolicyIteration,
-            cause: Stop::IterationLimit,
-            iterations: limit,
+            cause,
+            iterations: report.policy_steps,
             residual: problem.residual(w),
             iterate: w.to_vec(),
         })

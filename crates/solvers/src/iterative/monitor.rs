@@ -1,5 +1,7 @@
 //! The one stopping rule: counts iterations, judges residuals and keeps their history.
 
+use std::time::Instant;
+
 use crate::{Error, Matrix, Options, Report, Stop, kernels::relative};
 
 /// A residual this many times its first value has diverged. BiCGSTAB and over-relaxed SOR can
@@ -14,6 +16,7 @@ const PATIENCE: usize = 100;
 pub(crate) struct Monitor {
     options: Options,
     limit: usize,
+    deadline: Option<Instant>,
     matrix_norm: f64,
     b_norm: f64,
     iterations: usize,
@@ -34,6 +37,7 @@ impl Monitor {
         Self {
             options: *options,
             limit: options.max_iterations.unwrap_or(affordable),
+            deadline: None,
             matrix_norm: 0.0,
             b_norm: 0.0,
             iterations: 0,
@@ -49,12 +53,19 @@ impl Monitor {
     pub(crate) fn start(&mut self, matrix_norm: f64, b_norm: f64) {
         (self.matrix_norm, self.b_norm) = (matrix_norm, b_norm);
         (self.iterations, self.lowest, self.checks_since_lowest) = (0, f64::INFINITY, 0);
+        self.deadline = self.options.deadline();
         self.history.clear();
     }
 
     /// Counts an iteration, given an estimate of its residual, and says whether to halt.
     pub(crate) fn step(&mut self, r_norm: f64, x_norm: f64) -> Result<bool, Stop> {
         self.iterations += 1;
+        // Reading the clock costs as much as a small sweep.
+        if self.iterations.is_multiple_of(16)
+            && self.deadline.is_some_and(|end| Instant::now() > end)
+        {
+            return Err(Stop::TimeLimit);
+        }
         self.record(r_norm, x_norm);
         Ok(self.is_done(r_norm)? || (!self.has_fixed_sweeps() && self.iterations >= self.limit))
     }

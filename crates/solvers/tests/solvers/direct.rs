@@ -147,8 +147,28 @@ fn bad_input_is_an_error_for_every_method() {
 fn the_condition_estimate_is_a_close_lower_bound() {
     for seed in 0..100 {
         let a = Random::new(seed).scattered(1 + seed as usize % 30);
-        let estimate = Solver::new(&a, &Options::new()).unwrap().condition_estimate().unwrap();
+        let estimate = Solver::new(&a, &Options::new()).unwrap().condition().unwrap().estimate();
         let ratio = estimate / condition(&a);
         assert!((0.25..1.0 + 1e-8).contains(&ratio), "seed {seed}: {ratio}");
     }
+}
+
+#[test]
+fn a_singular_matrix_is_told_from_a_nearly_singular_one() {
+    let condition = |a: &Matrix| Solver::new(a, &Options::new())?.condition();
+    for seed in 0..100 {
+        let (random, n) = (&mut Random::new(seed), 3 + seed as usize % 20);
+        let mut whole = |rank| {
+            let mut factor = random.matrix(n, |_, j| j < rank);
+            factor.values_mut().iter_mut().for_each(|value| *value = (*value * 99.0).round() / 8.0);
+            factor
+        };
+        let deficient = whole(n - 1) * whole(n).transpose();
+        assert!(matches!(condition(&deficient), Err(Error::Singular { .. })), "seed {seed}");
+    }
+    let hilbert =
+        |n| assemble(n, (0..n * n).map(|k| (k / n, k % n, 1.0 / (k / n + k % n + 1) as f64)));
+    assert_eq!(condition(&hilbert(8)).unwrap().warning(), None);
+    assert!(condition(&hilbert(10)).unwrap().warning().unwrap().contains("3.5e13"));
+    assert!(condition(&hilbert(16)).unwrap().warning().unwrap().contains("no correct digit"));
 }

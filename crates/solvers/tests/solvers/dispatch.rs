@@ -109,3 +109,14 @@ fn names_read_back() {
     assert_eq!(" Gauss_Seidel".parse(), Ok(Method::GaussSeidel));
     assert!("qr".parse::<Method>().unwrap_err().to_string().contains("banded-lu, cholesky"));
 }
+
+#[test]
+fn stored_zeros_do_not_stop_a_named_method() {
+    expect(&heat(9, 0.0), Method::Diagonal.into(), Method::Diagonal, "asked for");
+    expect(
+        &stencil(9, [1.0, 2.0, 0.0]),
+        Method::Triangular.into(),
+        Method::Triangular,
+        "asked for",
+    );
+}

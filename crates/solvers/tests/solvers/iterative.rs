@@ -1,4 +1,4 @@
-use std::f64::consts::PI;
+use std::{f64::consts::PI, time::Duration};
 
 use thetagrid_solvers::{Error, Method, Options, Preconditioner, Solver, Stop, backward_error};
 
@@ -139,6 +139,11 @@ fn failures_name_their_cause_and_carry_the_last_iterate() {
         (&weak, Method::Cg.into(), Stop::Indefinite),
         (&spin, Method::Bicgstab.into(), Stop::Breakdown),
         (&shift, Method::Gmres.into(), Stop::Stagnated),
+        (
+            &mesh(9, 0.0),
+            Options::from(Method::Sor).with_time_limit(Duration::ZERO),
+            Stop::TimeLimit,
+        ),
         (&mesh(9, 0.0), Options::from(Method::Cg).with_max_iterations(3), Stop::IterationLimit),
     ] {
         let b: Vec<f64> = (0..a.nrows()).map(|i| f64::from(i == 0)).collect();

@@ -1,6 +1,7 @@
 //! Every solver against something independent: dense LU, enumeration, or the theory.
 
 mod allocation;
+mod batch;
 mod collection;
 mod complementarity;
 mod direct;
