@@ -4,8 +4,6 @@
 //! band, as it stands or after reverse Cuthill-McKee; Cholesky; sparse LU. Where the factors would
 //! not fit the memory budget it takes a Krylov method.
 
-use nalgebra_sparse::pattern::SparsityPattern;
-
 use crate::{
     Choice, Error, Matrix, Method, Options, Preconditioner, Solver,
     direct::{Banded, Cholesky, Dense, Factorisation, SparseLu, Substitution, Thomas},
@@ -31,7 +29,7 @@ use crate::{
 /// # Ok::<(), thetagrid_solvers::Error>(())
 /// ```
 pub struct Analysis {
-    pattern: SparsityPattern,
+    matrix: Matrix,
     options: Options,
     plan: Plan,
 }
@@ -40,8 +38,8 @@ impl Analysis {
     /// Chooses from the pattern of `a`, where a stored zero counts as an entry, and from whether
     /// its values are symmetric.
     pub fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
-        let plan = Plan::new(a, options)?;
-        Ok(Self { pattern: a.pattern().clone(), options: *options, plan })
+        let (matrix, plan) = Plan::new(a, options)?;
+        Ok(Self { matrix, options: *options, plan })
     }
 
     /// The method and the reason for it. The values may yet overrule it, as when Cholesky finds
@@ -51,12 +49,13 @@ impl Analysis {
     }
 
     /// Factors a matrix with the analysed pattern. Any other is analysed afresh.
-    pub fn factor(self, a: &Matrix) -> Result<Solver, Error> {
-        if *a.pattern() != self.pattern {
+    pub fn factor(mut self, a: &Matrix) -> Result<Solver, Error> {
+        if a.pattern() != self.matrix.pattern() {
             return Solver::new(a, &self.options);
         }
         check_matrix(a)?;
-        Solver::from_plan(a, self.options, self.plan)
+        self.matrix.values_mut().copy_from_slice(a.values());
+        Solver::from_plan(self.matrix, self.options, self.plan)
     }
 }
 
@@ -78,7 +77,18 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
+    /// A plan, with a copy of the matrix that it is for.
+    pub(crate) fn new(a: &Matrix, options: &Options) -> Result<(Matrix, Self), Error> {
+        match Self::choose(a, options) {
+            // Only the zeros that it stores may keep a matrix from being diagonal, say.
+            Err(Error::NotApplicable { .. }) if a.values().contains(&0.0) => {
+                Self::new(&a.filter(|_, _, &value| value != 0.0), options)
+            }
+            plan => plan.map(|plan| (a.clone(), plan)),
+        }
+    }
+
+    fn choose(a: &Matrix, options: &Options) -> Result<Self, Error> {
         options.validate()?;
         check_matrix(a)?;
         check_no_line_is_empty(a)?;

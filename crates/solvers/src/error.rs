@@ -33,6 +33,9 @@ pub enum Error {
     /// The method is not for this kind of matrix.
     #[error("{method} does not apply: {reason}")]
     NotApplicable { method: Method, reason: String },
+    /// A long run of solves was given up, because of its pace.
+    #[error("{method} is too slow: {reason}")]
+    TooSlow { method: Method, reason: String },
     /// The factors would take more bytes than the budget allows.
     #[error(
         "{method} needs about {}, over the memory budget of {}; raise it, or use an iterative solver",

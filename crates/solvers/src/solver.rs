@@ -37,17 +37,12 @@ pub struct Solver {
 impl Solver {
     /// Analyses and factors `a`, and keeps a copy of it.
     pub fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
-        match Plan::new(a, options) {
-            // Only the zeros that it stores may keep a matrix from being diagonal, say.
-            Err(Error::NotApplicable { .. }) if a.values().contains(&0.0) => {
-                Self::new(&a.filter(|_, _, &value| value != 0.0), options)
-            }
-            plan => Self::from_plan(a, *options, plan?),
-        }
+        let (matrix, plan) = Plan::new(a, options)?;
+        Self::from_plan(matrix, *options, plan)
     }
 
-    pub(crate) fn from_plan(a: &Matrix, options: Options, plan: Plan) -> Result<Self, Error> {
-        let mut solver = Self { matrix: a.clone(), options, plan, failure: None };
+    pub(crate) fn from_plan(matrix: Matrix, options: Options, plan: Plan) -> Result<Self, Error> {
+        let mut solver = Self { matrix, options, plan, failure: None };
         solver.factor()?;
         Ok(solver)
     }

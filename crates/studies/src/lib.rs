@@ -2,6 +2,7 @@
 
 pub mod convergence;
 pub mod export;
+pub mod compare;
 pub mod plot;
 pub mod report;
 pub mod views;

@@ -2,8 +2,9 @@
 //! whichever solver was asked for.
 
 use thetagrid_grid::{CsrMatrix, StepRow, refill_step_matrix, step_matrix};
-use thetagrid_solvers::{Choice, Complementarity, Error, Options, Solver};
+use thetagrid_solvers::{Choice, Complementarity, Error, Options, Solver, backward_error};
 
+use super::meter::{Cost, timed};
 use super::{Problem, Stepper};
 
 /// One step, node by node.
@@ -52,18 +53,32 @@ pub(crate) struct MatrixStepper {
     tally: Tally,
     /// The steps to be taken, and the most node updates that their iterations may come to.
     budget: Option<(usize, f64)>,
+    cost: Option<Cost>,
 }
 
 impl MatrixStepper {
     pub(crate) fn new(options: Options) -> Self {
         let (right_side, bounds, tally) = Default::default();
-        Self { options, system: None, right_side, bounds, tally, budget: None }
+        Self { options, system: None, right_side, bounds, tally, budget: None, cost: None }
     }
 
     /// Gives up as soon as the pace of the iterations shows that `steps` steps would take more than
     /// `work` node updates.
     pub(crate) fn with_budget(self, steps: usize, work: f64) -> Self {
         Self { budget: Some((steps, work)), ..self }
+    }
+
+    /// Also measures the solver's [`cost`](Self::cost), and holds the whole march to its time limit.
+    pub(crate) fn metered(self) -> Self {
+        Self { cost: Some(Cost::default()), ..self }
+    }
+
+    pub(crate) fn cost(&self) -> Cost {
+        let memory_bytes = self.system.as_ref().map_or(0, |(_, factored)| match factored {
+            Factored::Linear(solver) => solver.memory_bytes(),
+            Factored::Complementarity(solver) => solver.memory_bytes(),
+        });
+        Cost { memory_bytes, ..self.cost.unwrap_or_default() }
     }
 
     pub(crate) fn tally(&self) -> Tally {
@@ -107,6 +122,15 @@ impl MatrixStepper {
         let Some((steps, limit)) = self.budget else { return Ok(()) };
         // The first steps, at the kink, are the dearest, so they count for less.
         let share = ((self.tally.steps + 4) as f64 / steps as f64).min(1.0);
+        if let (Some(cost), Some(limit)) = (self.cost, self.options.time_limit()) {
+            // So short a time may be one interruption, and says nothing of the pace.
+            let is_telling = cost.solve_seconds > 0.05 * limit.as_secs_f64();
+            let seconds = cost.setup_seconds + cost.solve_seconds / share;
+            if is_telling && seconds > limit.as_secs_f64() {
+                let reason = format!("at its pace it needs {seconds:.1} s, past the time limit of {limit:?}");
+                return Err(Error::TooSlow { method: self.options.method(), reason });
+            }
+        }
         let work = self.tally.iterations as f64 * nodes as f64 / share;
         if work <= limit {
             return Ok(());
@@ -115,7 +139,7 @@ impl MatrixStepper {
             "at its pace it needs over {work:.1e} node updates, and the limit is {limit:.0e}; use \
              a direct solver, or a coarser grid"
         );
-        Err(Error::NotApplicable { method: self.options.method(), reason })
+        Err(Error::TooSlow { method: self.options.method(), reason })
     }
 }
 
@@ -132,36 +156,40 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
         };
         let is_bounded = self.assemble(step, values).1.is_some();
 
-        let factored = match &mut self.system {
+        let setup = self.cost.as_mut().map(|cost| &mut cost.setup_seconds);
+        let (matrix, factored) = match &mut self.system {
             // A linear solver gives way when an obstacle first appears.
             Some((matrix, factored))
                 if !is_bounded || matches!(factored, Factored::Complementarity(_)) =>
             {
                 if step.has_new_matrix() {
                     refill_step_matrix(matrix, implicit);
-                    match factored {
-                        Factored::Linear(solver) => solver.refactor(matrix)?,
-                        Factored::Complementarity(solver) => solver.refactor(matrix)?,
-                    }
+                    timed(setup, || match factored {
+                        Factored::Linear(solver) => solver.refactor(matrix),
+                        Factored::Complementarity(solver) => solver.refactor(matrix),
+                    })?;
                 }
-                factored
+                (matrix, factored)
             }
             system => {
                 let matrix = step_matrix(values.len(), implicit);
                 let factored = if is_bounded || self.options.method().is_complementarity() {
-                    Factored::Complementarity(Complementarity::new(&matrix, &self.options)?)
+                    Factored::Complementarity(timed(setup, || Complementarity::new(&matrix, &self.options))?)
                 } else {
-                    Factored::Linear(Solver::new(&matrix, &self.options)?)
+                    Factored::Linear(timed(setup, || Solver::new(&matrix, &self.options))?)
                 };
-                &mut system.insert((matrix, factored)).1
+                let (matrix, factored) = system.insert((matrix, factored));
+(matrix, factored)
             }
         };
-        let report = match factored {
-            Factored::Linear(solver) => solver.solve(&self.right_side, values)?,
-            Factored::Complementarity(solver) => {
-                solver.solve(&self.right_side, &self.bounds, values)?
-            }
-        };
+        let report = timed(self.cost.as_mut().map(|cost| &mut cost.solve_seconds), || match factored {
+            Factored::Linear(solver) => solver.solve(&self.right_side, values),
+            Factored::Complementarity(solver) => solver.solve(&self.right_side, &self.bounds, values),
+        })?;
+        if let Some(cost) = &mut self.cost {
+            let error = report.residual().unwrap_or_else(|| backward_error(matrix, values, &self.right_side));
+            cost.backward_error = cost.backward_error.max(error);
+        }
         values[last] += coupling * values[last - 1];
 
         self.tally.steps += 1;

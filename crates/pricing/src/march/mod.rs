@@ -4,8 +4,10 @@
 //! and a [`Stepper`] solves them, through the CSR matrix or in the SIMD kernel.
 
 mod matrix;
+mod meter;
 
 pub(crate) use matrix::{Equations, MatrixStepper};
+pub use meter::Cost;
 
 /// A sequence of time steps. A value is a number, or a pack with a lane for each contract.
 pub(crate) trait Problem {

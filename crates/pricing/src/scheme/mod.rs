@@ -34,6 +34,7 @@ mod solution;
 mod steps;
 mod terms;
 
+pub use crate::march::Cost;
 pub use error::SchemeError;
 pub use exact::closed_form;
 pub use form::Form;

@@ -6,8 +6,8 @@ use super::equation::Equation;
 use super::steps::Steps;
 use super::terms::Terms;
 use super::{Form, MAX_WORK, Scheme, SchemeError, Solution, System};
-use crate::march::{Equations, MatrixStepper, march};
-use crate::{Contract, Market};
+use crate::march::{Cost, Equations, MatrixStepper, march};
+use crate::{Contract, Market, PricingError};
 
 /// A fixed number of sweeps has converged if it leaves a backward error below this.
 const CONVERGED: f64 = 1e-10;
@@ -21,7 +21,7 @@ impl Scheme {
     /// the solver fails, or the grid is [unstable](SchemeError::Unstable).
     pub fn solve(&self, contract: &Contract, market: &Market) -> Result<Solution, SchemeError> {
         let equation = self.equation(contract, market)?;
-        let mut solution = self.judge(&equation, self.march(&equation))?;
+        let mut solution = self.judge(&equation, self.march(&equation, &mut self.stepper()))?;
         if self.richardson {
             let finer = self.refined().with_richardson(false).with_surface(false);
             let fine = finer.solve(contract, market)?;
@@ -31,6 +31,22 @@ impl Scheme {
             solution.is_converged &= fine.is_converged;
         }
         Ok(solution)
+    }
+
+    /// Solves on one grid, and measures the solver's share of the work. A time limit in the
+    /// solver's options holds for the whole march.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve). Richardson extrapolation is refused.
+    pub fn measure(&self, contract: &Contract, market: &Market) -> Result<(Solution, Cost), SchemeError> {
+        if self.richardson {
+            let remedy = "solvers are measured on one grid; leave it out";
+            return Err(PricingError::invalid("richardson", format_args!("yes"), remedy).into());
+        }
+        let equation = self.equation(contract, market)?;
+        let mut stepper = self.stepper().metered();
+        let solution = self.judge(&equation, self.march(&equation, &mut stepper))?;
+        Ok((solution, stepper.cost()))
     }
 
     /// matA, its right-hand side and its solution, for the first step back from expiry.
@@ -91,11 +107,14 @@ impl Scheme {
         })
     }
 
-    fn march(&self, equation: &Equation) -> Result<Solution, SchemeError> {
+    fn stepper(&self) -> MatrixStepper {
+        MatrixStepper::new(self.solver).with_budget(self.time_steps + self.rannacher, MAX_WORK)
+    }
+
+    fn march(&self, equation: &Equation, stepper: &mut MatrixStepper) -> Result<Solution, SchemeError> {
         let mut values = equation.payoff(self.smoothing);
         let mut steps = Steps::new(self, equation, &values);
-        let mut stepper = MatrixStepper::new(self.solver).with_budget(steps.count, MAX_WORK);
-        march(&mut steps, &mut stepper, &mut values)?;
+        march(&mut steps, stepper, &mut values)?;
 
         let (solver, omega) = stepper.choice().expect("a checked scheme takes a step");
         let (iterations, residual) = (stepper.tally().iterations, stepper.tally().residual);

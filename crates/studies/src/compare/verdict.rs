@@ -1,0 +1,104 @@
+//! Which solver won, and why, in words drawn from the measurements.
+
+use thetagrid_solvers::Method;
+
+use super::{Entry, Run, Standings};
+
+/// Times closer than this ratio may swap places from one run to the next.
+const LEVEL: f64 = 1.1;
+
+impl Standings {
+    /// Who won and why, and how the best of the other kind, direct or iterative, compares.
+    pub fn verdict(&self) -> String {
+        let ranking = self.ranking();
+        let Some(&(winner, best)) = ranking.first() else {
+            return "No solver reached a solution.".to_owned();
+        };
+        let (name, time) = (label(winner), duration(best.seconds()));
+        let close = match ranking.get(1) {
+            None => return format!("{name} was the only solver to reach a solution, in {time}."),
+            Some((second, run)) if run.seconds() < LEVEL * best.seconds() => {
+                format!(", about level with {}", label(second))
+            }
+            Some(_) => String::new(),
+        };
+        let lead = format!("{name} won, in {time}{close}, because {}.", self.merit(winner, best));
+
+        let is_iterative = winner.contestant.is_iterative();
+        let kind = if is_iterative { "direct" } else { "iterative" };
+        let is_rival = |entry: &Entry| entry.contestant.is_iterative() != is_iterative;
+        match ranking.iter().find(|(entry, _)| is_rival(entry)) {
+            Some((rival, run)) => {
+                let (name, ratio) = (label(rival), run.seconds() / best.seconds());
+                format!(
+                    "{lead} The best {kind} solver, {name}, took {ratio:.1} times as long: {}.",
+                    burden(rival, run)
+                )
+            }
+            None if self.entries.iter().any(is_rival) => {
+                format!("{lead} No {kind} solver reached a solution.")
+            }
+            None => lead,
+        }
+    }
+
+    fn merit(&self, entry: &Entry, run: &Run) -> String {
+        if let Some(merit) = entry.contestant.merit {
+            return merit.to_owned();
+        }
+        let Some(method) = run.used.or(entry.contestant.options().map(|it| it.method())) else {
+            return "it did the least work".to_owned();
+        };
+        let reuse = match run.solves {
+            solves @ 2.. if run.iterations == 0 => {
+                format!(", and its factors serve all {solves} solves")
+            }
+            _ => String::new(),
+        };
+        let (each, kept) = (per_solve(run), run.memory_bytes / 8 / self.rows.max(1));
+        match method {
+            _ if method.is_iterative() => format!("it needs only {each} iterations a solve, and no factorisation"),
+            Method::BrennanSchwartz => "it finds the exercise boundary during one elimination from each edge, with no iteration".to_owned(),
+            _ if run.iterations > 0 => format!("policy iteration settles the exercise region in {each} direct solves a step"),
+            Method::Diagonal | Method::Triangular => format!("a {method} matrix needs only substitution"),
+            Method::Thomas => format!("a tridiagonal matrix factors with no fill{reuse}"),
+            Method::BandedLu => format!("the band is narrow, at {kept} numbers a row{reuse}"),
+            Method::DenseLu => format!("at {} unknowns, sparsity saves less than its bookkeeping costs", self.rows),
+            _ => format!("its ordering keeps the fill down, to {kept} numbers a row{reuse}"),
+        }
+    }
+}
+
+/// What held a solver back.
+fn burden(entry: &Entry, run: &Run) -> String {
+    if run.setup_seconds > run.solve_seconds || !entry.contestant.is_iterative() {
+        format!(
+            "its set-up took {}, and its solves {}",
+            duration(run.setup_seconds),
+            duration(run.solve_seconds)
+        )
+    } else {
+        format!("it needs {} iterations a solve", per_solve(run))
+    }
+}
+
+fn label(entry: &Entry) -> String {
+    match entry.solver() {
+        used if used == entry.contestant.name() => entry.contestant.to_string(),
+        used => used.to_owned(),
+    }
+}
+
+fn per_solve(run: &Run) -> String {
+    let mean = run.iterations as f64 / run.solves.max(1) as f64;
+    format!("{mean:.*}", usize::from(mean < 10.0 && mean.fract() != 0.0))
+}
+
+fn duration(seconds: f64) -> String {
+    let (value, unit) = match seconds {
+        1.0.. => (seconds, "s"),
+        1e-3.. => (seconds * 1e3, "ms"),
+        _ => (seconds * 1e6, "µs"),
+    };
+    format!("{value:.*} {unit}", usize::from(value < 10.0))
+}
