@@ -39,6 +39,11 @@ pub(crate) fn warn(message: impl Display) {
     say("warning", message);
 }
 
+/// Says why a command has failed, where its output alone might not be read.
+pub(crate) fn complain(message: impl Display) {
+    say("error", message);
+}
+
 fn say(level: &str, message: impl Display) {
     // Messages quote users' text, whose control characters would be commands to the terminal.
     let message = message.to_string().replace(|c: char| c.is_control() && c != '\n', " ");

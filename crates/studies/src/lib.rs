@@ -1,8 +1,8 @@
 //! Lecture reproductions, solver comparisons, convergence studies and their plots.
 
+pub mod compare;
 pub mod convergence;
 pub mod export;
-pub mod compare;
 pub mod plot;
 pub mod report;
 pub mod views;

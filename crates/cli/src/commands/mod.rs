@@ -1,11 +1,13 @@
 //! The commands, one to a file. Each has its arguments in a struct with a `run` method.
 
 mod boundary;
+mod compare;
 mod completions;
 mod implied;
 mod price;
 mod reproduce;
 mod scheme;
+mod solve;
 mod sweep;
 
 use crate::outcome::Outcome;
@@ -18,6 +20,8 @@ pub(crate) enum Command {
     Boundary(boundary::Boundary),
     Scheme(scheme::Scheme),
     Reproduce(reproduce::Reproduce),
+    Compare(compare::Compare),
+    Solve(solve::Solve),
     Completions(completions::Completions),
 }
 
@@ -30,6 +34,8 @@ impl Command {
             Self::Boundary(command) => command.run(),
             Self::Scheme(command) => command.run(),
             Self::Reproduce(command) => command.run(),
+            Self::Compare(command) => command.run(),
+            Self::Solve(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

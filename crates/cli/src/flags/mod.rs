@@ -5,9 +5,10 @@ mod input;
 mod output;
 mod plot;
 mod pricer;
+pub(crate) mod system;
 
 pub(crate) use fields::{FieldFlags, Job};
 pub(crate) use input::{BookFlags, ReadFlags};
 pub(crate) use output::{FormatFlag, OutputFlags};
 pub(crate) use plot::{Picture, PlotFlag};
-pub(crate) use pricer::{PricerFlags, SolverFlag};
+pub(crate) use pricer::{PricerFlags, SolverFlag, methods};

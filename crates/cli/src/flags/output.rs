@@ -1,6 +1,6 @@
 //! `--format` and `-o`.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use thetagrid_tables::{Format, Output, TableWriter};
@@ -25,8 +25,16 @@ pub(crate) struct FormatFlag {
 impl FormatFlag {
     /// A table on standard output. End it with `finish()?.commit()?`.
     pub(crate) fn table(&self, columns: &[impl AsRef<str>]) -> TableWriter<Output> {
-        let default = if io::stdout().is_terminal() { Format::Table } else { Format::Csv };
-        TableWriter::new(Output::stdout(), self.or(default), columns)
+        TableWriter::new(Output::stdout(), self.on_stdout(), columns)
+    }
+
+    /// Whether that table is for a person to read.
+    pub(crate) fn is_table(&self) -> bool {
+        self.on_stdout() == Format::Table
+    }
+
+    fn on_stdout(&self) -> Format {
+        self.or(if io::stdout().is_terminal() { Format::Table } else { Format::Csv })
     }
 
     fn or(&self, default: Format) -> Format {
@@ -49,6 +57,32 @@ pub(crate) struct OutputFlags {
 }
 
 impl OutputFlags {
+    /// `--format` alone, for a report that goes to standard output whatever `-o` names.
+    pub(crate) fn format(&self) -> &FormatFlag {
+        &self.format
+    }
+
+    /// Whether there is an `-o`, even `-o -`.
+    pub(crate) fn is_given(&self) -> bool {
+        self.output.is_some()
+    }
+
+    /// Whether the rows go to standard output, for a person to read.
+    pub(crate) fn is_table_on_screen(&self) -> bool {
+        self.path().is_none() && self.format.is_table()
+    }
+
+    /// Ends the output with a remark, if a person is reading. It never gets into CSV or JSON.
+    pub(crate) fn remark(&self, text: &str) -> io::Result<()> {
+        if self.format.is_table() {
+            writeln!(io::stdout(), "\n{text}")
+        } else if io::stdout().is_terminal() {
+            writeln!(io::stderr(), "\n{text}")
+        } else {
+            Ok(())
+        }
+    }
+
     /// Refuses an output that would overwrite `input`.
     pub(crate) fn protect(&self, input: &Path) -> io::Result<()> {
         Output::ensure_distinct(self.path(), input)

@@ -13,7 +13,7 @@ pub(crate) struct SolverFlag {
     solver: Method,
 }
 
-fn methods() -> impl TypedValueParser<Value = Method> {
+pub(crate) fn methods() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
         .try_map(|name| name.parse::<Method>())
 }

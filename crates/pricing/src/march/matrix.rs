@@ -127,7 +127,9 @@ impl MatrixStepper {
             let is_telling = cost.solve_seconds > 0.05 * limit.as_secs_f64();
             let seconds = cost.setup_seconds + cost.solve_seconds / share;
             if is_telling && seconds > limit.as_secs_f64() {
-                let reason = format!("at its pace it needs {seconds:.1} s, past the time limit of {limit:?}");
+                let reason = format!(
+                    "at its pace it needs {seconds:.1} s, past the time limit of {limit:?}"
+                );
                 return Err(Error::TooSlow { method: self.options.method(), reason });
             }
         }
@@ -174,20 +176,27 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
             system => {
                 let matrix = step_matrix(values.len(), implicit);
                 let factored = if is_bounded || self.options.method().is_complementarity() {
-                    Factored::Complementarity(timed(setup, || Complementarity::new(&matrix, &self.options))?)
+                    Factored::Complementarity(timed(setup, || {
+                        Complementarity::new(&matrix, &self.options)
+                    })?)
                 } else {
                     Factored::Linear(timed(setup, || Solver::new(&matrix, &self.options))?)
                 };
                 let (matrix, factored) = system.insert((matrix, factored));
-(matrix, factored)
+                (matrix, factored)
             }
         };
-        let report = timed(self.cost.as_mut().map(|cost| &mut cost.solve_seconds), || match factored {
-            Factored::Linear(solver) => solver.solve(&self.right_side, values),
-            Factored::Complementarity(solver) => solver.solve(&self.right_side, &self.bounds, values),
-        })?;
+        let report =
+            timed(self.cost.as_mut().map(|cost| &mut cost.solve_seconds), || match factored {
+                Factored::Linear(solver) => solver.solve(&self.right_side, values),
+                Factored::Complementarity(solver) => {
+                    solver.solve(&self.right_side, &self.bounds, values)
+                }
+            })?;
         if let Some(cost) = &mut self.cost {
-            let error = report.residual().unwrap_or_else(|| backward_error(matrix, values, &self.right_side));
+            let error = report
+                .residual()
+                .unwrap_or_else(|| backward_error(matrix, values, &self.right_side));
             cost.backward_error = cost.backward_error.max(error);
         }
         values[last] += coupling * values[last - 1];

@@ -38,7 +38,11 @@ impl Scheme {
     ///
     /// # Errors
     /// As for [`solve`](Self::solve). Richardson extrapolation is refused.
-    pub fn measure(&self, contract: &Contract, market: &Market) -> Result<(Solution, Cost), SchemeError> {
+    pub fn measure(
+        &self,
+        contract: &Contract,
+        market: &Market,
+    ) -> Result<(Solution, Cost), SchemeError> {
         if self.richardson {
             let remedy = "solvers are measured on one grid; leave it out";
             return Err(PricingError::invalid("richardson", format_args!("yes"), remedy).into());
@@ -111,7 +115,11 @@ impl Scheme {
         MatrixStepper::new(self.solver).with_budget(self.time_steps + self.rannacher, MAX_WORK)
     }
 
-    fn march(&self, equation: &Equation, stepper: &mut MatrixStepper) -> Result<Solution, SchemeError> {
+    fn march(
+        &self,
+        equation: &Equation,
+        stepper: &mut MatrixStepper,
+    ) -> Result<Solution, SchemeError> {
         let mut values = equation.payoff(self.smoothing);
         let mut steps = Steps::new(self, equation, &values);
         march(&mut steps, stepper, &mut values)?;

@@ -66,7 +66,8 @@ impl March {
         self.lambda
     }
 
-    fn is_american(&self) -> bool {
+    /// Whether each step is a complementarity problem.
+    pub fn is_american(&self) -> bool {
         self.first_step.obstacle.is_some()
     }
 }

@@ -1,6 +1,6 @@
 //! `thetagrid sweep`.
 
-mod range;
+pub(super) mod range;
 mod run;
 mod smile;
 

@@ -9,7 +9,7 @@ pub(super) fn entries(list: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The numbers in a list whose entries are numbers or ranges.
-pub(super) fn numbers(list: &str) -> Result<Vec<f64>, String> {
+pub(crate) fn numbers(list: &str) -> Result<Vec<f64>, String> {
     let mut values = Vec::new();
     for entry in entries(list) {
         extend(&mut values, entry)?;

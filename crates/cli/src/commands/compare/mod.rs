@@ -1,0 +1,132 @@
+//! `thetagrid compare`.
+
+mod rounds;
+mod table;
+
+use std::path::PathBuf;
+
+use thetagrid_solvers::Method;
+use thetagrid_studies::compare::{Comparison, March, residual_chart, sweep_chart};
+use thetagrid_tables::{Field, Purpose};
+
+use crate::flags::system::{SettingFlags, read_system};
+use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, methods};
+use crate::outcome::{Fatal, Outcome, Status};
+use crate::progress::Progress;
+use rounds::{Subject, SweepFlags};
+
+const EXAMPLES: &str = "\
+Examples:
+  thetagrid compare --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% --form heat
+  thetagrid compare --type call --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% --sweep size --plot time.svg
+  thetagrid compare --matrix A.mtx --plot residuals.svg
+  thetagrid compare --matrix A.mtx --solver sor --sweep omega --values 1.5:0.05:1.95
+
+A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
+
+/// Compare direct against iterative solvers, on a scheme's whole march or on a matrix file
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]
+pub(crate) struct Compare {
+    /// Compare on this Matrix Market file, in place of a contract; - is standard input
+    #[arg(long, value_name = "A.mtx", help_heading = "Matrix")]
+    matrix: Option<PathBuf>,
+    /// Its right-hand sides, one to a column [default: A times a vector of ones]
+    #[arg(long, value_name = "b.mtx", requires = "matrix", help_heading = "Matrix")]
+    rhs: Option<PathBuf>,
+    #[command(flatten)]
+    fields: FieldFlags<Self>,
+    /// The solvers to compare, separated by commas [default: every one that applies]
+    #[arg(long, alias = "solvers", value_name = "NAMES", value_delimiter = ',', value_parser = methods(), ignore_case = true, help_heading = "Solver")]
+    solver: Vec<Method>,
+    #[command(flatten)]
+    settings: SettingFlags,
+    /// Runs of each solver, of which the median time is shown [default: 7, or fewer if slow]
+    #[arg(long, alias = "repeat", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000), help_heading = "Comparison")]
+    repeats: Option<u16>,
+    #[command(flatten)]
+    sweep: SweepFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    plot: PlotFlag,
+}
+
+impl Job for Compare {
+    const PURPOSE: Purpose = Purpose::Scheme;
+
+    fn takes(field: Field) -> bool {
+        use Field::*;
+        super::scheme::Scheme::takes(field)
+            && !matches!(field, Solver | Omega | Sweeps | Richardson)
+    }
+}
+
+impl Compare {
+    pub(crate) fn run(self) -> Outcome {
+        self.matrix.iter().chain(&self.rhs).try_for_each(|input| self.output.protect(input))?;
+        let picture = self.plot.open(self.matrix.as_deref(), &self.output)?;
+        let rounds = self.sweep.rounds(self.subject()?)?;
+        let columns = table::columns(&rounds[0].subject, self.sweep.kind());
+        let table = self.output.table(&columns)?;
+
+        let (mut progress, mut series) = (Progress::new(), Vec::new());
+        for (done, round) in rounds.iter().enumerate() {
+            let watch = |share: f64| {
+                progress.advance(
+                    usize::from(share > 0.0),
+                    Some((done as f64 + share) / rounds.len() as f64),
+                );
+            };
+            let comparison = self.comparison(&round.subject, round.omega)?;
+            series.push((round.value, comparison.run_watched(round.subject.problem(), watch)?));
+        }
+        drop(progress);
+
+        table::write(table, &self.output, &columns, &rounds, &series)?;
+        let (first, sweep) = (&series[0].1, self.sweep.kind());
+        if let Some(picture) = picture {
+            picture.save(match sweep {
+                Some(sweep) => sweep_chart(sweep, &series),
+                None => residual_chart(rounds[0].subject.problem(), first),
+            })?;
+        }
+        let verdict = sweep.map_or_else(|| first.verdict(), |sweep| sweep.verdict(&series));
+        self.output.remark(&table::with_absentees(verdict, first))?;
+        let has_result = series.iter().flat_map(|(_, it)| &it.entries).any(|it| it.outcome.is_ok());
+        Ok(if has_result { Status::Ok } else { Status::Failed })
+    }
+
+    fn subject(&self) -> Result<Subject, Fatal> {
+        let fields = self.fields.fields();
+        match (&self.matrix, Field::ALL.iter().find(|&&field| fields.is_filled(field))) {
+            (Some(matrix), None) => Ok(Subject::System(read_system(matrix, self.rhs.as_deref())?.into())),
+            (Some(_), Some(&field)) => {
+                Err(fields.refuse(field, "it describes a contract, and --matrix takes the place of one").into())
+            }
+            (None, None) => Err("give --matrix A.mtx, or a contract: --type, --spot, --strike, --expiry, --rate and --vol".into()),
+            (None, Some(_)) => {
+                let request = fields.request()?;
+                let (contract, market) = (request.contract().clone(), request.market().clone());
+                Ok(Subject::March(March::new(fields.scheme()?, contract, market)?.into()))
+            }
+        }
+    }
+
+    fn comparison(&self, subject: &Subject, omega: Option<f64>) -> Result<Comparison, Fatal> {
+        let mut options = self.settings.over(Comparison::default_options());
+        let mut methods = self.solver.clone();
+        if let Some(omega) = omega {
+            if options.omega().is_some() {
+                return Err("--sweep omega takes its values from --values, not --omega".into());
+            }
+            options = options.with_omega(omega);
+            if methods.is_empty() {
+                methods.push(subject.relaxation());
+            }
+        }
+        let comparison = Comparison::new().with_methods(methods).with_options(options);
+        Ok(self.repeats.map(usize::from).into_iter().fold(comparison, Comparison::with_repeats))
+    }
+}

@@ -1,0 +1,121 @@
+//! What is compared on, and how a sweep turns it into a series of rounds.
+
+use std::rc::Rc;
+
+use thetagrid_solvers::{Method, Options};
+use thetagrid_studies::compare::{LinearSystem, March, Problem, Sweep};
+
+use crate::commands::sweep::range;
+use crate::outcome::Fatal;
+
+const MOST_ROUNDS: usize = 200;
+
+/// The kinds of problem.
+#[derive(Clone)]
+pub(super) enum Subject {
+    March(Rc<March>),
+    System(Rc<LinearSystem>),
+}
+
+impl Subject {
+    pub(super) fn problem(&self) -> &dyn Problem {
+        match self {
+            Self::March(march) => &**march,
+            Self::System(system) => &**system,
+        }
+    }
+
+    /// The kind of SOR that suits it.
+    pub(super) fn relaxation(&self) -> Method {
+        match self {
+            Self::March(march) if march.is_american() => Method::Psor,
+            _ => Method::Sor,
+        }
+    }
+}
+
+/// One comparison of a series.
+pub(super) struct Round {
+    pub(super) subject: Subject,
+    /// The swept quantity, as it came out: lambda is rounded to a whole number of time steps.
+    pub(super) value: f64,
+    pub(super) omega: Option<f64>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Swept {
+    /// Space steps, with the time steps fixed
+    #[value(alias = "space-steps")]
+    Size,
+    /// Lambda, by way of the time steps
+    Lambda,
+    /// SOR's relaxation factor
+    Omega,
+}
+
+#[derive(clap::Args)]
+pub(super) struct SweepFlags {
+    /// Repeat the comparison as this varies
+    #[arg(long, value_name = "WHAT", ignore_case = true, help_heading = "Comparison")]
+    sweep: Option<Swept>,
+    /// The values to sweep, as 100,200,400 or start:step:stop [default: a range that suits each]
+    #[arg(
+        long,
+        value_name = "LIST",
+        requires = "sweep",
+        allow_hyphen_values = true,
+        help_heading = "Comparison"
+    )]
+    values: Option<String>,
+}
+
+impl SweepFlags {
+    pub(super) fn kind(&self) -> Option<Sweep> {
+        self.sweep.map(|swept| match swept {
+            Swept::Size => Sweep::Size,
+            Swept::Lambda => Sweep::Lambda,
+            Swept::Omega => Sweep::Omega,
+        })
+    }
+
+    /// At least one round. Every value is checked before any is run.
+    pub(super) fn rounds(&self, subject: Subject) -> Result<Vec<Round>, Fatal> {
+        let Some(sweep) = self.kind() else {
+            return Ok(vec![Round { subject, value: 0.0, omega: None }]);
+        };
+        let given = self.values.as_deref().map(range::numbers).transpose();
+        let values = given
+            .map_err(|cause| format!("--values: {cause}"))?
+            .unwrap_or_else(|| sweep.usual_values());
+        if values.len() > MOST_ROUNDS {
+            return Err(format!(
+                "--values has {} values, and the limit is {MOST_ROUNDS}",
+                values.len()
+            )
+            .into());
+        }
+        let at = |value| {
+            round(&subject, sweep, value)
+                .map_err(|cause| format!("--sweep {} at {value}: {cause}", sweep.name()).into())
+        };
+        values.into_iter().map(at).collect()
+    }
+}
+
+fn round(subject: &Subject, sweep: Sweep, value: f64) -> Result<Round, Fatal> {
+    let on =
+        |value, march: March| Round { subject: Subject::March(march.into()), value, omega: None };
+    match (sweep, subject) {
+        (Sweep::Omega, _) => {
+            Options::from(Method::Sor).with_omega(value).validate()?;
+            Ok(Round { subject: subject.clone(), value, omega: Some(value) })
+        }
+        (_, Subject::System(_)) => {
+            Err("a matrix file has no grid to vary; sweep omega, or give a contract".into())
+        }
+        _ if value <= 0.0 => Err("use values above 0".into()),
+        (Sweep::Size, _) if value.fract() != 0.0 => Err("use whole numbers of space steps".into()),
+        (Sweep::Size, Subject::March(march)) => Ok(on(value, march.resized(value as usize)?)),
+        (_, Subject::March(march)) => Ok(march.at_lambda(value).map(|it| on(it.lambda(), it))?),
+    }
+}

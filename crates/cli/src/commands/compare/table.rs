@@ -1,0 +1,90 @@
+//! The comparison's rows.
+
+use thetagrid_solvers::Preconditioner;
+use thetagrid_studies::compare::{Entry, Standings, Sweep};
+use thetagrid_tables::{Cell, Output, TableWriter};
+
+use super::rounds::{Round, Subject};
+use crate::flags::OutputFlags;
+use crate::outcome::Fatal;
+
+/// The columns for this kind of problem. A sweep of the grid leads with the grid.
+pub(super) fn columns(subject: &Subject, sweep: Option<Sweep>) -> Vec<&'static str> {
+    let grid: &[_] = match sweep {
+        None | Some(Sweep::Omega) => &[],
+        Some(_) => &["space_steps", "time_steps", "lambda"],
+    };
+    let price: &[_] = match subject {
+        Subject::System(_) => &[],
+        Subject::March(_) => &["price", "error"],
+    };
+    let solver = ["solver", "preconditioner", "omega", "setup_seconds", "solve_seconds"];
+    [grid, &solver, &["iterations", "memory_bytes", "backward_error"], price, &["status"]].concat()
+}
+
+fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell<'a> {
+    let preconditioner = entry.contestant.preconditioner().filter(|&it| it != Preconditioner::None);
+    let given_omega = entry.contestant.options().and_then(|options| options.omega());
+    match (column, &round.subject, &entry.outcome) {
+        ("space_steps", Subject::March(march), _) => march.scheme().space_steps().into(),
+        ("time_steps", Subject::March(march), _) => march.scheme().time_steps().into(),
+        ("lambda", Subject::March(march), _) => Cell::Rough(march.lambda()),
+        ("solver", ..) => entry.solver().into(),
+        ("preconditioner", ..) => preconditioner.map(Preconditioner::name).into(),
+        ("omega", _, Err(_)) => given_omega.into(),
+        ("omega", _, Ok(run)) => run.omega.map(Cell::Rough).into(),
+        ("setup_seconds", _, Ok(run)) => Cell::Rough(run.setup_seconds),
+        ("solve_seconds", _, Ok(run)) => Cell::Rough(run.solve_seconds),
+        ("iterations", _, Ok(run)) => run.iterations.into(),
+        ("memory_bytes", _, Ok(run)) => run.memory_bytes.into(),
+        ("backward_error", _, Ok(run)) => Cell::Rough(run.backward_error),
+        ("price", _, Ok(run)) => run.price.into(),
+        ("error", _, Ok(run)) => run.error.map(Cell::Rough).into(),
+        ("status", ..) => status.into(),
+        _ => Cell::Empty,
+    }
+}
+
+fn status(entry: &Entry) -> String {
+    match (&entry.outcome, entry.solved()) {
+        (Err(failure), _) => failure.to_string(),
+        (Ok(_), None) => "not converged: see the backward error".to_owned(),
+        (Ok(_), Some(_)) => "ok".to_owned(),
+    }
+}
+
+/// Writes every round's entries to `table`. On a screen, columns with nothing in them are dropped.
+pub(super) fn write(
+    mut table: TableWriter<Output>,
+    output: &OutputFlags,
+    columns: &[&'static str],
+    rounds: &[Round],
+    series: &[(f64, Standings)],
+) -> Result<(), Fatal> {
+    let rows = rounds.iter().zip(series).flat_map(|(round, (_, standings))| {
+        standings.entries.iter().map(move |entry| (round, entry, status(entry)))
+    });
+    let (rows, mut columns): (Vec<_>, _) = (rows.collect(), columns.to_vec());
+    if output.is_table_on_screen() {
+        columns.retain(|it| {
+            rows.iter().any(|(round, entry, status)| cell(it, round, entry, status) != Cell::Empty)
+        });
+        table = output.table(&columns)?;
+    }
+    for (round, entry, status) in &rows {
+        table.write_row(columns.iter().map(|column| cell(column, round, entry, status)))?;
+    }
+    Ok(table.finish()?.commit()?)
+}
+
+/// The verdict, after a line on the solvers that were left out.
+pub(super) fn with_absentees(verdict: String, standings: &Standings) -> String {
+    let names: Vec<_> = standings.left_out.iter().map(|it| it.contestant.to_string()).collect();
+    if names.is_empty() {
+        return verdict;
+    }
+    format!(
+        "These do not apply, and say why if named with --solver: {}.\n{verdict}",
+        names.join(", ")
+    )
+}
