@@ -17,7 +17,8 @@ use outcome::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid price --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20%
+  thetagrid price --type put --exercise american --spot 100 --strike 100 --expiry 1 \\
+      --rate 5% --vol 20%
   thetagrid price book.csv --greeks -o prices.csv
   thetagrid sweep --type put --spot 100 --strikes 80:5:120 --expiries 0.5,1 --rate 5% --vol 20%
   thetagrid help price

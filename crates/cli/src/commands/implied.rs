@@ -9,8 +9,10 @@ use crate::results::{Point, greek_cells};
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid implied --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --quote 6.09
-  thetagrid implied yfinance.csv --spot 187.4 --date 2026-03-02 --rate 4% --exercise american --plot smile.png
+  thetagrid implied --type put --exercise american --spot 100 --strike 100 --expiry 1 \\
+      --rate 5% --quote 6.09
+  thetagrid implied yfinance.csv --spot 187.4 --date 2026-03-02 --rate 4% \\
+      --exercise american --plot smile.png
   thetagrid implied cboe.csv --rate 4% --yield 1.3% --greeks
 
 Chains from yfinance, CBOE and NSE are read as downloaded. The greeks are at each row's own vol.";

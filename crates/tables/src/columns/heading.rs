@@ -66,14 +66,16 @@ pub(crate) fn near_miss(name: &str, candidates: &[Field]) -> Option<Field> {
     let telling = [
         ("yield", Field::Yield),
         ("dividend", Field::Dividends),
-        (
-            "barrier",
-            if name_key.contains("up") { Field::UpperBarrier } else { Field::LowerBarrier },
-        ),
+        ("barriertype", Field::Knock),
+        ("knock", Field::Knock),
+        ("barrier", Field::LowerBarrier),
+        ("barrier", Field::UpperBarrier),
+        ("monitor", Field::Monitoring),
+        ("fixing", Field::Fixings),
         ("rebate", Field::Rebate),
         ("exercise", Field::Exercise),
         ("american", Field::Exercise),
     ];
-    let hinted = || telling.iter().find(|(word, _)| name_key.contains(word)).map(|it| it.1);
-    base.or_else(misspelt).or_else(hinted).filter(|field| candidates.contains(field))
+    let hints = telling.into_iter().filter(|(word, _)| name_key.contains(word)).map(|it| it.1);
+    base.into_iter().chain(misspelt()).chain(hints).find(|field| candidates.contains(field))
 }

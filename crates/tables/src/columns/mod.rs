@@ -40,8 +40,7 @@ impl Columns {
     /// field has neither a column nor a default.
     pub fn new(names: &[impl AsRef<str>], options: &ReadOptions) -> Result<Self, ReadError> {
         let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
-        let is_symbol = |column: usize| key(&names[column]).len() > "symbol".len();
-        let columns = Self::matched(names.clone(), options, is_symbol)?;
+        let columns = Self::matched(names, options, |_| true)?;
         columns.check_required()?;
         Ok(columns)
     }
@@ -202,8 +201,14 @@ impl Columns {
         let wanted: Vec<Field> = Field::ALL.iter().copied().filter(is_wanted).collect();
         for name in unknown.map(|column| &self.names[column]) {
             if let Some(field) = near_miss(name, &wanted) {
+                let (field, meaning) = match field {
+                    Field::LowerBarrier | Field::UpperBarrier => {
+                        ("FIELD", "lower_barrier or upper_barrier")
+                    }
+                    _ => (field.name(), field.name()),
+                };
                 self.warnings.push(format!(
-                    "column {} is not read; if it means {field}, give --column '{field}={name}', \
+                    "column {} is not read; if it means {meaning}, give --column '{field}={name}', \
                      and if not, --ignore '{name}'",
                     excerpt(name)
                 ));

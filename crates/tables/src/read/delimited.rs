@@ -4,7 +4,7 @@
 //! general CSV parser because of one need: a quote that is never closed must cost its own row, and
 //! not swallow the rows below.
 
-use memchr::{memchr, memchr2, memchr3};
+use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 
 use super::records::{Records, Source};
 use super::text::Text;
@@ -16,8 +16,29 @@ const SEPARATORS: [u8; 5] = *b",;\t| ";
 
 pub(super) struct Delimited {
     text: Text,
-    separator: u8,
+    shape: Shape,
     line: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    separator: u8,
+    /// The most cells in a row near the top.
+    width: usize,
+}
+
+impl Shape {
+    /// Whether the text between two quotes is whole rows, so that the quotes are two strays.
+    fn is_rows(self, quoted: &str) -> bool {
+        let lines = line_ends(quoted);
+        let separators = || quoted.bytes().filter(|&byte| byte == self.separator).count();
+        lines > 0 && self.width > 3 && separators() >= lines * (self.width - 1)
+    }
+}
+
+fn line_ends(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n")).count()
 }
 
 /// The bytes and the lines that a row took up.
@@ -36,8 +57,8 @@ impl Delimited {
         for separator in SEPARATORS {
             let (mut top, mut rest) = (Records::default(), text.window());
             while top.len() <= MAX_TITLE_LINES && !rest.is_empty() {
-                rest = &rest
-                    [split_row(rest, true, separator, 0, &mut top).map_or(rest.len(), |it| it.0)..];
+                let extent = split_row(rest, true, Shape { separator, width: 0 }, 0, &mut top);
+                rest = &rest[extent.map_or(rest.len(), |it| it.0)..];
             }
             let score = header::find(&top, options).map_or(0, |header| header.score);
             // Any title has spaces in it, and so do names such as `Strike Price`.
@@ -48,12 +69,12 @@ impl Delimited {
                 break;
             }
         }
-        Ok(Self { text, separator: best.1, line: 1 })
+        Ok(Self { text, shape: Shape { separator: best.1, width: 0 }, line: 1 })
     }
 
     /// Whether cells could hold decimal commas without quotes.
     pub(super) fn leaves_commas_free(&self) -> bool {
-        self.separator != b','
+        self.shape.separator != b','
     }
 
     fn skip_line(&mut self) -> Result<(), ReadError> {
@@ -61,7 +82,9 @@ impl Delimited {
             let window = self.text.window().as_bytes();
             let end = memchr2(b'\n', b'\r', window);
             self.text.consume(end.unwrap_or(window.len()));
-            self.text.extend()?;
+            if self.text.window().len() < "\r\n".len() {
+                self.text.extend()?;
+            }
             if end.is_some() || self.text.window().is_empty() {
                 self.text.consume(line_end(self.text.window().as_bytes(), 0, true).unwrap_or(0));
                 return Ok(());
@@ -89,9 +112,11 @@ impl Source for Delimited {
             }
             // A quoted cell may run over line ends, but not beyond the limit.
             let is_all = is_complete || window.len() > MAX_LINE_BYTES + 2;
-            if let Some((bytes, lines)) =
-                split_row(window, is_all, self.separator, self.line, records)
+            if let Some((bytes, lines)) = split_row(window, is_all, self.shape, self.line, records)
             {
+                if self.line <= MAX_TITLE_LINES as u64 {
+                    self.shape.width = self.shape.width.max(records.get(records.len() - 1).len());
+                }
                 self.text.consume(bytes);
                 self.line += lines;
                 return Ok(true);
@@ -129,11 +154,11 @@ fn line_end(text: &[u8], at: usize, is_all: bool) -> Option<usize> {
 fn split_row(
     text: &str,
     is_all: bool,
-    separator: u8,
+    shape: Shape,
     line: u64,
     records: &mut Records,
 ) -> Option<Extent> {
-    let bytes = text.as_bytes();
+    let (bytes, separator) = (text.as_bytes(), shape.separator);
     let stop = memchr3(b'\n', b'\r', b'"', bytes).unwrap_or(bytes.len());
     if bytes.get(stop) != Some(&b'"') && separator != b' ' {
         let end = line_end(bytes, stop, is_all)?;
@@ -141,7 +166,7 @@ fn split_row(
         return Some((end, 1));
     }
     records.start_row(line);
-    let extent = split_quoted_row(text, is_all, separator, records);
+    let extent = split_quoted_row(text, is_all, shape, records);
     if extent.is_none() {
         records.pop_row();
     }
@@ -151,10 +176,10 @@ fn split_row(
 fn split_quoted_row(
     text: &str,
     is_all: bool,
-    separator: u8,
+    shape: Shape,
     records: &mut Records,
 ) -> Option<Extent> {
-    let bytes = text.as_bytes();
+    let (bytes, separator) = (text.as_bytes(), shape.separator);
     let cell_end = |from: usize| {
         from + memchr3(separator, b'\n', b'\r', &bytes[from..]).unwrap_or(bytes.len() - from)
     };
@@ -167,10 +192,12 @@ fn split_quoted_row(
         } else if bytes.get(at) == Some(&b'"') {
             match closing_quote(bytes, at + 1) {
                 None if !is_all => return None,
-                Some(close) if text[close + 1..cell_end(close)].trim().is_empty() => {
+                Some(close)
+                    if text[close + 1..cell_end(close)].trim().is_empty()
+                        && !shape.is_rows(&text[at..close]) =>
+                {
                     let cell = &text[at + 1..close];
-                    lines +=
-                        (cell.matches(['\n', '\r']).count() - cell.matches("\r\n").count()) as u64;
+                    lines += line_ends(cell) as u64;
                     records.push_cell(&cell.replace("\"\"", "\""), false);
                     end = cell_end(close);
                 }
