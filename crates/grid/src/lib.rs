@@ -18,6 +18,7 @@
 //! ```
 
 mod builders;
+mod compact;
 mod error;
 mod mesh;
 mod scalar;
@@ -29,6 +30,7 @@ mod tensor;
 mod uneven;
 
 pub use builders::{refill_step_matrix, sparse, sparse_with_shape, step_matrix, tridiagonal};
+pub use compact::Compact;
 pub use error::GridError;
 pub use mesh::UniformMesh;
 pub use nalgebra_sparse::CsrMatrix;

@@ -7,6 +7,11 @@ pub(crate) fn normal_cdf(x: f64) -> f64 {
     0.5 * libm::erfc(-x * std::f64::consts::FRAC_1_SQRT_2)
 }
 
+/// The standard normal density.
+pub(crate) fn normal_density(x: f64) -> f64 {
+    (-0.5 * x * x).exp() / std::f64::consts::TAU.sqrt()
+}
+
 /// Black's formula, undiscounted, where `deviation` is vol times the square root of the expiry.
 pub(crate) fn black(option_type: OptionType, forward: f64, strike: f64, deviation: f64) -> f64 {
     let sign = option_type.sign();

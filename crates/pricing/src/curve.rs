@@ -19,7 +19,12 @@ impl Curve {
     /// A curve of `(time, value)` pairs in rising order of time. Each value holds up to its time,
     /// in years from today, and the last one beyond.
     pub fn piecewise(knots: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let knots: Vec<_> = knots.into_iter().collect();
+        let mut knots: Vec<_> = knots.into_iter().collect();
+        // A knot at which nothing changes would only cut the march in two. One that is out of
+        // order stays, to be refused.
+        if knots.is_sorted_by(|a, b| a.0 < b.0) {
+            knots.dedup_by(|later, earlier| (later.1 == earlier.1).then(|| earlier.0 = later.0).is_some());
+        }
         let beyond = knots.last().map_or(f64::NAN, |&(_, value)| value);
         Self { knots, beyond }
     }

@@ -40,6 +40,12 @@ pub enum PricingError {
         /// The best price found, with its error.
         best: Box<Valuation>,
     },
+    /// The solver that was asked for failed on a time step.
+    #[error(transparent)]
+    Solver(Box<thetagrid_solvers::Error>),
+    /// The numbers grew past what floating point can hold.
+    #[error("the price overflows: the rates, the vol or the expiry are too extreme; check their units")]
+    Overflow,
 }
 
 impl PricingError {
@@ -51,11 +57,21 @@ impl PricingError {
         Self::Invalid { field, value: format!("{value:?}"), remedy: remedy.into() }
     }
 
+    pub(crate) fn unsupported(feature: &'static str, with: &'static str, remedy: &'static str) -> Self {
+        Self::Unsupported { feature, with, remedy }
+    }
+
     /// The price that was found, if the only fault is that it is less accurate than was asked.
     pub fn best_effort(&self) -> Option<&Valuation> {
         match self {
             Self::ToleranceNotReached { best, .. } => Some(best),
             _ => None,
         }
+    }
+}
+
+impl From<thetagrid_solvers::Error> for PricingError {
+    fn from(error: thetagrid_solvers::Error) -> Self {
+        Self::Solver(Box::new(error))
     }
 }

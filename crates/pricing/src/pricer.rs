@@ -1,8 +1,15 @@
 //! The pricer: the one door to every price.
 
+use rayon::prelude::*;
 use thetagrid_solvers::Method;
 
+use crate::lognormal::{self, Engine};
+use crate::validate::{positive_amount, validate};
 use crate::{ExerciseRegion, ImpliedVol, PricingError, Request, Valuation};
+
+/// The most contracts that one thread works on at once: enough to fill the batches of the few that
+/// need fine grids.
+const MOST_IN_FLIGHT: usize = 2048;
 
 /// Prices contracts to their tolerance.
 #[derive(Clone, Debug, Default)]
@@ -30,22 +37,71 @@ impl Pricer {
     }
 
     /// Prices one contract.
+    ///
+    /// # Errors
+    /// If a field is out of range, two features do not combine, or the tolerance is out of reach.
     pub fn price(&self, request: &Request) -> Result<Valuation, PricingError> {
-        Err(PricingError::invalid("spot", request.market.spot, "no engine is built yet"))
+        let mut outcome = [Err(PricingError::Overflow)];
+        self.price_chunk(std::slice::from_ref(request), &mut outcome);
+        let [outcome] = outcome;
+        outcome
     }
 
-    /// Prices a book.
+    /// Prices a book, in SIMD batches and over the current rayon pool. Each result has the same bits
+    /// as [`price`](Self::price) gives, whatever the order of the book and the number of threads.
     pub fn price_book(&self, book: &[Request]) -> Vec<Result<Valuation, PricingError>> {
-        book.iter().map(|request| self.price(request)).collect()
+        let mut outcomes = vec![Err(PricingError::Overflow); book.len()];
+        let chunk = book.len().div_ceil(rayon::current_num_threads()).clamp(1, MOST_IN_FLIGHT);
+        let chunks = book.par_chunks(chunk).zip(outcomes.par_chunks_mut(chunk));
+        chunks.with_max_len(1).for_each(|(requests, outcomes)| self.price_chunk(requests, outcomes));
+        outcomes
     }
 
-    /// Prices `request` at each strike.
-    pub fn sweep(
-        &self,
-        request: &Request,
-        strikes: &[f64],
-    ) -> Vec<Result<Valuation, PricingError>> {
-        strikes.iter().map(|_| self.price(request)).collect()
+    fn price_chunk(&self, requests: &[Request], outcomes: &mut [Result<Valuation, PricingError>]) {
+        let mut lognormal = Vec::with_capacity(requests.len());
+        for (index, request) in requests.iter().enumerate() {
+            match validate(request) {
+                Err(error) => outcomes[index] = Err(error),
+                // HESTON HOOK
+                Ok(()) => lognormal.push((index, request)),
+            }
+        }
+        let deliver = |index: usize, outcome| outcomes[index] = outcome;
+        lognormal::price_all(lognormal.into_iter(), self.greeks, self.engine(), deliver);
+    }
+
+    /// Prices `request` at each of `strikes` in place of its own. Where the price scales with the
+    /// strike, one solve serves most of them, so the results match [`price`](Self::price) to the
+    /// tolerance and not to the bit.
+    pub fn sweep(&self, request: &Request, strikes: &[f64]) -> Vec<Result<Valuation, PricingError>> {
+        let struck = |strike| {
+            let mut request = request.clone();
+            request.contract.strike = strike;
+            request
+        };
+        let is_valid = |strike: &f64| positive_amount("strike", *strike).is_ok();
+        let valid: Vec<f64> = strikes.iter().copied().filter(is_valid).collect();
+        let shared = match validate(&struck(request.market.spot)) {
+            Err(_) => Vec::new(),
+            // HESTON HOOK
+            Ok(()) => lognormal::shared_solve(request, &valid, self.greeks, self.engine()),
+        };
+        let mut shared = shared.into_iter();
+        let mut next_shared = |strike| if is_valid(strike) { shared.next().flatten() } else { None };
+        let mut outcomes: Vec<_> = strikes.iter().map(|strike| next_shared(strike).ok_or(PricingError::Overflow)).collect();
+
+        let unserved: Vec<usize> = (0..strikes.len()).filter(|&index| outcomes[index].is_err()).collect();
+        for indices in unserved.chunks(16 * MOST_IN_FLIGHT) {
+            let book: Vec<Request> = indices.iter().map(|&index| struck(strikes[index])).collect();
+            for (&index, outcome) in indices.iter().zip(self.price_book(&book)) {
+                outcomes[index] = outcome;
+            }
+        }
+        outcomes
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::new(self.solver)
     }
 
     /// Finds the vol at which each request is worth its quote.

@@ -1,5 +1,7 @@
 //! The pricer's answers.
 
+use crate::PricingError;
+
 /// A price with an estimate of its error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -12,6 +14,20 @@ pub struct Valuation {
     pub greeks: Option<Greeks>,
     /// Nodes times time steps, summed over every grid that was solved: the cost without a clock.
     pub work: u64,
+}
+
+impl Valuation {
+    /// This valuation if it is finite and within `tolerance`, and otherwise why it is not.
+    pub(crate) fn within(self, tolerance: f64) -> Result<Self, PricingError> {
+        let Greeks { delta, gamma, theta, vega, rho } = self.greeks.unwrap_or_default();
+        if !(self.price + self.error + delta + gamma + theta + vega + rho).is_finite() {
+            Err(PricingError::Overflow)
+        } else if self.error <= tolerance {
+            Ok(self)
+        } else {
+            Err(PricingError::ToleranceNotReached { tolerance, best: Box::new(self) })
+        }
+    }
 }
 
 /// Derivatives of the price.

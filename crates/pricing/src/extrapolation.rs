@@ -1,0 +1,62 @@
+//! Richardson extrapolation over a ladder of grids, and the estimate of what error it leaves.
+//!
+//! A grid of refinement `m` has `m` times the cells and `m` times the steps of a base grid, so its
+//! value is `v(m) = v + a / m^2 + b / m^p + ...`. Two grids remove `a`. A third measures `b`.
+
+/// The refinement of rung `level`: 2, 3, 4, 6, 8, 12, ... Work doubles from rung to rung, so little
+/// is wasted by overshooting.
+pub(crate) fn refinement(level: u32) -> usize {
+    (2 + level as usize % 2) << (level / 2)
+}
+
+/// How cleanly the values converge beyond second order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Regularity {
+    /// The next term is of fourth order, and is removed as well.
+    Smooth,
+    /// A free boundary leaves a term of about third order that jitters from grid to grid.
+    Rough,
+}
+
+/// An extrapolated value, and a deliberately high estimate of its error.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Estimate {
+    pub(crate) value: f64,
+    pub(crate) error: f64,
+}
+
+/// The weights that extrapolate from three grids.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extrapolation {
+    regularity: Regularity,
+    /// `1 / ((m_j / m_i)^2 - 1)` for the coarse pair, the fine pair and the outer pair.
+    gains: [f64; 3],
+}
+
+impl Extrapolation {
+    /// For grids of these refinements, the coarsest first.
+    pub(crate) fn new(refinements: [usize; 3], regularity: Regularity) -> Self {
+        let [coarse, middle, fine] = refinements.map(|m| (m * m) as f64);
+        let gains = [coarse / (middle - coarse), middle / (fine - middle), coarse / (fine - coarse)];
+        Self { regularity, gains }
+    }
+
+    /// Extrapolates the values on the three grids.
+    pub(crate) fn estimate(&self, [coarse, middle, fine]: [f64; 3]) -> Estimate {
+        let earlier = middle + (middle - coarse) * self.gains[0];
+        let correction = (fine - middle) * self.gains[1];
+        let later = fine + correction;
+        let change = later - earlier;
+        // Two extrapolations can agree by accident, so a share of the correction counts as well.
+        match self.regularity {
+            Regularity::Smooth => Estimate {
+                value: later + change * self.gains[2],
+                error: knob!("SC", 0.4) * change.abs() + knob!("SR", 0.005) * correction.abs(),
+            },
+            Regularity::Rough => Estimate {
+                value: later + change * self.gains[2] * knob!("RG", 0.0),
+                error: knob!("RC", 1.0) * change.abs() + knob!("RR", 0.1) * correction.abs(),
+            },
+        }
+    }
+}

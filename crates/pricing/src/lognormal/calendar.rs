@@ -1,0 +1,122 @@
+//! A contract's life, cut at every date on which something happens or a coefficient changes.
+
+use crate::validate::SAME_TIME;
+use crate::{Curve, DividendModel, Exercise, Observation, Request};
+
+/// What happens at one instant. The spot drops first, then the barrier is checked, then a Bermudan
+/// holder decides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Date {
+    pub(super) time: f64,
+    /// The lognormal part of the spot becomes `kept * spot - cash`, but not less than zero.
+    pub(super) kept: f64,
+    pub(super) cash: f64,
+    /// Cash that leaves the escrow account.
+    pub(super) released: f64,
+    pub(super) monitored: bool,
+    pub(super) bermudan: bool,
+}
+
+impl Date {
+    pub(super) fn quiet(time: f64) -> Self {
+        Self { time, kept: 1.0, cash: 0.0, released: 0.0, monitored: false, bermudan: false }
+    }
+
+    pub(super) fn pays_dividend(&self) -> bool {
+        self.kept < 1.0 || self.cash > 0.0 || self.released > 0.0
+    }
+
+    /// Folds in what happens next at the same instant.
+    fn absorb(&mut self, next: &Self) {
+        self.kept *= next.kept;
+        self.cash = self.cash * next.kept + next.cash;
+        self.released += next.released;
+        self.monitored |= next.monitored;
+        self.bermudan |= next.bermudan;
+    }
+}
+
+/// A stretch of time with constant coefficients, and the date that ends it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Interval {
+    pub(super) start: f64,
+    pub(super) date: Date,
+    pub(super) rate: f64,
+    pub(super) dividend_yield: f64,
+    pub(super) vol: f64,
+    /// The escrow account just before the date: the value then of the dividends still to come.
+    pub(super) escrow: f64,
+}
+
+impl Interval {
+    pub(super) fn length(&self) -> f64 {
+        self.date.time - self.start
+    }
+
+    pub(super) fn escrow_at(&self, time: f64) -> f64 {
+        if self.escrow == 0.0 { 0.0 } else { self.escrow * (self.rate * (time - self.date.time)).exp() }
+    }
+}
+
+/// The intervals from today to expiry, of which there is always at least one.
+pub(super) fn intervals(request: &Request, vol: &Curve) -> Vec<Interval> {
+    let (contract, market) = (&request.contract, &request.market);
+    let expiry = contract.expiry;
+    let mut dates = Vec::new();
+    for dividend in market.dividends.iter().filter(|dividend| dividend.time > 0.0) {
+        let date = Date { kept: 1.0 - dividend.fraction, ..Date::quiet(dividend.time) };
+        let date = match market.dividend_model {
+            DividendModel::Spot => Date { cash: dividend.cash, ..date },
+            DividendModel::Escrowed => Date { released: dividend.cash, ..date },
+        };
+        dates.extend(date.pays_dividend().then_some(date));
+    }
+    if let Exercise::Bermudan(times) = &contract.exercise {
+        dates.extend(times.iter().map(|&time| Date { bermudan: true, ..Date::quiet(time) }));
+    }
+    let mut last = Date::quiet(expiry);
+    if let Some(Observation::Dates(count)) = contract.barrier.map(|barrier| barrier.monitoring) {
+        let times = (1..count).map(|index| expiry * f64::from(index) / f64::from(count));
+        dates.extend(times.map(|time| Date { monitored: true, ..Date::quiet(time) }));
+        last.monitored = true;
+    }
+    for curve in [&market.rate, &market.dividend_yield, vol] {
+        dates.extend(curve.knots.windows(2).map(|pair| Date::quiet(pair[0].0)));
+    }
+    dates.retain(|date| date.time > 0.0 && is_no_later(date.time, expiry));
+    // At one instant, shares of the spot are paid before cash, whatever order they were listed in.
+    dates.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.cash.total_cmp(&b.cash)));
+
+    let mut intervals: Vec<Interval> = Vec::with_capacity(dates.len() + 1);
+    for mut date in dates.into_iter().chain([last]) {
+        if date.time >= expiry * (1.0 - SAME_TIME) {
+            date.time = expiry;
+        }
+        match intervals.last_mut() {
+            Some(open) if date.time - open.date.time <= expiry * SAME_TIME => open.date.absorb(&date),
+            open => {
+                let start = open.map_or(0.0, |open| open.date.time);
+                let middle = 0.5 * (start + date.time);
+                intervals.push(Interval {
+                    start,
+                    date,
+                    rate: market.rate.at(middle),
+                    dividend_yield: market.dividend_yield.at(middle),
+                    vol: vol.at(middle),
+                    escrow: 0.0,
+                });
+            }
+        }
+    }
+    let mut account = 0.0;
+    for interval in intervals.iter_mut().rev() {
+        interval.escrow = account + interval.date.released;
+        account = interval.escrow_at(interval.start);
+    }
+    intervals
+}
+
+/// Whether `time` comes before `other`, or differs from it by rounding alone.
+pub(super) fn is_no_later(time: f64, other: f64) -> bool {
+    time <= other * (1.0 + SAME_TIME)
+}

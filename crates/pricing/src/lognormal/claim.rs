@@ -1,0 +1,207 @@
+//! A contract restated as the one problem that the march solves.
+//!
+//! With `y = ln(S / K)` and `u = V` for a put, and `y = ln(K / S)` and `u = V K / S` for a call,
+//!
+//! ```text
+//! u_tau = D u_yy + (rho - delta - D) u_y - rho u,      D = vol^2 / 2,
+//! ```
+//!
+//! where `(rho, delta)` is (rate, yield) for a put and (yield, rate) for a call. This is put-call
+//! symmetry (McDonald and Schroder 1998): every payoff is bounded, and is paid where `y < 0`.
+
+use super::affine::Affine;
+use super::calendar::{self, Interval};
+use crate::{Curve, Exercise, Knock, Observation, OptionType, Payoff, PricingError, Request};
+
+/// Below this standard deviation of `y`, an interval's mesh would be lost in rounding.
+pub(super) const LEAST_DEVIATION: f64 = 1e-9;
+
+/// The coefficients of the equation in one interval.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Coefficients {
+    pub(super) diffusion: f64,
+    /// `rho`, at which a constant decays.
+    pub(super) discount: f64,
+    /// `delta`, at which `exp(y)` decays.
+    pub(super) carry: f64,
+}
+
+impl Coefficients {
+    pub(super) fn drift(&self) -> f64 {
+        self.discount - self.carry - self.diffusion
+    }
+
+    /// What exercising earns per year over holding, where both are worth `payoff`.
+    pub(super) fn exercise_gain(&self, payoff: Affine) -> Affine {
+        payoff.scaled(self.discount, self.carry)
+    }
+}
+
+/// The barriers, below and above in `y`. A missing one stands at infinity.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Corridor {
+    pub(super) levels: [f64; 2],
+    /// What leaving by each side pays, or for a knock-in what never leaving pays.
+    pub(super) rebates: [Affine; 2],
+    pub(super) knock: Knock,
+    pub(super) continuous: bool,
+}
+
+/// Everything that the equation needs to know of a contract and its market.
+#[derive(Clone, Debug)]
+pub(super) struct Claim {
+    pub(super) option_type: OptionType,
+    pub(super) strike: f64,
+    /// Today's spot, less the escrow account.
+    pub(super) spot: f64,
+    /// What exercise pays where `y < 0`.
+    pub(super) payoff: Affine,
+    pub(super) american: bool,
+    pub(super) exercisable_today: bool,
+    pub(super) corridor: Option<Corridor>,
+    pub(super) intervals: Vec<Interval>,
+}
+
+impl Claim {
+    /// The claim of a valid request whose payoff is not Asian.
+    pub(super) fn new(request: &Request, vol: &Curve) -> Result<Self, PricingError> {
+        let contract = &request.contract;
+        let intervals = calendar::intervals(request, vol);
+        let escrow = intervals[0].escrow_at(0.0);
+        if escrow >= request.market.spot {
+            let remedy = "escrowed dividends must be worth less than the spot; use the spot model";
+            return Err(PricingError::invalid("dividends", format_args!("worth {escrow}"), remedy));
+        }
+        let mut claim = Self {
+            option_type: contract.option_type,
+            strike: contract.strike,
+            spot: request.market.spot - escrow,
+            payoff: Affine::ZERO,
+            american: contract.exercise == Exercise::American,
+            exercisable_today: match &contract.exercise {
+                Exercise::European => false,
+                Exercise::American => true,
+                Exercise::Bermudan(times) => times.contains(&0.0),
+            },
+            corridor: None,
+            intervals,
+        };
+        let sign = contract.option_type.sign();
+        claim.payoff = match contract.payoff {
+            Payoff::Cash(amount) => claim.portfolio(amount, 0.0),
+            Payoff::Asset => claim.portfolio(0.0, 1.0),
+            _ => claim.portfolio(-sign * contract.strike, sign),
+        };
+        if let Some(barrier) = contract.barrier {
+            let continuous = barrier.monitoring == Observation::Continuous;
+            let knocked = continuous && barrier.is_reached(request.market.spot);
+            let [low, high] = [barrier.lower.unwrap_or(0.0), barrier.upper.unwrap_or(f64::INFINITY)]
+                .map(|level| claim.position(level));
+            claim.corridor = (!knocked || barrier.knock == Knock::Out).then_some(Corridor {
+                levels: [low.min(high), low.max(high)],
+                rebates: [claim.portfolio(barrier.rebate, 0.0); 2],
+                knock: barrier.knock,
+                continuous,
+            });
+            claim.exercisable_today &= !claim.knocks_in();
+        }
+        Ok(claim)
+    }
+
+    /// The sign of `y` as a function of `ln(S / K)`.
+    pub(super) fn orientation(&self) -> f64 {
+        -self.option_type.sign()
+    }
+
+    /// The `y` of a spot.
+    pub(super) fn position(&self, spot: f64) -> f64 {
+        self.orientation() * (spot / self.strike).ln()
+    }
+
+    /// The spot at a `y`.
+    pub(super) fn spot_at(&self, y: f64) -> f64 {
+        self.strike * (self.orientation() * y).exp()
+    }
+
+    /// The `u` of an amount of cash and a number of shares.
+    pub(super) fn portfolio(&self, cash: f64, shares: f64) -> Affine {
+        match self.option_type {
+            OptionType::Put => Affine::new(cash, shares * self.strike),
+            OptionType::Call => Affine::new(shares * self.strike, cash),
+        }
+    }
+
+    /// The `V` of a `u` that is affine, at a spot that may be zero.
+    pub(super) fn worth(&self, affine: Affine, spot: f64) -> f64 {
+        match self.option_type {
+            OptionType::Put => affine.at_exp(spot / self.strike),
+            OptionType::Call => affine.constant * (spot / self.strike) + affine.exponential,
+        }
+    }
+
+    /// `V / u` at a spot.
+    pub(super) fn numeraire(&self, spot: f64) -> f64 {
+        match self.option_type {
+            OptionType::Put => 1.0,
+            OptionType::Call => spot / self.strike,
+        }
+    }
+
+    pub(super) fn coefficients(&self, interval: &Interval) -> Coefficients {
+        let least = LEAST_DEVIATION * LEAST_DEVIATION / interval.length();
+        let diffusion = 0.5 * (interval.vol * interval.vol).max(least);
+        let (discount, carry) = match self.option_type {
+            OptionType::Put => (interval.rate, interval.dividend_yield),
+            OptionType::Call => (interval.dividend_yield, interval.rate),
+        };
+        Coefficients { diffusion, discount, carry }
+    }
+
+    /// What an escrow account adds to the payoff of a vanilla, whose holder trades the whole spot.
+    pub(super) fn escrow_payoff(&self, escrow: f64) -> Affine {
+        self.portfolio(self.option_type.sign() * escrow, 0.0)
+    }
+
+    /// What exercise pays at `time`, which lies in `interval`.
+    pub(super) fn exercise_value(&self, interval: &Interval, time: f64) -> Affine {
+        self.payoff + self.escrow_payoff(interval.escrow_at(time))
+    }
+
+    /// Whether the payoff jumps at the strike.
+    pub(super) fn is_digital(&self) -> bool {
+        self.payoff.at_exp(1.0) != 0.0
+    }
+
+    pub(super) fn knocks_in(&self) -> bool {
+        self.corridor.is_some_and(|corridor| corridor.knock == Knock::In)
+    }
+
+    /// Whether the holder may exercise before expiry, knocked in or not.
+    pub(super) fn has_early_exercise(&self) -> bool {
+        self.american || self.intervals.iter().any(|interval| interval.date.bermudan)
+    }
+
+    /// What a knock-in becomes. It keeps the monitoring dates, so that the two marches meet there.
+    pub(super) fn underlying(&self) -> Self {
+        Self { corridor: None, ..self.clone() }
+    }
+
+    pub(super) fn expiry(&self) -> f64 {
+        self.intervals[self.intervals.len() - 1].date.time
+    }
+
+    /// The standard deviation of `y` at expiry.
+    pub(super) fn deviation(&self) -> f64 {
+        self.intervals.iter().map(|part| part.vol * part.vol * part.length()).sum::<f64>().sqrt()
+    }
+
+    /// The order of magnitude of `u`.
+    pub(super) fn size(&self) -> f64 {
+        let size = |part: Affine| part.constant.abs().max(part.exponential.abs());
+        let rebates = self.corridor.map_or([Affine::ZERO; 2], |corridor| corridor.rebates);
+        let discounts = self.intervals.iter().map(|part| self.coefficients(part).discount.min(0.0) * part.length());
+        let growth: f64 = -discounts.sum::<f64>();
+        let largest = size(self.payoff).max(size(rebates[0])).max(size(rebates[1]));
+        if growth > 0.0 { largest * growth.exp() } else { largest }
+    }
+}

@@ -1,0 +1,110 @@
+//! The solves of one rung of the ladder: each scenario in turn, a knock-in after its underlying.
+
+use super::claim::Claim;
+use super::descent::Descent;
+use super::period::{Period, Shape};
+use super::piecewise::Workspace;
+use super::plan::{Brief, Plan};
+use super::reading::Profile;
+use super::scenario::Scenario;
+use super::slice::Slice;
+use super::watch::Subject;
+
+#[derive(Debug)]
+pub(super) struct Climb {
+    pub(super) scenarios: Vec<Scenario>,
+    pub(super) plan: Plan,
+    /// For a knock-in, the option that it becomes in each scenario, and their plan.
+    underlying: Option<Box<(Vec<Claim>, Plan)>>,
+    descent: Descent,
+    refinement: usize,
+    /// The scenario being solved, and whether it is the underlying's turn.
+    turn: (usize, bool),
+    /// Nodes times steps so far.
+    pub(super) work: u64,
+}
+
+impl Climb {
+    pub(super) fn new(scenarios: Vec<Scenario>, brief: &Brief) -> Self {
+        let claim = &scenarios[0].claim;
+        let underlying = claim.knocks_in().then(|| {
+            let claims: Vec<_> = scenarios.iter().map(|scenario| scenario.claim.underlying()).collect();
+            let plan = Plan::new(&claims[0], &Brief { whole_life: true, focus: None, ..*brief });
+            Box::new((claims, plan))
+        });
+        let (plan, turn) = (Plan::new(claim, brief), (scenarios.len(), false));
+        Self { scenarios, plan, underlying, descent: Descent::default(), refinement: 1, turn, work: 0 }
+    }
+
+    /// The work of one scenario at a refinement.
+    pub(super) fn cost(&self, refinement: usize) -> u64 {
+        self.plan.cost(refinement) + self.underlying.as_ref().map_or(0, |pair| pair.1.cost(refinement))
+    }
+
+    pub(super) fn is_resolved(&self) -> bool {
+        self.plan.resolved && self.underlying.as_ref().is_none_or(|pair| pair.1.resolved)
+    }
+
+    pub(super) fn start(&mut self, refinement: usize) {
+        self.refinement = refinement;
+        self.take_turn(0, self.underlying.is_some());
+    }
+
+    /// Leaves the rest of this rung unsolved.
+    pub(super) fn stop(&mut self) {
+        self.turn = (self.scenarios.len(), false);
+    }
+
+    fn take_turn(&mut self, scenario: usize, underlying: bool) {
+        self.turn = (scenario, underlying);
+        let corridor = self.scenarios[0].claim.corridor.filter(|_| underlying);
+        self.descent.restart(self.refinement, corridor.map(|corridor| Subject::Values(corridor.levels)));
+    }
+
+    /// The claim and the plan whose turn it is, with the descent that is solving them.
+    fn current(&mut self) -> (&Claim, &Plan, &mut Descent) {
+        match (&self.underlying, self.turn) {
+            (Some(pair), (scenario, true)) => (&pair.0[scenario], &pair.1, &mut self.descent),
+            (_, (scenario, _)) => (&self.scenarios[scenario].claim, &self.plan, &mut self.descent),
+        }
+    }
+
+    pub(super) fn shape(&self) -> Option<Shape> {
+        match (&self.underlying, self.turn) {
+            (_, (scenario, _)) if scenario == self.scenarios.len() => None,
+            (Some(pair), (_, true)) => self.descent.shape(&pair.1),
+            _ => self.descent.shape(&self.plan),
+        }
+    }
+
+    pub(super) fn begin(&mut self, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
+        self.work += self.shape().map_or(0, |shape| (shape.cells + 1) * shape.steps) as u64;
+        let (claim, plan, descent) = self.current();
+        descent.begin(claim, plan, workspace, values)
+    }
+
+    /// Takes back a period. If that brings a scenario to today, says which; its solution can be
+    /// read until the next period begins.
+    pub(super) fn end(&mut self, period: Period, values: impl Iterator<Item = f64>) -> Option<usize> {
+        let (claim, plan, descent) = self.current();
+        descent.end(claim, plan, period, values);
+        if descent.shape(plan).is_some() {
+            return None;
+        }
+        let (scenario, was_underlying) = self.turn;
+        if was_underlying {
+            self.take_turn(scenario, false);
+            return None;
+        }
+        self.take_turn(scenario + 1, self.underlying.is_some());
+        Some(scenario)
+    }
+
+    /// Today's solution in the scenario that has just ended.
+    pub(super) fn solution(&self, scenario: usize) -> (&Slice, Profile) {
+        let slice = &self.descent.slice;
+        let constrained = self.plan.stages.last().is_some_and(|stage| stage.obstacle);
+        let claim = &self.scenarios[scenario].claim;
+        (slice, if constrained { Profile::with_exercise(claim, slice, 0.0) } else { Profile::default() })
+    }
+}

@@ -1,0 +1,132 @@
+//! What a date does to the value: dividends, barrier checks, exercise, and the payoff itself.
+//!
+//! The value just before a date is piecewise smooth. It is built as a list of pieces, so that every
+//! kink and jump is known and can be smoothed when it is sampled on the next mesh.
+
+use super::affine::Affine;
+use super::calendar::Date;
+use super::claim::Claim;
+use super::outlook::{ABOVE, BELOW};
+use super::piecewise::{Branch, Piecewise};
+use crate::Knock;
+
+/// A dividend as it acts on `y` and `u`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Drop {
+    orientation: f64,
+    kept: f64,
+    /// In strikes.
+    cash: f64,
+}
+
+impl Drop {
+    pub(super) const NONE: Self = Self { orientation: 1.0, kept: 1.0, cash: 0.0 };
+
+    pub(super) fn new(claim: &Claim, date: &Date) -> Self {
+        Self { orientation: claim.orientation(), kept: date.kept, cash: date.cash / claim.strike }
+    }
+
+    pub(super) fn is_none(&self) -> bool {
+        self.kept == 1.0 && self.cash == 0.0
+    }
+
+    pub(super) fn is_proportional(&self) -> bool {
+        self.cash == 0.0
+    }
+
+    /// The side of the mesh on which the spot goes to zero.
+    pub(super) fn ruin_side(&self) -> usize {
+        if self.orientation > 0.0 { BELOW } else { ABOVE }
+    }
+
+    /// The share of the spot that is left, where `exp(y)` is `x`.
+    pub(super) fn share_left(&self, x: f64) -> f64 {
+        self.kept - self.cash * if self.orientation > 0.0 { x.recip() } else { x }
+    }
+
+    /// The change in `y`, and the factor on `u`, when a positive `share` is left.
+    pub(super) fn effect(&self, share: f64) -> (f64, f64) {
+        (self.orientation * share.ln(), if self.orientation > 0.0 { 1.0 } else { share })
+    }
+
+    /// The `y` from which the drop leads to `after`.
+    pub(super) fn origin(&self, after: f64) -> f64 {
+        if self.is_none() {
+            return after;
+        }
+        self.orientation * (((self.orientation * after).exp() + self.cash) / self.kept).ln()
+    }
+
+    /// The value before the drop of a portfolio that is held after it.
+    pub(super) fn before(&self, Affine { constant, exponential }: Affine) -> Affine {
+        if self.orientation > 0.0 {
+            Affine::new(constant - exponential * self.cash, exponential * self.kept)
+        } else {
+            Affine::new(constant * self.kept, exponential - constant * self.cash)
+        }
+    }
+}
+
+/// Which later solution a branch continues.
+pub(super) const OWN: usize = 0;
+pub(super) const UNDERLYING: usize = 1;
+
+/// Builds the value just before the date that ends interval `index`. `value` already holds the
+/// solutions just after it, seen through the date's drop.
+pub(super) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
+    let interval = &claim.intervals[index];
+    let (date, drop) = (&interval.date, value.drop());
+    let at_expiry = index + 1 == claim.intervals.len();
+    let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
+    // A vanilla's payoff is negative out of the money, but a digital's has to be cut off.
+    let in_the_money = |drop: &Drop| if claim.is_digital() { drop.origin(0.0) } else { f64::INFINITY };
+
+    // The option itself, where it is alive after the date.
+    let alive = |value: &mut Piecewise, [low, high]: [f64; 2], source| {
+        if at_expiry {
+            value.set([low, high], Branch::Affine(Affine::ZERO));
+            value.set([low, high.min(drop.origin(0.0))], Branch::Affine(drop.before(claim.payoff)));
+        } else {
+            value.set([low, high], Branch::Later(source));
+            if date.bermudan {
+                let exercise = claim.payoff + claim.escrow_payoff(interval.escrow - date.released);
+                value.raise([low, high.min(in_the_money(&drop))], drop.before(exercise));
+            }
+        }
+    };
+
+    match claim.corridor {
+        None => alive(value, everywhere, OWN),
+        Some(corridor) => {
+            match corridor.knock {
+                Knock::Out => alive(value, everywhere, OWN),
+                Knock::In if at_expiry => value.set(everywhere, Branch::Affine(drop.before(corridor.rebates[0]))),
+                Knock::In => value.set(everywhere, Branch::Later(OWN)),
+            }
+            for side in [BELOW, ABOVE] {
+                if corridor.levels[side].is_finite() && (corridor.continuous || date.monitored) {
+                    let mut beyond = everywhere;
+                    beyond[1 - side] = drop.origin(corridor.levels[side]);
+                    match corridor.knock {
+                        Knock::Out => value.set(beyond, Branch::Affine(drop.before(corridor.rebates[side]))),
+                        Knock::In => alive(value, beyond, UNDERLYING),
+                    }
+                }
+            }
+        }
+    }
+
+    if !drop.is_proportional() {
+        // Where the dividend takes the whole spot, the value is the one at a spot of zero.
+        let side = drop.ruin_side();
+        let level = drop.origin(everywhere[side]);
+        let mut ruined = everywhere;
+        ruined[1 - side] = level;
+        let at_zero = value.far_field(side).at(level).max(0.0) * claim.numeraire(claim.spot_at(level));
+        value.set(ruined, Branch::Affine(claim.portfolio(at_zero, 0.0)));
+    }
+    if claim.american && !claim.knocks_in() && (date.pays_dividend() || date.monitored) {
+        let exercise = claim.exercise_value(interval, date.time);
+        value.raise([f64::NEG_INFINITY, in_the_money(&Drop::NONE)], exercise);
+    }
+}

@@ -1,0 +1,168 @@
+//! One solve: a claim marched from expiry to today, through the stages of a plan.
+
+use thetagrid_grid::Compact;
+
+use super::affine::Affine;
+use super::claim::Claim;
+use super::date::{self, Drop};
+use super::outlook::{ABOVE, BELOW};
+use super::period::{Carried, Period, Shape};
+use super::piecewise::{Branch, Piecewise, Workspace};
+use super::plan::Plan;
+use super::slice::Slice;
+use super::stage::Stage;
+use super::watch::{Subject, Watch};
+
+/// What a watched solve leaves behind.
+#[derive(Debug, Default)]
+pub(super) struct Trace {
+    /// One for each stage, from expiry back.
+    pub(super) watches: Vec<Watch>,
+    /// The solution at the start of each interval, from the last back.
+    pub(super) slices: Vec<Slice>,
+}
+
+impl Trace {
+    /// The notes at a time in interval `index`.
+    fn at(&self, index: usize, time: f64) -> [f64; 2] {
+        let later = |watch: &Watch| (watch.stage.interval, watch.stage.times[0]) > (index, time);
+        let place = self.watches.partition_point(later).min(self.watches.len() - 1);
+        // Rounding may have put the time just before its interval.
+        self.watches[place - usize::from(self.watches[place].stage.interval < index)].at(time)
+    }
+}
+
+/// The progress of a solve. The claim and the plan are its owner's, and are passed to each call.
+#[derive(Debug, Default)]
+pub(super) struct Descent {
+    refinement: usize,
+    /// The number of stages that have been marched.
+    marched: usize,
+    /// The solution where the march has got to.
+    pub(super) slice: Slice,
+    subject: Option<Subject>,
+    /// This solve's trace if it is watched, or else the underlying's if it is a knock-in's.
+    pub(super) trace: Trace,
+}
+
+impl Descent {
+    /// Goes back to expiry.
+    pub(super) fn restart(&mut self, refinement: usize, subject: Option<Subject>) {
+        (self.refinement, self.marched, self.subject) = (refinement, 0, subject);
+        if subject.is_some() {
+            self.trace = Trace::default();
+        }
+    }
+
+    pub(super) fn shape(&self, plan: &Plan) -> Option<Shape> {
+        let &Stage { cells, steps, closed, damped, .. } = plan.stages.get(self.marched)?;
+        Some(Shape { cells: cells * self.refinement, steps: steps * self.refinement, closed, damped })
+    }
+
+    pub(super) fn begin(&mut self, claim: &Claim, plan: &Plan, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
+        let stage = &plan.stages[self.marched];
+        let steps = stage.steps * self.refinement;
+        let interval = &claim.intervals[stage.interval];
+        let coefficients = claim.coefficients(interval);
+        let mesh = stage.mesh(self.refinement);
+        let convection = coefficients.drift() + stage.velocity;
+
+        let later_intervals = claim.intervals.len() - 1 - stage.interval;
+        let underlying = (claim.knocks_in() && stage.opens && later_intervals > 0).then(|| &self.trace.slices[later_intervals - 1]);
+        let later = [(self.marched > 0).then_some(&self.slice), underlying];
+        let drop = if stage.opens { Drop::new(claim, &interval.date) } else { Drop::NONE };
+        let mut value = Piecewise::new(mesh, drop, later, workspace);
+        if stage.opens {
+            date::apply(claim, stage.interval, &mut value);
+        }
+        let walls = self.wall_values(claim, stage);
+        let mut tails = [BELOW, ABOVE].map(|side| walls[side].is_none().then(|| value.tangent(side)));
+        if let Some(tail) = tails[ABOVE].as_mut().filter(|_| coefficients.diffusion * stage.duration() > 1.0) {
+            // Over so much variance, a rising exponential that is only rounding would swamp the rest.
+            if tail.exponential > 0.0 && claim.corridor.is_none() && self.marched > 0 {
+                *tail = Affine::new(tail.at_exp(value.exponentials()[mesh.cells]), 0.0);
+            }
+        }
+        if let Some(wall) = walls[BELOW] {
+            value.set([f64::NEG_INFINITY, stage.edges[BELOW]], Branch::Affine(Affine::new(wall, 0.0)));
+        }
+        if let Some(wall) = walls[ABOVE] {
+            value.set([stage.edges[ABOVE], f64::INFINITY], Branch::Affine(Affine::new(wall, 0.0)));
+        }
+        let gentle = stage.obstacle && knob!("GENTLE", 1.0) > 0.0;
+        value.sample(stage.walls, convection * mesh.spacing / coefficients.diffusion, gentle, values);
+        if let Some(wall) = walls[BELOW] {
+            values[0] = wall;
+        }
+
+        let exponentials = value.exponentials();
+        let [lowest, second, inner, highest] = [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
+        let edge = |side: usize, x| match (tails[side], walls[side]) {
+            (Some(tail), _) => Carried::far(tail, x),
+            (None, wall) => Carried::fixed(wall.filter(|_| !claim.knocks_in()).unwrap_or(0.0)),
+        };
+        let (obstacle, obstacle_exponential) = if stage.obstacle {
+            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
+            (Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) }, claim.payoff.exponential * lowest)
+        } else {
+            (Carried::fixed(f64::NEG_INFINITY), 0.0)
+        };
+        let (first_step, increase) = stage.grading.steps(steps);
+        let period = Period {
+            stencils: Compact::new(coefficients.diffusion, convection, -coefficients.discount, mesh.spacing),
+            steps: (first_step * stage.duration(), increase * stage.duration()),
+            growth: [-coefficients.discount, stage.velocity - coefficients.carry, stage.velocity],
+            edges: [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)],
+            obstacle,
+            obstacle_exponential,
+            ratios: [second / lowest, highest / lowest],
+            feed: self.feed(claim, stage, steps),
+            watch: self.subject.map(|subject| {
+                Box::new(Watch::new(subject, claim, stage, steps, Slice { mesh, values: values.clone(), tails }))
+            }),
+        };
+        (self.slice.mesh, self.slice.tails) = (mesh, tails);
+        period
+    }
+
+    /// The value at each barrier that is an edge, as the stage opens.
+    fn wall_values(&self, claim: &Claim, stage: &Stage) -> [Option<f64>; 2] {
+        [BELOW, ABOVE].map(|side| {
+            let corridor = claim.corridor.filter(|_| stage.walls[side])?;
+            if claim.knocks_in() {
+                return Some(self.trace.at(stage.interval, stage.times[1])[side]);
+            }
+            let level = corridor.levels[side];
+            let exercised = if claim.american && level <= 0.0 { claim.payoff.at(level) } else { 0.0 };
+            Some(corridor.rebates[side].at(level).max(exercised))
+        })
+    }
+
+    /// A knock-in's value at its walls after each step: the underlying's.
+    fn feed(&self, claim: &Claim, stage: &Stage, steps: usize) -> Vec<[f64; 2]> {
+        if stage.walls == [false; 2] || !claim.knocks_in() {
+            return Vec::new();
+        }
+        let at_step = |step| {
+            let time = stage.times[1] - stage.duration() * stage.grading.elapsed(step, steps);
+            let values = self.trace.at(stage.interval, time);
+            [BELOW, ABOVE].map(|side| if stage.walls[side] { values[side] } else { 0.0 })
+        };
+        (1..=steps).map(at_step).collect()
+    }
+
+    pub(super) fn end(&mut self, claim: &Claim, plan: &Plan, period: Period, values: impl Iterator<Item = f64>) {
+        let stage = &plan.stages[self.marched];
+        self.marched += 1;
+        self.slice.values.clear();
+        self.slice.values.extend(values);
+        self.slice.mesh.lower += stage.velocity * stage.duration();
+        self.slice.tails = stage.carry_tails(claim, self.slice.tails, &self.slice.mesh, stage.times[0]);
+        if let Some(watch) = period.watch {
+            self.trace.watches.push(*watch);
+            if plan.stages.get(self.marched).is_none_or(|next| next.opens) {
+                self.trace.slices.push(self.slice.clone());
+            }
+        }
+    }
+}

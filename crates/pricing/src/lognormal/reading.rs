@@ -1,0 +1,169 @@
+//! Reads the value and its derivatives off a solution, with care beside the exercise boundary.
+//!
+//! There the second derivative jumps, so a polynomial must not straddle it. By smooth pasting the
+//! excess of the value over the payoff is `(J / 2) d^2 + O(d^3)` at a distance `d` from the
+//! boundary, where `J = gain / D`. Its square root is smooth, and places the boundary between nodes.
+
+use super::affine::Affine;
+use super::claim::Claim;
+use super::interpolation::interpolate;
+use super::slice::Slice;
+
+/// `u` and its first two derivatives at one `y`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reading {
+    pub(super) derivatives: [f64; 3],
+    pub(super) exercised: bool,
+}
+
+impl Reading {
+    pub(super) fn of_affine(affine: Affine, y: f64, exercised: bool) -> Self {
+        let exponential = affine.at(y) - affine.constant;
+        Self { derivatives: [affine.constant + exponential, exponential, exponential], exercised }
+    }
+}
+
+/// One end of an exercise region. The excess is `(slope d + bend d^2)^2` on its free side.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Front {
+    pub(super) position: f64,
+    /// 1 if the option is held above it, -1 if below.
+    pub(super) free_side: f64,
+    /// `J`, the jump in the second derivative.
+    pub(super) jump: f64,
+    /// The first node at which the option is held.
+    first_free: usize,
+    slope: f64,
+    bend: f64,
+}
+
+impl Front {
+    /// How far `y` lies on the free side.
+    pub(super) fn distance(&self, y: f64) -> f64 {
+        self.free_side * (y - self.position)
+    }
+}
+
+/// A solution with the ends of its exercise region.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Profile {
+    /// What exercise pays, if it is checked at every step.
+    obstacle: Option<Affine>,
+    /// Whether every node below the first front is exercised.
+    starts_exercised: bool,
+    /// The lowest front and the highest.
+    fronts: [Option<Front>; 2],
+}
+
+impl Profile {
+    /// Finds the exercise region of a solution at `time`, in the claim's first interval.
+    pub(super) fn with_exercise(claim: &Claim, slice: &Slice, time: f64) -> Self {
+        let (interval, mesh) = (&claim.intervals[0], &slice.mesh);
+        let obstacle = claim.exercise_value(interval, time);
+        let coefficients = claim.coefficients(interval);
+        let gain = coefficients.exercise_gain(claim.payoff);
+        let rounding = 4e-15 * mesh.cells as f64 * claim.size();
+        let (ratio, mut x) = (mesh.spacing.exp(), mesh.lower.exp());
+        let mut profile = Self { obstacle: Some(obstacle), ..Self::default() };
+        let mut inside = false;
+        for node in 1..mesh.cells {
+            x *= ratio;
+            let payoff = obstacle.at_exp(x);
+            let exercised = slice.values[node] <= payoff + rounding && payoff > 0.0 && gain.at_exp(x) > 0.0;
+            if node == 1 {
+                profile.starts_exercised = exercised;
+            } else if exercised != inside {
+                let (first_free, step) = if inside { (node, 1) } else { (node - 1, -1) };
+                let excess = |offset: isize| {
+                    let index = first_free.saturating_add_signed(offset * step).min(mesh.cells);
+                    let x = x * ratio.powi(index as i32 - node as i32);
+                    (slice.values[index] - obstacle.at_exp(x)).max(0.0).sqrt()
+                };
+                let front = locate(slice, first_free, step, [excess(1), excess(3)], |y| gain.at(y) / coefficients.diffusion);
+                profile.fronts = [profile.fronts[0].or(Some(front)), Some(front)];
+            }
+            inside = exercised;
+            if payoff <= 0.0 {
+                break;
+            }
+        }
+        profile
+    }
+
+    /// The front that is nearest to `y`.
+    pub(super) fn front_near(&self, y: f64) -> Option<&Front> {
+        let [Some(lowest), Some(highest)] = &self.fronts else { return None };
+        Some(if lowest.distance(y).abs() <= highest.distance(y).abs() { lowest } else { highest })
+    }
+
+    pub(super) fn read(&self, slice: &Slice, y: f64) -> Reading {
+        let mesh = &slice.mesh;
+        let position = mesh.locate(y);
+        if let Some(tail) = slice.tail_at(position) {
+            let tail = if tail.at(y) > 0.0 { tail } else { Affine::ZERO };
+            return Reading::of_affine(tail, y, Some(tail) == self.obstacle);
+        }
+        let (mut first, mut end) = (0, mesh.cells + 1);
+        match (self.obstacle, self.front_near(y)) {
+            (Some(obstacle), None) if self.starts_exercised => return Reading::of_affine(obstacle, y, true),
+            (Some(obstacle), Some(front)) => {
+                let cells_clear = front.free_side * (position - front.first_free as f64);
+                let room = if front.free_side > 0.0 { mesh.cells - front.first_free } else { front.first_free };
+                if front.distance(y) <= 0.0 || cells_clear < knob!("CLEAR", 2.0) && room >= 3 {
+                    return beside(front, obstacle, y);
+                } else if room >= 8 && front.free_side > 0.0 {
+                    first = front.first_free;
+                } else if room >= 8 {
+                    end = front.first_free + 1;
+                }
+            }
+            _ => {}
+        }
+        let [value, slope, curvature] = interpolate::<8>(&slice.values[first..end], position - first as f64);
+        let per_cell = mesh.spacing.recip();
+        Reading { derivatives: [value, slope * per_cell, curvature * per_cell * per_cell], exercised: false }
+    }
+}
+
+/// Fits the front to the square roots of the excess at the second and the fourth free node. The
+/// first is left out because the discrete boundary, which must stand on a node, distorts it.
+fn locate(slice: &Slice, first_free: usize, step: isize, [near, far]: [f64; 2], jump_at: impl Fn(f64) -> f64) -> Front {
+    let (spacing, free_side) = (slice.mesh.spacing, step as f64);
+    let second = slice.mesh.node(first_free) + free_side * spacing;
+    let secant = (far - near) / (2.0 * spacing);
+    let plausible = |distance: f64| if distance >= 0.0 { distance.clamp(spacing, 3.0 * spacing) } else { 2.0 * spacing };
+    let mut distance = plausible(near / secant);
+    let jump = jump_at(second - free_side * distance).max(0.0);
+    let (mut slope, mut bend) = ((0.5 * jump).sqrt(), 0.0);
+    if (secant - slope).abs() < 0.5 * slope {
+        for _ in 0..3 {
+            bend = (secant - slope) / (2.0 * (distance + spacing));
+            distance = plausible(near / (slope + bend * distance));
+        }
+    } else {
+        slope = near / distance;
+    }
+    Front { position: second - free_side * distance, free_side, jump, first_free, slope, bend }
+}
+
+fn beside(front: &Front, obstacle: Affine, y: f64) -> Reading {
+    let distance = front.distance(y);
+    let mut reading = Reading::of_affine(obstacle, y, distance <= 0.0);
+    if !reading.exercised {
+        let root = (front.slope + front.bend * distance) * distance;
+        let rise = front.slope + 2.0 * front.bend * distance;
+        reading.derivatives[0] += root * root;
+        reading.derivatives[1] += 2.0 * root * rise * front.free_side;
+        reading.derivatives[2] += 2.0 * rise * rise + 4.0 * root * front.bend;
+    }
+    reading
+}
+
+/// The least and the greatest exercised `y` of a solution at `time`, in the claim's first interval.
+pub(super) fn exercise_region(claim: &Claim, slice: &Slice, time: f64) -> Option<[f64; 2]> {
+    let profile = Profile::with_exercise(claim, slice, time);
+    let end = |front: Option<Front>, free_side: f64| {
+        front.filter(|front| front.free_side == free_side).map_or(free_side * f64::INFINITY, |front| front.position)
+    };
+    (profile.starts_exercised || profile.fronts[0].is_some()).then(|| [end(profile.fronts[0], -1.0), end(profile.fronts[1], 1.0)])
+}

@@ -1,0 +1,37 @@
+//! The solution at one time.
+
+use super::affine::Affine;
+use super::interpolation::interpolate;
+use super::outlook::{ABOVE, BELOW};
+use super::stage::Mesh;
+
+/// `u` at every `y`: values on a mesh, and affine far fields beyond it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Slice {
+    pub(super) mesh: Mesh,
+    pub(super) values: Vec<f64>,
+    /// The far field on each side, or `None` at a barrier.
+    pub(super) tails: [Option<Affine>; 2],
+}
+
+impl Slice {
+    /// The far field that holds `position` cells from the lower edge, if that is off the mesh.
+    pub(super) fn tail_at(&self, position: f64) -> Option<Affine> {
+        if position < 0.0 {
+            self.tails[BELOW]
+        } else if position > self.mesh.cells as f64 {
+            self.tails[ABOVE]
+        } else {
+            None
+        }
+    }
+
+    /// Just past a barrier this continues the solution smoothly, as smoothing a kink there needs.
+    pub(super) fn at(&self, y: f64) -> f64 {
+        let position = self.mesh.locate(y);
+        match self.tail_at(position) {
+            Some(tail) => tail.at(y).max(0.0),
+            None => interpolate::<6>(&self.values, position.clamp(-3.0, self.mesh.cells as f64 + 3.0))[0],
+        }
+    }
+}

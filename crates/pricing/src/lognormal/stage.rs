@@ -1,0 +1,120 @@
+//! One stretch of the march, with constant coefficients on one uniform mesh.
+
+use super::affine::Affine;
+use super::claim::Claim;
+use super::outlook::{ABOVE, BELOW};
+
+/// How a stage's steps change in length as the march goes on. Time is quadratic in the step number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Grading {
+    /// From nothing: a kink spreads, and an exercise boundary moves, as the square root of time.
+    Lengthening,
+    Even,
+    /// To nothing, which damps what the exercise boundary has just stirred up.
+    Shortening,
+}
+
+impl Grading {
+    /// The first step's length, and each step's increase, for `steps` steps that add up to 1.
+    pub(super) fn steps(self, steps: usize) -> (f64, f64) {
+        let count = steps as f64;
+        let unit = 1.0 / (count * count);
+        match self {
+            Self::Lengthening => (unit, 2.0 * unit),
+            Self::Even => (count * unit, 0.0),
+            Self::Shortening => ((2.0 * count - 1.0) * unit, -2.0 * unit),
+        }
+    }
+
+    /// The share of the stage that the first `taken` of `steps` steps cover.
+    pub(super) fn elapsed(self, taken: usize, steps: usize) -> f64 {
+        let ((first, increase), taken) = (self.steps(steps), taken as f64);
+        taken * (first + 0.5 * increase * (taken - 1.0))
+    }
+
+    /// The share of the steps that covers a share `elapsed` of the stage.
+    pub(super) fn progress(self, elapsed: f64) -> f64 {
+        let elapsed = elapsed.clamp(0.0, 1.0);
+        match self {
+            Self::Lengthening => elapsed.sqrt(),
+            Self::Even => elapsed,
+            Self::Shortening => 1.0 - (1.0 - elapsed).sqrt(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stage {
+    /// The index of the interval that it lies in.
+    pub(super) interval: usize,
+    /// Its start and end in calendar time. The march runs from the end to the start.
+    pub(super) times: [f64; 2],
+    /// Whether the march enters it through its interval's date.
+    pub(super) opens: bool,
+    /// The mesh's extent in `y` at the end.
+    pub(super) edges: [f64; 2],
+    /// The rise of every node per year marched.
+    pub(super) velocity: f64,
+    /// Which edges are barriers.
+    pub(super) walls: [bool; 2],
+    /// A `y` to put a node on, if no wall prevents it.
+    pub(super) anchor: f64,
+    /// The base numbers of cells and of steps.
+    pub(super) cells: usize,
+    pub(super) steps: usize,
+    pub(super) grading: Grading,
+    /// Whether the first steps are implicit Euler (Rannacher 1984).
+    pub(super) damped: bool,
+    /// Whether exercise is checked at every step.
+    pub(super) obstacle: bool,
+    /// Whether it needs the kernel with a fixed upper edge and a double sweep.
+    pub(super) closed: bool,
+}
+
+/// Equally spaced values of `y`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mesh {
+    pub(super) lower: f64,
+    pub(super) spacing: f64,
+    pub(super) cells: usize,
+}
+
+impl Mesh {
+    pub(super) fn node(&self, index: usize) -> f64 {
+        self.lower + self.spacing * index as f64
+    }
+
+    /// Where `y` lies, in cells from the lower edge.
+    pub(super) fn locate(&self, y: f64) -> f64 {
+        (y - self.lower) / self.spacing
+    }
+}
+
+impl Stage {
+    pub(super) fn duration(&self) -> f64 {
+        self.times[1] - self.times[0]
+    }
+
+    pub(super) fn mesh(&self, refinement: usize) -> Mesh {
+        let cells = self.cells * refinement;
+        let spacing = (self.edges[ABOVE] - self.edges[BELOW]) / cells as f64;
+        let mut mesh = Mesh { lower: self.edges[BELOW], spacing, cells };
+        let position = mesh.locate(self.anchor);
+        if self.walls == [false; 2] && position > 0.0 && position < cells as f64 {
+            mesh.lower = self.anchor - spacing * ((position + 0.5) as usize) as f64;
+        }
+        mesh
+    }
+
+    /// The far fields of a slice on `mesh` at `time`, from those at the stage's end.
+    pub(super) fn carry_tails(&self, claim: &Claim, tails: [Option<Affine>; 2], mesh: &Mesh, time: f64) -> [Option<Affine>; 2] {
+        let interval = &claim.intervals[self.interval];
+        let (coefficients, elapsed) = (claim.coefficients(interval), self.times[1] - time);
+        let (discount, carry) = ((-coefficients.discount * elapsed).exp(), (-coefficients.carry * elapsed).exp());
+        [(BELOW, 0), (ABOVE, mesh.cells)].map(|(side, node)| {
+            let held = tails[side]?.scaled(discount, carry);
+            let exercised = claim.exercise_value(interval, time);
+            Some(if self.obstacle && (exercised - held).at(mesh.node(node)) > 0.0 { exercised } else { held })
+        })
+    }
+}
