@@ -20,6 +20,7 @@ mod instruction_set;
 mod lanes;
 mod registers;
 mod toeplitz;
+mod transpose;
 mod tridiagonal;
 
 pub use instruction_set::InstructionSet;
