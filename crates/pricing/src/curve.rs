@@ -23,7 +23,9 @@ impl Curve {
         // A knot at which nothing changes would only cut the march in two. One that is out of
         // order stays, to be refused.
         if knots.is_sorted_by(|a, b| a.0 < b.0) {
-            knots.dedup_by(|later, earlier| (later.1 == earlier.1).then(|| earlier.0 = later.0).is_some());
+            knots.dedup_by(|later, earlier| {
+                (later.1 == earlier.1).then(|| earlier.0 = later.0).is_some()
+            });
         }
         let beyond = knots.last().map_or(f64::NAN, |&(_, value)| value);
         Self { knots, beyond }

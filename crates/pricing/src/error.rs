@@ -40,12 +40,46 @@ pub enum PricingError {
         /// The best price found, with its error.
         best: Box<Valuation>,
     },
+    /// A quote is less than the option is worth at zero vol.
+    #[error("quote {quote} is below the no-arbitrage floor {}: no vol gives it; check the quote, the spot and the dividends", rounded(*floor))]
+    #[non_exhaustive]
+    QuoteBelowFloor {
+        /// The quote.
+        quote: f64,
+        /// The price at zero vol.
+        floor: f64,
+    },
+    /// A quote has no time value, so that every small enough vol fits it.
+    #[error("quote {quote} is at the intrinsic value {}: no single vol fits it; use a quote with time value", rounded(*floor))]
+    #[non_exhaustive]
+    QuoteAtFloor {
+        /// The quote.
+        quote: f64,
+        /// The price at zero vol.
+        floor: f64,
+    },
+    /// A quote is more than the option is worth at any vol.
+    #[error("quote {quote} is at or above the no-arbitrage cap {}: no vol gives it; check the quote and its unit", rounded(*cap))]
+    #[non_exhaustive]
+    QuoteAboveCap {
+        /// The quote.
+        quote: f64,
+        /// The price at the highest vol.
+        cap: f64,
+    },
     /// The solver that was asked for failed on a time step.
     #[error(transparent)]
     Solver(Box<thetagrid_solvers::Error>),
     /// The numbers grew past what floating point can hold.
-    #[error("the price overflows: the rates, the vol or the expiry are too extreme; check their units")]
+    #[error(
+        "the price overflows: the rates, the vol or the expiry are too extreme; check their units"
+    )]
     Overflow,
+}
+
+/// Ten significant digits, so that a message shows no rounding error.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.9e}").parse().unwrap_or(value)
 }
 
 impl PricingError {
@@ -57,7 +91,11 @@ impl PricingError {
         Self::Invalid { field, value: format!("{value:?}"), remedy: remedy.into() }
     }
 
-    pub(crate) fn unsupported(feature: &'static str, with: &'static str, remedy: &'static str) -> Self {
+    pub(crate) fn unsupported(
+        feature: &'static str,
+        with: &'static str,
+        remedy: &'static str,
+    ) -> Self {
         Self::Unsupported { feature, with, remedy }
     }
 

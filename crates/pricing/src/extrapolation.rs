@@ -37,7 +37,8 @@ impl Extrapolation {
     /// For grids of these refinements, the coarsest first.
     pub(crate) fn new(refinements: [usize; 3], regularity: Regularity) -> Self {
         let [coarse, middle, fine] = refinements.map(|m| (m * m) as f64);
-        let gains = [coarse / (middle - coarse), middle / (fine - middle), coarse / (fine - coarse)];
+        let gains =
+            [coarse / (middle - coarse), middle / (fine - middle), coarse / (fine - coarse)];
         Self { regularity, gains }
     }
 

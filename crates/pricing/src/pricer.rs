@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use thetagrid_solvers::Method;
 
+use crate::implied;
 use crate::lognormal::{self, Engine};
 use crate::validate::{positive_amount, validate};
 use crate::{ExerciseRegion, ImpliedVol, PricingError, Request, Valuation};
@@ -51,9 +52,11 @@ impl Pricer {
     /// as [`price`](Self::price) gives, whatever the order of the book and the number of threads.
     pub fn price_book(&self, book: &[Request]) -> Vec<Result<Valuation, PricingError>> {
         let mut outcomes = vec![Err(PricingError::Overflow); book.len()];
-        let chunk = book.len().div_ceil(rayon::current_num_threads()).clamp(1, MOST_IN_FLIGHT);
+        let chunk = chunk_length(book.len());
         let chunks = book.par_chunks(chunk).zip(outcomes.par_chunks_mut(chunk));
-        chunks.with_max_len(1).for_each(|(requests, outcomes)| self.price_chunk(requests, outcomes));
+        chunks
+            .with_max_len(1)
+            .for_each(|(requests, outcomes)| self.price_chunk(requests, outcomes));
         outcomes
     }
 
@@ -73,7 +76,11 @@ impl Pricer {
     /// Prices `request` at each of `strikes` in place of its own. Where the price scales with the
     /// strike, one solve serves most of them, so the results match [`price`](Self::price) to the
     /// tolerance and not to the bit.
-    pub fn sweep(&self, request: &Request, strikes: &[f64]) -> Vec<Result<Valuation, PricingError>> {
+    pub fn sweep(
+        &self,
+        request: &Request,
+        strikes: &[f64],
+    ) -> Vec<Result<Valuation, PricingError>> {
         let struck = |strike| {
             let mut request = request.clone();
             request.contract.strike = strike;
@@ -87,10 +94,15 @@ impl Pricer {
             Ok(()) => lognormal::shared_solve(request, &valid, self.greeks, self.engine()),
         };
         let mut shared = shared.into_iter();
-        let mut next_shared = |strike| if is_valid(strike) { shared.next().flatten() } else { None };
-        let mut outcomes: Vec<_> = strikes.iter().map(|strike| next_shared(strike).ok_or(PricingError::Overflow)).collect();
+        let mut next_shared =
+            |strike| if is_valid(strike) { shared.next().flatten() } else { None };
+        let mut outcomes: Vec<_> = strikes
+            .iter()
+            .map(|strike| next_shared(strike).ok_or(PricingError::Overflow))
+            .collect();
 
-        let unserved: Vec<usize> = (0..strikes.len()).filter(|&index| outcomes[index].is_err()).collect();
+        let unserved: Vec<usize> =
+            (0..strikes.len()).filter(|&index| outcomes[index].is_err()).collect();
         for indices in unserved.chunks(16 * MOST_IN_FLIGHT) {
             let book: Vec<Request> = indices.iter().map(|&index| struck(strikes[index])).collect();
             for (&index, outcome) in indices.iter().zip(self.price_book(&book)) {
@@ -104,19 +116,38 @@ impl Pricer {
         Engine::new(self.solver)
     }
 
-    /// Finds the vol at which each request is worth its quote.
+    /// Finds the flat vol at which each vanilla is worth its quote, to the request's tolerance in
+    /// price. A vol that the market already has is not used.
+    ///
+    /// ```
+    /// use thetagrid_pricing::{Contract, Exercise, Market, Pricer, Request};
+    ///
+    /// let put = Contract::put(100.0, 1.0).with_exercise(Exercise::American);
+    /// let request = Request::new(put, Market::new(100.0).with_rate(0.05));
+    /// let implied = Pricer::new().implied_vols(&[(request, 6.0904)]).remove(0)?;
+    /// assert!((implied.vol - 0.2).abs() < 1e-5);
+    /// # Ok::<(), thetagrid_pricing::PricingError>(())
+    /// ```
     pub fn implied_vols(&self, quotes: &[(Request, f64)]) -> Vec<Result<ImpliedVol, PricingError>> {
-        quotes
-            .iter()
-            .map(|(_, quote)| Err(PricingError::invalid("quote", quote, "no engine is built yet")))
-            .collect()
+        let chunks = quotes.par_chunks(chunk_length(quotes.len())).with_max_len(1);
+        chunks.flat_map_iter(|quotes| implied::implied_vols(self, quotes)).collect()
     }
 
-    /// The exercise region from today to expiry.
+    /// Where exercise is optimal, from today to expiry: at a few hundred times for an American
+    /// option, and at its dates for a Bermudan. It comes from one fine grid, whatever the tolerance.
+    ///
+    /// # Errors
+    /// If a field is out of range, or the option has no boundary of this kind.
     pub fn exercise_boundary(
         &self,
         request: &Request,
     ) -> Result<Vec<ExerciseRegion>, PricingError> {
-        self.price(request).map(|_| Vec::new())
+        validate(request)?;
+        lognormal::exercise_boundary(request, self.engine())
     }
+}
+
+/// Splits rows evenly among the threads, in pieces that each can hold at once.
+fn chunk_length(rows: usize) -> usize {
+    rows.div_ceil(rayon::current_num_threads()).clamp(1, MOST_IN_FLIGHT)
 }

@@ -97,9 +97,14 @@ fn market(market: &Market, expiry: f64) -> Checked {
     count("dividends", market.dividends.len())?;
     for dividend in &market.dividends {
         let (time, cash, fraction) = (dividend.time, dividend.cash, dividend.fraction);
-        if !(time.is_finite() && (0.0..=MAX_AMOUNT).contains(&cash) && (0.0..1.0).contains(&fraction)) {
-            let size = if fraction == 0.0 { format!("{cash}") } else { format!("{}%", 100.0 * fraction) };
-            let remedy = "a dividend needs a finite time, and an amount from 0 up or a share below 100%";
+        if !(time.is_finite()
+            && (0.0..=MAX_AMOUNT).contains(&cash)
+            && (0.0..1.0).contains(&fraction))
+        {
+            let size =
+                if fraction == 0.0 { format!("{cash}") } else { format!("{}%", 100.0 * fraction) };
+            let remedy =
+                "a dividend needs a finite time, and an amount from 0 up or a share below 100%";
             return Err(PricingError::invalid("dividends", format_args!("{time}:{size}"), remedy));
         }
     }
@@ -119,7 +124,12 @@ pub(crate) fn validate(request: &Request) -> Checked {
         count("exercise_times", times.len())?;
         for &time in times {
             let in_life = time.is_finite() && time <= expiry * (1.0 + SAME_TIME);
-            require(in_life, "exercise_times", time, "each must be a time no later than the expiry")?;
+            require(
+                in_life,
+                "exercise_times",
+                time,
+                "each must be a time no later than the expiry",
+            )?;
         }
     }
     match contract.payoff {
@@ -129,7 +139,12 @@ pub(crate) fn validate(request: &Request) -> Checked {
     }
     contract.barrier.as_ref().map_or(Ok(()), barrier)?;
     let tolerance = request.tolerance();
-    require(tolerance > 0.0 && tolerance.is_finite(), "tol", tolerance, "it must be a positive number")
+    require(
+        tolerance > 0.0 && tolerance.is_finite(),
+        "tol",
+        tolerance,
+        "it must be a positive number",
+    )
 }
 
 /// Times that differ by less than this share of the expiry are one date, whatever rounding did.

@@ -12,7 +12,9 @@ use super::claim::Claim;
 use super::plan::Plan;
 use super::quote::{Quote, Today};
 use super::stage::Grading;
-use crate::{Contract, Curve, Dividend, Exercise, Market, Observation, OptionType, PricingError, Request};
+use crate::{
+    Contract, Curve, Dividend, Exercise, Market, Observation, OptionType, PricingError, Request,
+};
 
 /// The midpoint fixings of a continuous average, per unit of refinement.
 const FIXINGS_PER_REFINEMENT: usize = 4;
@@ -38,7 +40,12 @@ impl Average {
     }
 }
 
-pub(super) fn restate(request: &Request, vol: &Curve, fixings: Observation, refinement: usize) -> Result<(Claim, Average), PricingError> {
+pub(super) fn restate(
+    request: &Request,
+    vol: &Curve,
+    fixings: Observation,
+    refinement: usize,
+) -> Result<(Claim, Average), PricingError> {
     let contract = &request.contract;
     let refuse = |with, remedy| Err(PricingError::unsupported("an Asian payoff", with, remedy));
     if contract.exercise != Exercise::European {
@@ -49,7 +56,10 @@ pub(super) fn restate(request: &Request, vol: &Curve, fixings: Observation, refi
     }
     let whole = Claim::new(request, vol)?;
     if whole.intervals.iter().any(|interval| interval.date.cash > 0.0) {
-        return refuse("cash dividends in the spot model", "set dividend_model to escrowed, or give them as percentages");
+        return refuse(
+            "cash dividends in the spot model",
+            "set dividend_model to escrowed, or give them as percentages",
+        );
     }
 
     let (count, offset) = match fixings {
@@ -57,17 +67,26 @@ pub(super) fn restate(request: &Request, vol: &Curve, fixings: Observation, refi
         Observation::Continuous => (FIXINGS_PER_REFINEMENT * refinement, 0.5),
     };
     let spacing = contract.expiry / count as f64;
-    let mut forward = Forward { intervals: &whole.intervals, index: 0, time: 0.0, spot: whole.spot };
+    let mut forward =
+        Forward { intervals: &whole.intervals, index: 0, time: 0.0, spot: whole.spot };
     let (mut drops, mut strike, mut total) = (Vec::with_capacity(count), contract.strike, 0.0);
     for fixing in 1..=count {
         let until = contract.expiry * (fixing as f64 / count as f64);
         let swept = forward.advance(until);
-        let (spot, escrow) = if offset > 0.0 && spacing > 0.0 { (swept.0 / spacing, swept.1 / spacing) } else { forward.now() };
+        let (spot, escrow) = if offset > 0.0 && spacing > 0.0 {
+            (swept.0 / spacing, swept.1 / spacing)
+        } else {
+            forward.now()
+        };
         drops.push(Dividend::cash(until - offset * spacing, spot / count as f64));
         strike -= escrow / count as f64;
         total += spot / count as f64;
     }
-    let last = if contract.expiry > 0.0 { drops.pop().unwrap_or(Dividend::cash(0.0, total)) } else { Dividend::cash(0.0, total) };
+    let last = if contract.expiry > 0.0 {
+        drops.pop().unwrap_or(Dividend::cash(0.0, total))
+    } else {
+        Dividend::cash(0.0, total)
+    };
     let market = Market::new(strike.max(1e-12 * total)).with_dividends(drops);
     let claim = Claim::new(&Request::new(Contract::call(last.cash, last.time), market), vol)?;
     let average = Average {
@@ -99,7 +118,10 @@ struct Forward<'a> {
 impl Forward<'_> {
     /// The forward and the escrow account, after any dividend at this instant.
     fn now(&self) -> (f64, f64) {
-        (self.spot, self.intervals.get(self.index).map_or(0.0, |interval| interval.escrow_at(self.time)))
+        (
+            self.spot,
+            self.intervals.get(self.index).map_or(0.0, |interval| interval.escrow_at(self.time)),
+        )
     }
 
     /// Moves on to `until`, and returns the integrals of the two on the way.
@@ -108,7 +130,8 @@ impl Forward<'_> {
         while let Some(interval) = self.intervals.get(self.index) {
             let passes = calendar::is_no_later(interval.date.time, until);
             let length = if passes { interval.date.time } else { until } - self.time;
-            let integral = |rate: f64| if rate == 0.0 { length } else { (rate * length).exp_m1() / rate };
+            let integral =
+                |rate: f64| if rate == 0.0 { length } else { (rate * length).exp_m1() / rate };
             let carry = interval.rate - interval.dividend_yield;
             swept.0 += self.spot * integral(carry);
             swept.1 += interval.escrow_at(self.time) * integral(interval.rate);

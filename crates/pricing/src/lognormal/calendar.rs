@@ -54,7 +54,11 @@ impl Interval {
     }
 
     pub(super) fn escrow_at(&self, time: f64) -> f64 {
-        if self.escrow == 0.0 { 0.0 } else { self.escrow * (self.rate * (time - self.date.time)).exp() }
+        if self.escrow == 0.0 {
+            0.0
+        } else {
+            self.escrow * (self.rate * (time - self.date.time)).exp()
+        }
     }
 }
 
@@ -93,7 +97,9 @@ pub(super) fn intervals(request: &Request, vol: &Curve) -> Vec<Interval> {
             date.time = expiry;
         }
         match intervals.last_mut() {
-            Some(open) if date.time - open.date.time <= expiry * SAME_TIME => open.date.absorb(&date),
+            Some(open) if date.time - open.date.time <= expiry * SAME_TIME => {
+                open.date.absorb(&date)
+            }
             open => {
                 let start = open.map_or(0.0, |open| open.date.time);
                 let middle = 0.5 * (start + date.time);

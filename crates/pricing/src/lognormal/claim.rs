@@ -95,8 +95,9 @@ impl Claim {
         if let Some(barrier) = contract.barrier {
             let continuous = barrier.monitoring == Observation::Continuous;
             let knocked = continuous && barrier.is_reached(request.market.spot);
-            let [low, high] = [barrier.lower.unwrap_or(0.0), barrier.upper.unwrap_or(f64::INFINITY)]
-                .map(|level| claim.position(level));
+            let [low, high] =
+                [barrier.lower.unwrap_or(0.0), barrier.upper.unwrap_or(f64::INFINITY)]
+                    .map(|level| claim.position(level));
             claim.corridor = (!knocked || barrier.knock == Knock::Out).then_some(Corridor {
                 levels: [low.min(high), low.max(high)],
                 rebates: [claim.portfolio(barrier.rebate, 0.0); 2],
@@ -167,6 +168,11 @@ impl Claim {
         self.payoff + self.escrow_payoff(interval.escrow_at(time))
     }
 
+    /// What exercise pays just after the date that ends `interval`.
+    pub(super) fn exercise_value_after(&self, interval: &Interval) -> Affine {
+        self.payoff + self.escrow_payoff(interval.escrow - interval.date.released)
+    }
+
     /// Whether the payoff jumps at the strike.
     pub(super) fn is_digital(&self) -> bool {
         self.payoff.at_exp(1.0) != 0.0
@@ -199,7 +205,10 @@ impl Claim {
     pub(super) fn size(&self) -> f64 {
         let size = |part: Affine| part.constant.abs().max(part.exponential.abs());
         let rebates = self.corridor.map_or([Affine::ZERO; 2], |corridor| corridor.rebates);
-        let discounts = self.intervals.iter().map(|part| self.coefficients(part).discount.min(0.0) * part.length());
+        let discounts = self
+            .intervals
+            .iter()
+            .map(|part| self.coefficients(part).discount.min(0.0) * part.length());
         let growth: f64 = -discounts.sum::<f64>();
         let largest = size(self.payoff).max(size(rebates[0])).max(size(rebates[1]));
         if growth > 0.0 { largest * growth.exp() } else { largest }

@@ -28,17 +28,27 @@ impl Climb {
     pub(super) fn new(scenarios: Vec<Scenario>, brief: &Brief) -> Self {
         let claim = &scenarios[0].claim;
         let underlying = claim.knocks_in().then(|| {
-            let claims: Vec<_> = scenarios.iter().map(|scenario| scenario.claim.underlying()).collect();
+            let claims: Vec<_> =
+                scenarios.iter().map(|scenario| scenario.claim.underlying()).collect();
             let plan = Plan::new(&claims[0], &Brief { whole_life: true, focus: None, ..*brief });
             Box::new((claims, plan))
         });
         let (plan, turn) = (Plan::new(claim, brief), (scenarios.len(), false));
-        Self { scenarios, plan, underlying, descent: Descent::default(), refinement: 1, turn, work: 0 }
+        Self {
+            scenarios,
+            plan,
+            underlying,
+            descent: Descent::default(),
+            refinement: 1,
+            turn,
+            work: 0,
+        }
     }
 
     /// The work of one scenario at a refinement.
     pub(super) fn cost(&self, refinement: usize) -> u64 {
-        self.plan.cost(refinement) + self.underlying.as_ref().map_or(0, |pair| pair.1.cost(refinement))
+        self.plan.cost(refinement)
+            + self.underlying.as_ref().map_or(0, |pair| pair.1.cost(refinement))
     }
 
     pub(super) fn is_resolved(&self) -> bool {
@@ -58,7 +68,8 @@ impl Climb {
     fn take_turn(&mut self, scenario: usize, underlying: bool) {
         self.turn = (scenario, underlying);
         let corridor = self.scenarios[0].claim.corridor.filter(|_| underlying);
-        self.descent.restart(self.refinement, corridor.map(|corridor| Subject::Values(corridor.levels)));
+        self.descent
+            .restart(self.refinement, corridor.map(|corridor| Subject::Values(corridor.levels)));
     }
 
     /// The claim and the plan whose turn it is, with the descent that is solving them.
@@ -85,7 +96,11 @@ impl Climb {
 
     /// Takes back a period. If that brings a scenario to today, says which; its solution can be
     /// read until the next period begins.
-    pub(super) fn end(&mut self, period: Period, values: impl Iterator<Item = f64>) -> Option<usize> {
+    pub(super) fn end(
+        &mut self,
+        period: Period,
+        values: impl Iterator<Item = f64>,
+    ) -> Option<usize> {
         let (claim, plan, descent) = self.current();
         descent.end(claim, plan, period, values);
         if descent.shape(plan).is_some() {
@@ -105,6 +120,13 @@ impl Climb {
         let slice = &self.descent.slice;
         let constrained = self.plan.stages.last().is_some_and(|stage| stage.obstacle);
         let claim = &self.scenarios[scenario].claim;
-        (slice, if constrained { Profile::with_exercise(claim, slice, 0.0) } else { Profile::default() })
+        (
+            slice,
+            if constrained {
+                Profile::with_exercise(claim, slice, 0.0)
+            } else {
+                Profile::default()
+            },
+        )
     }
 }

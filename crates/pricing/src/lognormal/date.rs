@@ -79,7 +79,8 @@ pub(super) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
     let at_expiry = index + 1 == claim.intervals.len();
     let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
     // A vanilla's payoff is negative out of the money, but a digital's has to be cut off.
-    let in_the_money = |drop: &Drop| if claim.is_digital() { drop.origin(0.0) } else { f64::INFINITY };
+    let in_the_money =
+        |drop: &Drop| if claim.is_digital() { drop.origin(0.0) } else { f64::INFINITY };
 
     // The option itself, where it is alive after the date.
     let alive = |value: &mut Piecewise, [low, high]: [f64; 2], source| {
@@ -89,7 +90,7 @@ pub(super) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
         } else {
             value.set([low, high], Branch::Later(source));
             if date.bermudan {
-                let exercise = claim.payoff + claim.escrow_payoff(interval.escrow - date.released);
+                let exercise = claim.exercise_value_after(interval);
                 value.raise([low, high.min(in_the_money(&drop))], drop.before(exercise));
             }
         }
@@ -100,7 +101,9 @@ pub(super) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
         Some(corridor) => {
             match corridor.knock {
                 Knock::Out => alive(value, everywhere, OWN),
-                Knock::In if at_expiry => value.set(everywhere, Branch::Affine(drop.before(corridor.rebates[0]))),
+                Knock::In if at_expiry => {
+                    value.set(everywhere, Branch::Affine(drop.before(corridor.rebates[0])))
+                }
                 Knock::In => value.set(everywhere, Branch::Later(OWN)),
             }
             for side in [BELOW, ABOVE] {
@@ -108,7 +111,9 @@ pub(super) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
                     let mut beyond = everywhere;
                     beyond[1 - side] = drop.origin(corridor.levels[side]);
                     match corridor.knock {
-                        Knock::Out => value.set(beyond, Branch::Affine(drop.before(corridor.rebates[side]))),
+                        Knock::Out => {
+                            value.set(beyond, Branch::Affine(drop.before(corridor.rebates[side])))
+                        }
                         Knock::In => alive(value, beyond, UNDERLYING),
                     }
                 }
@@ -122,11 +127,20 @@ pub(super) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
         let level = drop.origin(everywhere[side]);
         let mut ruined = everywhere;
         ruined[1 - side] = level;
-        let at_zero = value.far_field(side).at(level).max(0.0) * claim.numeraire(claim.spot_at(level));
+        let at_zero =
+            value.far_field(side).at(level).max(0.0) * claim.numeraire(claim.spot_at(level));
         value.set(ruined, Branch::Affine(claim.portfolio(at_zero, 0.0)));
     }
     if claim.american && !claim.knocks_in() && (date.pays_dividend() || date.monitored) {
         let exercise = claim.exercise_value(interval, date.time);
         value.raise([f64::NEG_INFINITY, in_the_money(&Drop::NONE)], exercise);
     }
+}
+
+/// Where the holder exercises at the date that ends interval `index`, once it has been applied.
+pub(super) fn exercised(claim: &Claim, index: usize, value: &Piecewise) -> Option<[f64; 2]> {
+    let interval = &claim.intervals[index];
+    let before = claim.exercise_value(interval, interval.date.time);
+    let after = value.drop().before(claim.exercise_value_after(interval));
+    value.extent_of(&[Branch::Affine(before), Branch::Affine(after)])
 }

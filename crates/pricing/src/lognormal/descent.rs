@@ -56,10 +56,21 @@ impl Descent {
 
     pub(super) fn shape(&self, plan: &Plan) -> Option<Shape> {
         let &Stage { cells, steps, closed, damped, .. } = plan.stages.get(self.marched)?;
-        Some(Shape { cells: cells * self.refinement, steps: steps * self.refinement, closed, damped })
+        Some(Shape {
+            cells: cells * self.refinement,
+            steps: steps * self.refinement,
+            closed,
+            damped,
+        })
     }
 
-    pub(super) fn begin(&mut self, claim: &Claim, plan: &Plan, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
+    pub(super) fn begin(
+        &mut self,
+        claim: &Claim,
+        plan: &Plan,
+        workspace: &mut Workspace,
+        values: &mut Vec<f64>,
+    ) -> Period {
         let stage = &plan.stages[self.marched];
         let steps = stage.steps * self.refinement;
         let interval = &claim.intervals[stage.interval];
@@ -68,7 +79,8 @@ impl Descent {
         let convection = coefficients.drift() + stage.velocity;
 
         let later_intervals = claim.intervals.len() - 1 - stage.interval;
-        let underlying = (claim.knocks_in() && stage.opens && later_intervals > 0).then(|| &self.trace.slices[later_intervals - 1]);
+        let underlying = (claim.knocks_in() && stage.opens && later_intervals > 0)
+            .then(|| &self.trace.slices[later_intervals - 1]);
         let later = [(self.marched > 0).then_some(&self.slice), underlying];
         let drop = if stage.opens { Drop::new(claim, &interval.date) } else { Drop::NONE };
         let mut value = Piecewise::new(mesh, drop, later, workspace);
@@ -76,40 +88,60 @@ impl Descent {
             date::apply(claim, stage.interval, &mut value);
         }
         let walls = self.wall_values(claim, stage);
-        let mut tails = [BELOW, ABOVE].map(|side| walls[side].is_none().then(|| value.tangent(side)));
-        if let Some(tail) = tails[ABOVE].as_mut().filter(|_| coefficients.diffusion * stage.duration() > 1.0) {
+        let mut tails =
+            [BELOW, ABOVE].map(|side| walls[side].is_none().then(|| value.tangent(side)));
+        if let Some(tail) =
+            tails[ABOVE].as_mut().filter(|_| coefficients.diffusion * stage.duration() > 1.0)
+        {
             // Over so much variance, a rising exponential that is only rounding would swamp the rest.
             if tail.exponential > 0.0 && claim.corridor.is_none() && self.marched > 0 {
                 *tail = Affine::new(tail.at_exp(value.exponentials()[mesh.cells]), 0.0);
             }
         }
         if let Some(wall) = walls[BELOW] {
-            value.set([f64::NEG_INFINITY, stage.edges[BELOW]], Branch::Affine(Affine::new(wall, 0.0)));
+            value.set(
+                [f64::NEG_INFINITY, stage.edges[BELOW]],
+                Branch::Affine(Affine::new(wall, 0.0)),
+            );
         }
         if let Some(wall) = walls[ABOVE] {
             value.set([stage.edges[ABOVE], f64::INFINITY], Branch::Affine(Affine::new(wall, 0.0)));
         }
         let gentle = stage.obstacle && knob!("GENTLE", 1.0) > 0.0;
-        value.sample(stage.walls, convection * mesh.spacing / coefficients.diffusion, gentle, values);
+        value.sample(
+            stage.walls,
+            convection * mesh.spacing / coefficients.diffusion,
+            gentle,
+            values,
+        );
         if let Some(wall) = walls[BELOW] {
             values[0] = wall;
         }
 
         let exponentials = value.exponentials();
-        let [lowest, second, inner, highest] = [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
+        let [lowest, second, inner, highest] =
+            [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
         let edge = |side: usize, x| match (tails[side], walls[side]) {
             (Some(tail), _) => Carried::far(tail, x),
             (None, wall) => Carried::fixed(wall.filter(|_| !claim.knocks_in()).unwrap_or(0.0)),
         };
         let (obstacle, obstacle_exponential) = if stage.obstacle {
             let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
-            (Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) }, claim.payoff.exponential * lowest)
+            (
+                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) },
+                claim.payoff.exponential * lowest,
+            )
         } else {
             (Carried::fixed(f64::NEG_INFINITY), 0.0)
         };
         let (first_step, increase) = stage.grading.steps(steps);
         let period = Period {
-            stencils: Compact::new(coefficients.diffusion, convection, -coefficients.discount, mesh.spacing),
+            stencils: Compact::new(
+                coefficients.diffusion,
+                convection,
+                -coefficients.discount,
+                mesh.spacing,
+            ),
             steps: (first_step * stage.duration(), increase * stage.duration()),
             growth: [-coefficients.discount, stage.velocity - coefficients.carry, stage.velocity],
             edges: [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)],
@@ -118,7 +150,13 @@ impl Descent {
             ratios: [second / lowest, highest / lowest],
             feed: self.feed(claim, stage, steps),
             watch: self.subject.map(|subject| {
-                Box::new(Watch::new(subject, claim, stage, steps, Slice { mesh, values: values.clone(), tails }))
+                let first = Slice { mesh, values: values.clone(), tails };
+                let mut watch = Watch::new(subject, claim, stage, steps, first);
+                if let Subject::ExerciseRegion = subject {
+                    watch.notes[0] =
+                        date::exercised(claim, stage.interval, &value).unwrap_or([f64::NAN; 2]);
+                }
+                Box::new(watch)
             }),
         };
         (self.slice.mesh, self.slice.tails) = (mesh, tails);
@@ -133,7 +171,8 @@ impl Descent {
                 return Some(self.trace.at(stage.interval, stage.times[1])[side]);
             }
             let level = corridor.levels[side];
-            let exercised = if claim.american && level <= 0.0 { claim.payoff.at(level) } else { 0.0 };
+            let exercised =
+                if claim.american && level <= 0.0 { claim.payoff.at(level) } else { 0.0 };
             Some(corridor.rebates[side].at(level).max(exercised))
         })
     }
@@ -151,13 +190,20 @@ impl Descent {
         (1..=steps).map(at_step).collect()
     }
 
-    pub(super) fn end(&mut self, claim: &Claim, plan: &Plan, period: Period, values: impl Iterator<Item = f64>) {
+    pub(super) fn end(
+        &mut self,
+        claim: &Claim,
+        plan: &Plan,
+        period: Period,
+        values: impl Iterator<Item = f64>,
+    ) {
         let stage = &plan.stages[self.marched];
         self.marched += 1;
         self.slice.values.clear();
         self.slice.values.extend(values);
         self.slice.mesh.lower += stage.velocity * stage.duration();
-        self.slice.tails = stage.carry_tails(claim, self.slice.tails, &self.slice.mesh, stage.times[0]);
+        self.slice.tails =
+            stage.carry_tails(claim, self.slice.tails, &self.slice.mesh, stage.times[0]);
         if let Some(watch) = period.watch {
             self.trace.watches.push(*watch);
             if plan.stages.get(self.marched).is_none_or(|next| next.opens) {

@@ -10,7 +10,10 @@ use crate::Knock;
 /// How far from the limit the claim's own small vol can take the price.
 pub(super) fn error(claim: &Claim) -> f64 {
     let (price, spread) = (value(claim, claim.spot), (6.0 * claim.deviation()).exp());
-    [spread, spread.recip()].map(|factor| (value(claim, claim.spot * factor) - price).abs()).into_iter().fold(0.0, f64::max)
+    [spread, spread.recip()]
+        .map(|factor| (value(claim, claim.spot * factor) - price).abs())
+        .into_iter()
+        .fold(0.0, f64::max)
 }
 
 /// The quote at zero vol.
@@ -61,20 +64,26 @@ fn value(claim: &Claim, spot: f64) -> f64 {
 
         let date = &interval.date;
         path.spot = (date.kept * path.spot - date.cash).max(0.0);
-        if let Some(corridor) = claim.corridor.filter(|corridor| corridor.continuous || date.monitored) {
+        if let Some(corridor) =
+            claim.corridor.filter(|corridor| corridor.continuous || date.monitored)
+        {
             let y = claim.position(path.spot);
             let reached = [y <= corridor.levels[BELOW], y >= corridor.levels[ABOVE]];
-            let side = [BELOW, ABOVE].into_iter().find(|&side| reached[side] && corridor.levels[side].is_finite());
+            let side = [BELOW, ABOVE]
+                .into_iter()
+                .find(|&side| reached[side] && corridor.levels[side].is_finite());
             if side.is_some_and(|side| path.knock(side)) {
                 return path.best;
             }
         }
         if claim.american || date.bermudan || index + 1 == claim.intervals.len() {
-            path.offer(claim.payoff + claim.escrow_payoff(interval.escrow - date.released), 0.0, interval);
+            path.offer(claim.exercise_value_after(interval), 0.0, interval);
         }
     }
     match claim.corridor {
-        Some(corridor) if !path.alive => path.discount * claim.worth(corridor.rebates[BELOW], path.spot),
+        Some(corridor) if !path.alive => {
+            path.discount * claim.worth(corridor.rebates[BELOW], path.spot)
+        }
         _ => path.best,
     }
 }
@@ -95,7 +104,8 @@ impl Path<'_> {
         let speed = self.claim.orientation() * (interval.rate - interval.dividend_yield);
         let side = if speed > 0.0 { ABOVE } else { BELOW };
         let wait = (corridor.levels[side] - self.claim.position(self.spot)) / speed;
-        (speed != 0.0 && wait <= interval.length() && wait > f64::NEG_INFINITY).then_some((side, wait.max(0.0)))
+        (speed != 0.0 && wait <= interval.length() && wait > f64::NEG_INFINITY)
+            .then_some((side, wait.max(0.0)))
     }
 
     /// Moves `length` years on from `time`. An American's discounted payoff is a sum of two
@@ -103,8 +113,11 @@ impl Path<'_> {
     fn drift(&mut self, interval: &Interval, time: f64, length: f64) {
         let (claim, rate, dividend_yield) = (self.claim, interval.rate, interval.dividend_yield);
         if claim.american {
-            let turning = (rate * claim.strike / (dividend_yield * self.spot)).ln() / (rate - dividend_yield);
-            for wait in [0.0, length, turning].into_iter().filter(|wait| (0.0..=length).contains(wait)) {
+            let turning =
+                (rate * claim.strike / (dividend_yield * self.spot)).ln() / (rate - dividend_yield);
+            for wait in
+                [0.0, length, turning].into_iter().filter(|wait| (0.0..=length).contains(wait))
+            {
                 self.offer(claim.exercise_value(interval, time + wait), wait, interval);
             }
         }
@@ -114,11 +127,13 @@ impl Path<'_> {
 
     /// Reaches a barrier, and says whether that ends the option.
     fn knock(&mut self, side: usize) -> bool {
-        let Some(corridor) = self.claim.corridor.filter(|corridor| corridor.knock == Knock::Out) else {
+        let Some(corridor) = self.claim.corridor.filter(|corridor| corridor.knock == Knock::Out)
+        else {
             self.alive = true;
             return false;
         };
-        self.best = self.best.max(self.discount * self.claim.worth(corridor.rebates[side], self.spot));
+        self.best =
+            self.best.max(self.discount * self.claim.worth(corridor.rebates[side], self.spot));
         true
     }
 }

@@ -69,14 +69,27 @@ impl<'a> Job<'a> {
         if !climb.is_resolved() || climb.cost(refinement(2)) > 10 * most_cost {
             return Start::Known(without_vol(&climb.scenarios).within(tolerance));
         }
-        let mut job = Self { request, goal, brief, climb, most_cost, level: 0, solved: 0, rungs: Default::default(), outcome: None };
+        let mut job = Self {
+            request,
+            goal,
+            brief,
+            climb,
+            most_cost,
+            level: 0,
+            solved: 0,
+            rungs: Default::default(),
+            outcome: None,
+        };
         job.start_ladder();
         Start::Job(job)
     }
 
     fn start_ladder(&mut self) {
-        let mut level = self.goal.first_level(&self.climb.scenarios[0].claim, self.climb.plan.regularity());
-        if knob!("DUMP", -1.0) >= 0.0 { level = knob!("DUMP", -1.0) as u32; }
+        let mut level =
+            self.goal.first_level(&self.climb.scenarios[0].claim, self.climb.plan.regularity());
+        if knob!("DUMP", -1.0) >= 0.0 {
+            level = knob!("DUMP", -1.0) as u32;
+        }
         while level > 0 && self.climb.cost(refinement(level + 2)) > self.most_cost / 100 {
             level -= 1;
         }
@@ -120,14 +133,19 @@ impl<'a> Job<'a> {
     /// the exercise boundary that refining the whole grid would cost more.
     fn closer_focus(&self, profile: &Profile, spacing: f64) -> Option<Focus> {
         let front = profile.front_near(self.brief.spots[0])?;
-        let (distance, depth) = (front.distance(self.brief.spots[0]), self.brief.focus.map_or(0, |focus| focus.depth));
+        let (distance, depth) =
+            (front.distance(self.brief.spots[0]), self.brief.focus.map_or(0, |focus| focus.depth));
         let claim = &self.climb.scenarios[0].claim;
         let duration = self.climb.plan.stages.last()?.times[1];
         let deviation = claim.intervals[0].vol * duration.sqrt();
-        let shakes_price = self.rungs[2].jitter > knob!("FJ", 10.0) * self.goal.tolerance && distance < knob!("FD", 0.5) * deviation;
+        let shakes_price = self.rungs[2].jitter > knob!("FJ", 10.0) * self.goal.tolerance
+            && distance < knob!("FD", 0.5) * deviation;
         let shakes_greeks = self.goal.greeks && distance < knob!("FG", 0.5) * deviation;
-        let wanted = distance > -spacing && (shakes_price || shakes_greeks) && (depth as f64) < knob!("DEPTH", 3.0);
-        let exercised = if front.free_side > 0.0 { front.position - spacing } else { f64::NEG_INFINITY };
+        let wanted = distance > -spacing
+            && (shakes_price || shakes_greeks)
+            && (depth as f64) < knob!("DEPTH", 3.0);
+        let exercised =
+            if front.free_side > 0.0 { front.position - spacing } else { f64::NEG_INFINITY };
         let exercised = self.brief.focus.map_or(exercised, |focus| focus.exercised);
         wanted.then_some(Focus { depth: depth + 1, exercised })
     }
@@ -143,12 +161,19 @@ impl<'a> Job<'a> {
             let mut enough = if judgement.error <= self.goal.tolerance {
                 judgement.greeks_settled || cost > MOST_COST_FOR_GREEKS.min(self.most_cost)
             } else {
-                cost > self.most_cost || !judgement.error.is_finite() || self.goal.is_beyond_rounding(judgement.error)
+                cost > self.most_cost
+                    || !judgement.error.is_finite()
+                    || self.goal.is_beyond_rounding(judgement.error)
             };
-            if knob!("DUMP", -1.0) >= 0.0 { enough = self.level as f64 >= knob!("LAST", 8.0); }
+            if knob!("DUMP", -1.0) >= 0.0 {
+                enough = self.level as f64 >= knob!("LAST", 8.0);
+            }
             if enough {
-                let mut valuation = judgement.best.valuation(judgement.error, self.goal.greeks, self.climb.work);
-                valuation.price = valuation.price.max(self.climb.scenarios[0].least_price(self.climb.scenarios[0].claim.spot));
+                let mut valuation =
+                    judgement.best.valuation(judgement.error, self.goal.greeks, self.climb.work);
+                valuation.price = valuation
+                    .price
+                    .max(self.climb.scenarios[0].least_price(self.climb.scenarios[0].claim.spot));
                 return self.finish(valuation.within(self.goal.tolerance));
             }
         }
@@ -164,7 +189,8 @@ fn without_vol(scenarios: &[Scenario]) -> Valuation {
         rung.enter(index, scenario, scenario.present(deterministic::quote(&scenario.claim)));
     }
     let (scenario, spot) = (&scenarios[0], scenarios[0].claim.spot);
-    let error = deterministic::error(&scenario.claim) * scenario.unit(spot) / scenario.claim.numeraire(spot);
+    let error = deterministic::error(&scenario.claim) * scenario.unit(spot)
+        / scenario.claim.numeraire(spot);
     rung.valuation(error, scenarios.len() > 1, 0)
 }
 
@@ -185,10 +211,28 @@ impl Task for Job<'_> {
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
         self.rungs[2].read(index, scenario, (slice, &profile), (spot, y));
         if index == 0 && knob!("DUMP", -1.0) >= 0.0 {
-            let (j, d) = profile.front_near(y).map_or((0.0, 99.0), |f| (f.jump * scenario.unit(spot), f.distance(y)));
-            println!("D {:?} {} {} {} {} {} {} {} {} {} {}", self.request.tolerance.unwrap(), self.brief.focus.map_or(0, |f| f.depth), self.level, self.rungs[2].price(), j, d, slice.mesh.spacing, scenario.claim.deviation(), self.goal.size, self.climb.plan.cost(refinement(self.level)), self.climb.plan.stages[0].mesh(refinement(self.level)).spacing);
+            let (j, d) = profile
+                .front_near(y)
+                .map_or((0.0, 99.0), |f| (f.jump * scenario.unit(spot), f.distance(y)));
+            println!(
+                "D {:?} {} {} {} {} {} {} {} {} {} {}",
+                self.request.tolerance.unwrap(),
+                self.brief.focus.map_or(0, |f| f.depth),
+                self.level,
+                self.rungs[2].price(),
+                j,
+                d,
+                slice.mesh.spacing,
+                scenario.claim.deviation(),
+                self.goal.size,
+                self.climb.plan.cost(refinement(self.level)),
+                self.climb.plan.stages[0].mesh(refinement(self.level)).spacing
+            );
         }
-        if index == 0 && self.solved == 0 && let Some(focus) = self.closer_focus(&profile, slice.mesh.spacing) {
+        if index == 0
+            && self.solved == 0
+            && let Some(focus) = self.closer_focus(&profile, slice.mesh.spacing)
+        {
             self.brief.focus = Some(focus);
             self.climb.plan = Plan::new(&scenario.claim, &self.brief);
             self.start_ladder();

@@ -34,13 +34,24 @@ impl Rung {
     /// Enters the quote of scenario `index`. The first scenario comes first.
     pub(super) fn enter(&mut self, index: usize, scenario: &Scenario, quote: Quote) {
         match index {
-            0 => self.values[..4].copy_from_slice(&[quote.price, quote.delta, quote.gamma, quote.theta]),
+            0 => self.values[..4].copy_from_slice(&[
+                quote.price,
+                quote.delta,
+                quote.gamma,
+                quote.theta,
+            ]),
             _ => self.values[3 + index] = (quote.price - self.values[0]) / scenario.nudge,
         }
     }
 
     /// Enters what a solution says at `spot`, whose `y` is given too.
-    pub(super) fn read(&mut self, index: usize, scenario: &Scenario, (slice, profile): (&Slice, &Profile), (spot, y): (f64, f64)) {
+    pub(super) fn read(
+        &mut self,
+        index: usize,
+        scenario: &Scenario,
+        (slice, profile): (&Slice, &Profile),
+        (spot, y): (f64, f64),
+    ) {
         self.enter(index, scenario, scenario.quote(spot, y, profile.read(slice, y)));
         if index == 0 {
             self.jitter = scenario.unit(spot) * jitter(slice, profile, y);
@@ -51,7 +62,12 @@ impl Rung {
         // Adding zero turns a negative zero into a plain one.
         let [price, delta, gamma, theta, vega, rho] = self.values.map(|value| value + 0.0);
         let price = if price < 1e-100 { 0.0 } else { price };
-        Valuation { price, error, greeks: greeks.then_some(Greeks { delta, gamma, theta, vega, rho }), work }
+        Valuation {
+            price,
+            error,
+            greeks: greeks.then_some(Greeks { delta, gamma, theta, vega, rho }),
+            work,
+        }
     }
 }
 
@@ -62,7 +78,11 @@ fn jitter(slice: &Slice, profile: &Profile, y: f64) -> f64 {
     let Some(front) = profile.front_near(y) else { return 0.0 };
     let spacing = slice.mesh.spacing;
     let cells = front.distance(y) / spacing;
-    let share = if cells < 0.0 { (1.0 + cells).max(0.0).powi(2) } else { (1.0 + cells / knob!("JL", 4.0)).powi(-4) };
+    let share = if cells < 0.0 {
+        (1.0 + cells).max(0.0).powi(2)
+    } else {
+        (1.0 + cells / knob!("JL", 4.0)).powi(-4)
+    };
     knob!("JC", 0.1) * front.jump * spacing * spacing * share
 }
 
@@ -87,14 +107,24 @@ pub(super) struct Judgement {
 impl Goal {
     /// What cutting off the domain may cost. Greeks feel the edges more than the price does.
     pub(super) fn truncation(&self, claim: &Claim) -> f64 {
-        let for_greeks = if self.greeks { 1e-7 * self.size * claim.deviation().min(1.0) } else { f64::INFINITY };
-        (TRUNCATION_SHARE * self.tolerance).min(for_greeks).min(1e-3 * self.size).max(1e-15 * self.size)
+        let for_greeks =
+            if self.greeks { 1e-7 * self.size * claim.deviation().min(1.0) } else { f64::INFINITY };
+        (TRUNCATION_SHARE * self.tolerance)
+            .min(for_greeks)
+            .min(1e-3 * self.size)
+            .max(1e-15 * self.size)
     }
 
     /// The plan that reaches this goal for `spots`, where one unit of `u` is worth `unit`.
     pub(super) fn brief(&self, claim: &Claim, spots: [f64; 2], unit: f64) -> Brief {
         let margin = if self.greeks { 1.5 } else { knob!("MARGIN", 1.0) };
-        Brief { spots, allowance: self.truncation(claim) / unit, margin, whole_life: false, focus: None }
+        Brief {
+            spots,
+            allowance: self.truncation(claim) / unit,
+            margin,
+            whole_life: false,
+            focus: None,
+        }
     }
 
     /// Whether rounding alone would exceed the tolerance, so that finer grids cannot help for long.
@@ -112,7 +142,12 @@ impl Goal {
         (rate * (demand / threshold).log2() + 1.0).clamp(0.0, 5.0) as u32
     }
 
-    pub(super) fn judge(&self, extrapolation: &Extrapolation, rungs: &[Rung; 3], truncation: f64) -> Judgement {
+    pub(super) fn judge(
+        &self,
+        extrapolation: &Extrapolation,
+        rungs: &[Rung; 3],
+        truncation: f64,
+    ) -> Judgement {
         let estimate = |index: usize| extrapolation.estimate(rungs.map(|rung| rung.values[index]));
         let price = estimate(0);
         let error = price.error + rungs[2].jitter + truncation + ROUNDING * self.size;

@@ -13,6 +13,7 @@
 
 mod affine;
 mod asian;
+mod boundary;
 mod calendar;
 mod claim;
 mod climb;
@@ -41,6 +42,7 @@ mod sweep;
 mod touch;
 mod watch;
 
+pub(crate) use boundary::exercise_boundary;
 use job::{Job, Outcome, Start};
 pub(crate) use schedule::Engine;
 pub(crate) use sweep::shared_solve;

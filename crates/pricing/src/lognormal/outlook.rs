@@ -55,8 +55,14 @@ impl<'a> Outlook<'a> {
     /// `allowance` is the error that cutting off the domain may cause.
     pub(super) fn new(claim: &'a Claim, spots: [f64; 2], allowance: f64, margin: f64) -> Self {
         let floor = (allowance / claim.size()).min(1e-3).ln() - 1.0;
-        let mut outlook =
-            Self { claim, spots, milestones: milestones(claim), features: [None; 5], margin, floor };
+        let mut outlook = Self {
+            claim,
+            spots,
+            milestones: milestones(claim),
+            features: [None; 5],
+            margin,
+            floor,
+        };
         outlook.features = outlook.features(claim.size() / allowance);
         outlook
     }
@@ -71,7 +77,8 @@ impl<'a> Outlook<'a> {
         let kink = self.expiry().variance.sqrt().min(2.0);
         let jump = 3.0;
         let feature = |levels, terminal, strength: f64| {
-            let reach = (2.0 * (knob!("REACH", 0.05) * strength * sensitivity).ln()).max(0.0).sqrt();
+            let reach =
+                (2.0 * (knob!("REACH", 0.05) * strength * sensitivity).ln()).max(0.0).sqrt();
             Feature { levels, terminal, reach }
         };
         let early = claim.has_early_exercise();
@@ -136,7 +143,9 @@ impl<'a> Outlook<'a> {
                 let high = usize::from(self.claim.orientation() > 0.0);
                 let level = offsets[high] + end.path;
                 let forward = (self.claim.orientation() * (self.spots[0] + end.path)).exp();
-                let cash = end.paid * ((self.claim.orientation() * level).exp() / (forward - end.paid).max(0.0)).max(1.0);
+                let cash = end.paid
+                    * ((self.claim.orientation() * level).exp() / (forward - end.paid).max(0.0))
+                        .max(1.0);
                 offsets[high] = self.plus_cash(level, cash) - end.path;
             }
             let span = feature.reach * deviation;
@@ -157,7 +166,9 @@ impl<'a> Outlook<'a> {
         [BELOW, ABOVE].map(|side| {
             let (outward, (distance, reach)) = (OUTWARD[side], self.clearance(side, &first));
             let edge = |now: &Milestone, time: f64| {
-                let y = self.spots[side] + now.path + outward * distance.min(reach * now.variance.sqrt());
+                let y = self.spots[side]
+                    + now.path
+                    + outward * distance.min(reach * now.variance.sqrt());
                 outward * (self.plus_cash(y, -now.paid) - velocity * (end - time))
             };
             let mut farthest = edge(&first, start).max(edge(&last, end));
@@ -165,7 +176,8 @@ impl<'a> Outlook<'a> {
             if retreat > 0.0 {
                 // Diffusion outruns an opposing drift only for a while.
                 let turning = (reach * coefficients.diffusion / retreat).min(distance / reach);
-                let time = start + (turning * turning - first.variance) / (2.0 * coefficients.diffusion);
+                let time =
+                    start + (turning * turning - first.variance) / (2.0 * coefficients.diffusion);
                 let time = time.clamp(start, end);
                 farthest = farthest.max(edge(&self.at(index, time), time));
             }
@@ -174,7 +186,12 @@ impl<'a> Outlook<'a> {
     }
 
     /// The range outside which the value is affine, for the same times and frame as [`Self::reach`].
-    pub(super) fn influence(&self, index: usize, [start, end]: [f64; 2], velocity: f64) -> [f64; 2] {
+    pub(super) fn influence(
+        &self,
+        index: usize,
+        [start, end]: [f64; 2],
+        velocity: f64,
+    ) -> [f64; 2] {
         let (first, last) = (self.at(index, start), self.at(index, end));
         let deviation = (self.expiry().variance - first.variance).max(0.0).sqrt();
         let deviation = deviation.max((last.variance - first.variance).sqrt());
@@ -186,7 +203,8 @@ impl<'a> Outlook<'a> {
                     let before_cash = feature.terminal || outward == self.claim.orientation();
                     let y = self.offsets(feature, now)[side] + now.path;
                     let y = self.plus_cash(y, if before_cash { now.due } else { 0.0 });
-                    farthest = farthest.max(outward * (y - velocity * (end - time)) + feature.reach * deviation);
+                    farthest = farthest
+                        .max(outward * (y - velocity * (end - time)) + feature.reach * deviation);
                 }
             }
             outward * farthest
@@ -230,7 +248,10 @@ fn milestones(claim: &Claim) -> Vec<Milestone> {
     for (index, interval) in claim.intervals.iter().enumerate().rev() {
         let (next, here) = (milestones[index + 1], &mut milestones[index]);
         let end = here.path + claim.coefficients(interval).drift() * interval.length();
-        here.later_path = [next.later_path[0].min(next.path).min(end), next.later_path[1].max(next.path).max(end)];
+        here.later_path = [
+            next.later_path[0].min(next.path).min(end),
+            next.later_path[1].max(next.path).max(end),
+        ];
         let due = (next.due + interval.date.cash / claim.strike) / interval.date.kept;
         if due > 0.0 {
             here.due = due * ((interval.dividend_yield - interval.rate) * interval.length()).exp();
@@ -243,14 +264,14 @@ fn milestones(claim: &Claim) -> Vec<Milestone> {
 /// and the size of the change in slope there.
 fn break_even(claim: &Claim) -> ([f64; 2], f64) {
     let slopes = claim.intervals.iter().map(|interval| {
-        claim.coefficients(interval).carry.abs() * interval.length()
-            + (1.0 - interval.date.kept)
+        claim.coefficients(interval).carry.abs() * interval.length() + (1.0 - interval.date.kept)
     });
     let slope: f64 = slopes.sum();
     let first = claim.coefficients(&claim.intervals[0]);
     let constant = claim.intervals.iter().all(|interval| {
         let other = claim.coefficients(interval);
-        !interval.date.pays_dividend() && (other.discount, other.carry) == (first.discount, first.carry)
+        !interval.date.pays_dividend()
+            && (other.discount, other.carry) == (first.discount, first.carry)
     });
     let ratio = first.discount / first.carry;
     match constant {

@@ -87,7 +87,11 @@ struct Growth<T> {
 impl<T: Pack> Growth<T> {
     #[inline(always)]
     fn new(rate: T, step: T, increase: T) -> Self {
-        Self { factor: T::from(1.0), change: (rate * step).exp_m1(), acceleration: (rate * increase).exp_m1() }
+        Self {
+            factor: T::from(1.0),
+            change: (rate * step).exp_m1(),
+            acceleration: (rate * increase).exp_m1(),
+        }
     }
 
     #[inline(always)]
@@ -125,7 +129,11 @@ impl<'a, T: Pack> Periods<'a, T> {
         }
         macro_rules! stencil {
             ($side:ident) => {
-                Stencil::new(pack!(stencils.$side.lower), pack!(stencils.$side.centre), pack!(stencils.$side.upper))
+                Stencil::new(
+                    pack!(stencils.$side.lower),
+                    pack!(stencils.$side.centre),
+                    pack!(stencils.$side.upper),
+                )
             };
         }
         macro_rules! carried {
@@ -178,12 +186,14 @@ impl<T: Pack> Problem for Periods<'_, T> {
     #[inline(always)]
     fn step(&mut self, index: usize) -> &Step<T> {
         let damping = self.shape.damped && index < 2;
-        let scheme = if damping { ThetaScheme::IMPLICIT_EULER } else { ThetaScheme::CRANK_NICOLSON };
+        let scheme =
+            if damping { ThetaScheme::IMPLICIT_EULER } else { ThetaScheme::CRANK_NICOLSON };
         self.step.row = scheme.row(self.mass, self.operator, self.step_length);
         self.step_length = self.step_length + self.step_increase;
 
         let [constant, exponential, frame] = &mut self.growth;
-        let (discount, carry, motion) = (constant.advance(), exponential.advance(), frame.advance());
+        let (discount, carry, motion) =
+            (constant.advance(), exponential.advance(), frame.advance());
         let constant = self.obstacle.fixed + self.obstacle.constant * discount;
         let first = self.obstacle_exponential * motion + self.obstacle.exponential * carry;
         let bounds = [first, first * self.top_ratios[0], first * self.top_ratios[1]];
@@ -195,8 +205,10 @@ impl<T: Pack> Problem for Periods<'_, T> {
         if self.fed {
             let periods = &*self.periods;
             for (edge, side) in [(0, BELOW), (2, ABOVE)] {
-                let feed = |lane| periods.get(lane).and_then(|period: &Period| period.feed.get(index));
-                self.step.edges[edge] = self.step.edges[edge] + T::from_fn(|lane| feed(lane).map_or(0.0, |feed| feed[side]));
+                let feed =
+                    |lane| periods.get(lane).and_then(|period: &Period| period.feed.get(index));
+                self.step.edges[edge] = self.step.edges[edge]
+                    + T::from_fn(|lane| feed(lane).map_or(0.0, |feed| feed[side]));
             }
         }
         &self.step

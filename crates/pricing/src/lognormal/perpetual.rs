@@ -23,7 +23,8 @@ impl Perpetual {
             return None;
         }
         let coefficients = claim.coefficients(interval);
-        let (diffusion, drift, discount) = (coefficients.diffusion, coefficients.drift(), coefficients.discount);
+        let (diffusion, drift, discount) =
+            (coefficients.diffusion, coefficients.drift(), coefficients.discount);
         let discriminant = drift * drift + 4.0 * diffusion * discount;
         if !(discriminant > 0.0 && (discount > 0.0 || drift > 0.0)) {
             return None;
@@ -31,7 +32,8 @@ impl Perpetual {
         let sum = drift.abs() + discriminant.sqrt();
         let length = if drift > 0.0 { 2.0 * diffusion / sum } else { sum / (2.0 * discount) };
         // At a negative rate the other root is negative too, and gives a lower boundary.
-        let lower = if discount < 0.0 { -(sum / (-2.0 * discount)).ln_1p() } else { f64::NEG_INFINITY };
+        let lower =
+            if discount < 0.0 { -(sum / (-2.0 * discount)).ln_1p() } else { f64::NEG_INFINITY };
         let settling_rate = if drift > 0.0 { discriminant / (4.0 * diffusion) } else { 0.0 };
         Some(Self { region: [lower, -length.ln_1p()], length, settling_rate })
     }

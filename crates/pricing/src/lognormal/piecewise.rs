@@ -36,8 +36,18 @@ pub(super) struct Piecewise<'a> {
 
 impl<'a> Piecewise<'a> {
     /// Starts as the first later solution.
-    pub(super) fn new(mesh: Mesh, drop: Drop, later: [Option<&'a Slice>; 2], work: &'a mut Workspace) -> Self {
-        fill_geometric(&mut work.exponentials, mesh.cells + 1, mesh.lower.exp(), mesh.spacing.exp());
+    pub(super) fn new(
+        mesh: Mesh,
+        drop: Drop,
+        later: [Option<&'a Slice>; 2],
+        work: &'a mut Workspace,
+    ) -> Self {
+        fill_geometric(
+            &mut work.exponentials,
+            mesh.cells + 1,
+            mesh.lower.exp(),
+            mesh.spacing.exp(),
+        );
         for (slice, values) in later.iter().zip(&mut work.later_values) {
             if let Some(slice) = slice {
                 super::regrid::regrid(slice, &drop, &mesh, &work.exponentials, values);
@@ -60,7 +70,8 @@ impl<'a> Piecewise<'a> {
     fn at(&self, branch: Branch, y: f64) -> f64 {
         match branch {
             Branch::Affine(affine) => affine.at(y),
-            Branch::Later(source) => self.later[source].map_or(0.0, |slice| super::regrid::before_drop(slice, &self.drop, y, y.exp())),
+            Branch::Later(source) => self.later[source]
+                .map_or(0.0, |slice| super::regrid::before_drop(slice, &self.drop, y, y.exp())),
         }
     }
 
@@ -68,7 +79,9 @@ impl<'a> Piecewise<'a> {
     fn at_node(&self, branch: Branch, node: isize) -> f64 {
         let index = node as usize;
         match branch {
-            _ if index > self.mesh.cells => self.at(branch, self.mesh.lower + self.mesh.spacing * node as f64),
+            _ if index > self.mesh.cells => {
+                self.at(branch, self.mesh.lower + self.mesh.spacing * node as f64)
+            }
             Branch::Affine(affine) => affine.at_exp(self.work.exponentials[index]),
             Branch::Later(source) => self.work.later_values[source][index],
         }
@@ -83,8 +96,18 @@ impl<'a> Piecewise<'a> {
     pub(super) fn far_field(&self, side: usize) -> Affine {
         match self.branch_at([f64::NEG_INFINITY, f64::INFINITY][side]) {
             Branch::Affine(affine) => affine,
-            Branch::Later(source) => self.drop.before(self.later[source].and_then(|slice| slice.tails[side]).unwrap_or_default()),
+            Branch::Later(source) => self
+                .drop
+                .before(self.later[source].and_then(|slice| slice.tails[side]).unwrap_or_default()),
         }
+    }
+
+    /// The least and the greatest `y` at which one of `branches` holds.
+    pub(super) fn extent_of(&self, branches: &[Branch]) -> Option<[f64; 2]> {
+        let pieces = &self.work.pieces;
+        let holds = |piece: &(f64, Branch)| branches.contains(&piece.1);
+        let (first, last) = (pieces.iter().position(holds)?, pieces.iter().rposition(holds)?);
+        Some([pieces[first].0, pieces.get(last + 1).map_or(f64::INFINITY, |next| next.0)])
     }
 
     /// Makes `branch` hold from `low` to `high`.
@@ -110,7 +133,8 @@ impl<'a> Piecewise<'a> {
         let (bottom, top) = (self.mesh.lower, self.mesh.node(self.mesh.cells));
         let noise = 1e-13 * (bound.constant.abs() + bound.exponential.abs());
         for (index, &(start, branch)) in pieces.iter().enumerate() {
-            let (start, end) = (start.max(low), pieces.get(index + 1).map_or(high, |next| next.0.min(high)));
+            let (start, end) =
+                (start.max(low), pieces.get(index + 1).map_or(high, |next| next.0.min(high)));
             let (from, to) = (start.max(bottom), end.min(top));
             if from >= to {
                 continue;
@@ -118,11 +142,15 @@ impl<'a> Piecewise<'a> {
             let gain = |this: &Self, y: f64| bound.at(y) - this.at(branch, y) - noise;
             let mut previous = (from, gain(self, from));
             let mut raised_from = start;
-            let (first, last) = (self.mesh.locate(from) as usize + 1, self.mesh.locate(to).ceil() as usize);
+            let (first, last) =
+                (self.mesh.locate(from) as usize + 1, self.mesh.locate(to).ceil() as usize);
             for node in first..=last.max(first) {
                 let point = if node < last && node <= self.mesh.cells {
                     let held = self.at_node(branch, node as isize);
-                    (self.mesh.node(node), bound.at_exp(self.work.exponentials[node]) - held - noise)
+                    (
+                        self.mesh.node(node),
+                        bound.at_exp(self.work.exponentials[node]) - held - noise,
+                    )
                 } else {
                     (to, gain(self, to))
                 };
@@ -144,11 +172,14 @@ impl<'a> Piecewise<'a> {
 
     /// The affine function that meets this one at the last two nodes of a side.
     pub(super) fn tangent(&self, side: usize) -> Affine {
-        let [outer, inner] = if side == BELOW { [0, 1] } else { [self.mesh.cells, self.mesh.cells - 1] };
+        let [outer, inner] =
+            if side == BELOW { [0, 1] } else { [self.mesh.cells, self.mesh.cells - 1] };
         match self.branch_at(self.mesh.node(outer)) {
             Branch::Affine(affine) => affine,
             branch => {
-                let point = |node: usize| (self.work.exponentials[node], self.at_node(branch, node as isize));
+                let point = |node: usize| {
+                    (self.work.exponentials[node], self.at_node(branch, node as isize))
+                };
                 Affine::through(point(outer), point(inner))
             }
         }
@@ -156,7 +187,13 @@ impl<'a> Piecewise<'a> {
 
     /// Writes the values at the nodes, with every break smoothed. At a wall the Green's function is
     /// odd but for a factor `exp(peclet * cells / 2)`, so what falls beyond is reflected.
-    pub(super) fn sample(&self, walls: [bool; 2], peclet: f64, gentle: bool, values: &mut Vec<f64>) {
+    pub(super) fn sample(
+        &self,
+        walls: [bool; 2],
+        peclet: f64,
+        gentle: bool,
+        values: &mut Vec<f64>,
+    ) {
         let (pieces, cells) = (&self.work.pieces, self.mesh.cells as isize);
         // The first node at or after a break, and the distance to it.
         let next_node = |y: f64| {
@@ -169,8 +206,12 @@ impl<'a> Piecewise<'a> {
             let end = pieces.get(index + 1).map_or(cells + 1, |next| next_node(next.0).0);
             let nodes = values.len()..(end.clamp(0, cells + 1) as usize).max(values.len());
             match branch {
-                Branch::Affine(affine) => values.extend(self.work.exponentials[nodes].iter().map(|&x| affine.at_exp(x))),
-                Branch::Later(source) => values.extend_from_slice(&self.work.later_values[source][nodes]),
+                Branch::Affine(affine) => {
+                    values.extend(self.work.exponentials[nodes].iter().map(|&x| affine.at_exp(x)))
+                }
+                Branch::Later(source) => {
+                    values.extend_from_slice(&self.work.later_values[source][nodes])
+                }
             }
         }
         for pair in pieces.windows(2) {
@@ -182,13 +223,16 @@ impl<'a> Piecewise<'a> {
             let near = [node - 2, node - 1, node, node + 1];
             let differences = near.map(|node| self.at_node(right, node) - self.at_node(left, node));
             let beside_wall = walls[BELOW] && node < 2 || walls[ABOVE] && node >= cells - 1;
-            for (node, amount) in near.into_iter().zip(corrections(theta, differences, gentle && !beside_wall)) {
+            for (node, amount) in
+                near.into_iter().zip(corrections(theta, differences, gentle && !beside_wall))
+            {
                 if node > 0 && node < cells {
                     values[node as usize] += amount;
                 } else if node < 0 && walls[BELOW] {
                     values[-node as usize] -= amount * (peclet * node as f64).exp();
                 } else if node > cells && walls[ABOVE] {
-                    values[(2 * cells - node) as usize] -= amount * (peclet * (node - cells) as f64).exp();
+                    values[(2 * cells - node) as usize] -=
+                        amount * (peclet * (node - cells) as f64).exp();
                 }
             }
         }
@@ -210,7 +254,9 @@ pub(super) fn fill_geometric(values: &mut Vec<f64>, count: usize, first: f64, ra
 /// A root of `function` between two points of opposite sign, by false position. Smoothing allows
 /// for a small jump, so what is left of the error enters only through its square.
 fn root(mut left: (f64, f64), mut right: (f64, f64), function: impl Fn(f64) -> f64) -> f64 {
-    let between = |left: (f64, f64), right: (f64, f64)| left.0 + (right.0 - left.0) * left.1 / (left.1 - right.1);
+    let between = |left: (f64, f64), right: (f64, f64)| {
+        left.0 + (right.0 - left.0) * left.1 / (left.1 - right.1)
+    };
     for _ in 0..2 {
         let y = between(left, right);
         let point = (y, function(y));

@@ -85,7 +85,11 @@ impl Plan {
     }
 
     pub(super) fn regularity(&self) -> Regularity {
-        if self.stages.iter().any(|stage| stage.obstacle) { Regularity::Rough } else { Regularity::Smooth }
+        if self.stages.iter().any(|stage| stage.obstacle) {
+            Regularity::Rough
+        } else {
+            Regularity::Smooth
+        }
     }
 }
 
@@ -116,7 +120,13 @@ impl Frame {
 
 impl Planner<'_> {
     /// Adds stages that cover `times`, the latest first.
-    fn cover(&mut self, index: usize, times @ [start, end]: [f64; 2], opens: bool, grading: Grading) {
+    fn cover(
+        &mut self,
+        index: usize,
+        times @ [start, end]: [f64; 2],
+        opens: bool,
+        grading: Grading,
+    ) {
         let claim = self.claim;
         let interval = &claim.intervals[index];
         let coefficients = claim.coefficients(interval);
@@ -129,7 +139,11 @@ impl Planner<'_> {
 
         // A strong drift soon carries the spot clear of a layer, after which the mesh may move.
         let has_room = self.plan.stages.len() < claim.intervals.len() + MOST_EXTRA_STAGES;
-        if width > 48.0 * frame.layer && travel > 4.0 * spread && end > 1e-12 * claim.expiry() && has_room {
+        if width > 48.0 * frame.layer
+            && travel > 4.0 * spread
+            && end > 1e-12 * claim.expiry()
+            && has_room
+        {
             let middle = 0.5 * (start + end);
             self.cover(index, [middle, end], opens, grading);
             return self.cover(index, [start, middle], false, grading);
@@ -139,19 +153,38 @@ impl Planner<'_> {
         if sharp {
             self.smoothed = 0.0;
         }
-        let sampled = if sharp { f64::INFINITY } else { knob!("SAMPLED", 2.5) * self.smoothed.max(variance / 64.0).sqrt() };
+        let sampled = if sharp {
+            f64::INFINITY
+        } else {
+            knob!("SAMPLED", 2.5) * self.smoothed.max(variance / 64.0).sqrt()
+        };
         self.smoothed += variance;
         let feature = self.smoothed.sqrt().min(sampled).min(1.5);
         let cells_for = |length: f64| width / (knob!("CELL", 0.8) * length);
         self.plan.resolved &= cells_for(frame.layer) <= MOST_CELLS_FOR_LAYER;
-        let cells = cells_for(feature).min(MOST_CELLS_FOR_KINK).max(cells_for(frame.layer).min(MOST_CELLS_FOR_LAYER));
+        let cells = cells_for(feature)
+            .min(MOST_CELLS_FOR_KINK)
+            .max(cells_for(frame.layer).min(MOST_CELLS_FOR_LAYER));
         let cells = common_cell_count(cells);
 
         // Crank-Nicolson damps the shortest waves only if its first step is short enough for them.
-        let damping_steps = if sharp || grading == Grading::Shortening { knob!("DAMP", 1.4) * variance.sqrt() * cells as f64 / width } else { 0.0 };
-        let sliding = if obstacle || frame.velocity == 0.0 { (travel / variance.sqrt().max(spread / 4.0) - 1.0).clamp(0.0, 8.0) } else { 0.0 };
-        let share = (variance / (spread * spread).min(self.smoothed * knob!("SHARE", 1e9))).sqrt().min(1.0);
-        let base = if grading == Grading::Shortening { knob!("ZSTEPS", 3.0) } else { knob!("STEPS", BASE_STEPS) };
+        let damping_steps = if sharp || grading == Grading::Shortening {
+            knob!("DAMP", 1.4) * variance.sqrt() * cells as f64 / width
+        } else {
+            0.0
+        };
+        let sliding = if obstacle || frame.velocity == 0.0 {
+            (travel / variance.sqrt().max(spread / 4.0) - 1.0).clamp(0.0, 8.0)
+        } else {
+            0.0
+        };
+        let share =
+            (variance / (spread * spread).min(self.smoothed * knob!("SHARE", 1e9))).sqrt().min(1.0);
+        let base = if grading == Grading::Shortening {
+            knob!("ZSTEPS", 3.0)
+        } else {
+            knob!("STEPS", BASE_STEPS)
+        };
         let steps = (base * share * (1.0 + 0.5 * sliding) - 0.01)
             .max(damping_steps)
             .min(MOST_STEPS)
@@ -203,20 +236,33 @@ impl Planner<'_> {
         let claim = self.claim;
         let starts_inside = frame.velocity == 0.0
             && self.perpetual.is_some_and(|bound| bound.exercises_at(frame.edges[BELOW]));
-        let any = |is: fn(&Coefficients) -> bool| claim.intervals.iter().any(|part| is(&claim.coefficients(part)));
-        starts_inside || claim.corridor.is_none() && !(any(|c| c.discount < 0.0) && any(|c| c.carry < 0.0))
+        let any = |is: fn(&Coefficients) -> bool| {
+            claim.intervals.iter().any(|part| is(&claim.coefficients(part)))
+        };
+        starts_inside
+            || claim.corridor.is_none() && !(any(|c| c.discount < 0.0) && any(|c| c.carry < 0.0))
     }
 
     fn frame(&self, index: usize, times: [f64; 2], obstacle: bool) -> Frame {
         let coefficients = self.claim.coefficients(&self.claim.intervals[index]);
         let drift = coefficients.drift();
         let layer = 1.5 * coefficients.diffusion / drift.abs();
-        let moving = || Frame { edges: self.extent(index, times, -drift), velocity: -drift, walls: [false; 2], layer: f64::INFINITY };
+        let moving = || Frame {
+            edges: self.extent(index, times, -drift),
+            velocity: -drift,
+            walls: [false; 2],
+            layer: f64::INFINITY,
+        };
         let corridor = self.claim.corridor.filter(|corridor| corridor.continuous);
         if corridor.is_none() && !obstacle {
             return moving();
         }
-        let mut still = Frame { edges: self.extent(index, times, 0.0), velocity: 0.0, walls: [false; 2], layer };
+        let mut still = Frame {
+            edges: self.extent(index, times, 0.0),
+            velocity: 0.0,
+            walls: [false; 2],
+            layer,
+        };
         if let Some(corridor) = corridor {
             wall_in(&mut still, corridor.levels);
         }
@@ -234,7 +280,14 @@ impl Planner<'_> {
             return still;
         }
         let moving = moving();
-        if obstacle && still.width() < knob!("STILL", 1.0) * moving.width() && still.width() < 48.0 * layer { still } else { moving }
+        if obstacle
+            && still.width() < knob!("STILL", 1.0) * moving.width()
+            && still.width() < 48.0 * layer
+        {
+            still
+        } else {
+            moving
+        }
     }
 
     /// The part of the spot's reach in which the value is not affine.
@@ -244,7 +297,11 @@ impl Planner<'_> {
         let least = 0.5 * (far - near).min(high - low);
         let edges = [low.max(near).min(far - least), high.min(far).max(near + least)];
         // A dividend that takes the whole spot leaves no reach at all.
-        if edges[1] - edges[0] > 0.0 && edges.iter().all(|edge| edge.abs() < 650.0) { edges } else { [low, high] }
+        if edges[1] - edges[0] > 0.0 && edges.iter().all(|edge| edge.abs() < 650.0) {
+            edges
+        } else {
+            [low, high]
+        }
     }
 
     /// Leaves out what is exercised at every time, and what is worthless however long one waits.
@@ -252,10 +309,15 @@ impl Planner<'_> {
         let value = self.claim.payoff.at(bound.region[1]);
         let lengths = (value / self.brief.allowance).ln().max(4.0);
         let upper = frame.edges[ABOVE].min(bound.region[1] + lengths * bound.length);
-        let exercised = self.brief.focus.map_or(bound.region[1], |focus| focus.exercised.max(bound.region[1]));
+        let exercised =
+            self.brief.focus.map_or(bound.region[1], |focus| focus.exercised.max(bound.region[1]));
         // The mesh is moved by up to half a cell to meet its anchor.
         let lower = exercised - 0.04 * (upper - exercised).max(bound.length.min(frame.width()));
-        let lower = if lower >= bound.region[0] { lower.max(frame.edges[BELOW]) } else { frame.edges[BELOW] };
+        let lower = if lower >= bound.region[0] {
+            lower.max(frame.edges[BELOW])
+        } else {
+            frame.edges[BELOW]
+        };
         if upper > lower + 0.05 * frame.width().min(bound.length) {
             frame.edges = [lower, upper];
         } else if frame.edges[BELOW] > upper {
@@ -278,7 +340,8 @@ fn wall_in(frame: &mut Frame, levels: [f64; 2]) {
             // Every path has knocked by now, so nothing here needs resolving.
             frame.layer = f64::INFINITY;
         }
-        frame.edges[free] = frame.edges[1 - free] + OUTWARD[free] * 0.25 * width.min(1e9 * frame.layer);
+        frame.edges[free] =
+            frame.edges[1 - free] + OUTWARD[free] * 0.25 * width.min(1e9 * frame.layer);
         if OUTWARD[free] * (frame.edges[free] - levels[free]) >= 0.0 {
             (frame.edges[free], frame.walls[free]) = (levels[free], true);
         }

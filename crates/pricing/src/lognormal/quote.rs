@@ -34,7 +34,8 @@ impl Today {
     /// Adds theta, which the equation gives wherever the option is held.
     pub(super) fn complete(&self, price: f64, delta: f64, gamma: f64) -> Quote {
         let drift = (self.rate - self.dividend_yield) * self.spot + self.rate * self.escrow;
-        let theta = self.rate * price - drift * delta - 0.5 * (self.vol * self.spot).powi(2) * gamma;
+        let theta =
+            self.rate * price - drift * delta - 0.5 * (self.vol * self.spot).powi(2) * gamma;
         Quote { price, delta, gamma, theta }
     }
 }

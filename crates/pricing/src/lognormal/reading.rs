@@ -69,7 +69,8 @@ impl Profile {
         for node in 1..mesh.cells {
             x *= ratio;
             let payoff = obstacle.at_exp(x);
-            let exercised = slice.values[node] <= payoff + rounding && payoff > 0.0 && gain.at_exp(x) > 0.0;
+            let exercised =
+                slice.values[node] <= payoff + rounding && payoff > 0.0 && gain.at_exp(x) > 0.0;
             if node == 1 {
                 profile.starts_exercised = exercised;
             } else if exercised != inside {
@@ -79,7 +80,9 @@ impl Profile {
                     let x = x * ratio.powi(index as i32 - node as i32);
                     (slice.values[index] - obstacle.at_exp(x)).max(0.0).sqrt()
                 };
-                let front = locate(slice, first_free, step, [excess(1), excess(3)], |y| gain.at(y) / coefficients.diffusion);
+                let front = locate(slice, first_free, step, [excess(1), excess(3)], |y| {
+                    gain.at(y) / coefficients.diffusion
+                });
                 profile.fronts = [profile.fronts[0].or(Some(front)), Some(front)];
             }
             inside = exercised;
@@ -105,10 +108,16 @@ impl Profile {
         }
         let (mut first, mut end) = (0, mesh.cells + 1);
         match (self.obstacle, self.front_near(y)) {
-            (Some(obstacle), None) if self.starts_exercised => return Reading::of_affine(obstacle, y, true),
+            (Some(obstacle), None) if self.starts_exercised => {
+                return Reading::of_affine(obstacle, y, true);
+            }
             (Some(obstacle), Some(front)) => {
                 let cells_clear = front.free_side * (position - front.first_free as f64);
-                let room = if front.free_side > 0.0 { mesh.cells - front.first_free } else { front.first_free };
+                let room = if front.free_side > 0.0 {
+                    mesh.cells - front.first_free
+                } else {
+                    front.first_free
+                };
                 if front.distance(y) <= 0.0 || cells_clear < knob!("CLEAR", 2.0) && room >= 3 {
                     return beside(front, obstacle, y);
                 } else if room >= 8 && front.free_side > 0.0 {
@@ -119,19 +128,31 @@ impl Profile {
             }
             _ => {}
         }
-        let [value, slope, curvature] = interpolate::<8>(&slice.values[first..end], position - first as f64);
+        let [value, slope, curvature] =
+            interpolate::<8>(&slice.values[first..end], position - first as f64);
         let per_cell = mesh.spacing.recip();
-        Reading { derivatives: [value, slope * per_cell, curvature * per_cell * per_cell], exercised: false }
+        Reading {
+            derivatives: [value, slope * per_cell, curvature * per_cell * per_cell],
+            exercised: false,
+        }
     }
 }
 
 /// Fits the front to the square roots of the excess at the second and the fourth free node. The
 /// first is left out because the discrete boundary, which must stand on a node, distorts it.
-fn locate(slice: &Slice, first_free: usize, step: isize, [near, far]: [f64; 2], jump_at: impl Fn(f64) -> f64) -> Front {
+fn locate(
+    slice: &Slice,
+    first_free: usize,
+    step: isize,
+    [near, far]: [f64; 2],
+    jump_at: impl Fn(f64) -> f64,
+) -> Front {
     let (spacing, free_side) = (slice.mesh.spacing, step as f64);
     let second = slice.mesh.node(first_free) + free_side * spacing;
     let secant = (far - near) / (2.0 * spacing);
-    let plausible = |distance: f64| if distance >= 0.0 { distance.clamp(spacing, 3.0 * spacing) } else { 2.0 * spacing };
+    let plausible = |distance: f64| {
+        if distance >= 0.0 { distance.clamp(spacing, 3.0 * spacing) } else { 2.0 * spacing }
+    };
     let mut distance = plausible(near / secant);
     let jump = jump_at(second - free_side * distance).max(0.0);
     let (mut slope, mut bend) = ((0.5 * jump).sqrt(), 0.0);
@@ -163,7 +184,10 @@ fn beside(front: &Front, obstacle: Affine, y: f64) -> Reading {
 pub(super) fn exercise_region(claim: &Claim, slice: &Slice, time: f64) -> Option<[f64; 2]> {
     let profile = Profile::with_exercise(claim, slice, time);
     let end = |front: Option<Front>, free_side: f64| {
-        front.filter(|front| front.free_side == free_side).map_or(free_side * f64::INFINITY, |front| front.position)
+        front
+            .filter(|front| front.free_side == free_side)
+            .map_or(free_side * f64::INFINITY, |front| front.position)
     };
-    (profile.starts_exercised || profile.fronts[0].is_some()).then(|| [end(profile.fronts[0], -1.0), end(profile.fronts[1], 1.0)])
+    (profile.starts_exercised || profile.fronts[0].is_some())
+        .then(|| [end(profile.fronts[0], -1.0), end(profile.fronts[1], 1.0)])
 }

@@ -20,7 +20,18 @@ pub(super) fn before_drop(later: &Slice, drop: &Drop, y: f64, exponential: f64) 
 }
 
 /// [`before_drop`] at every node of `mesh`.
-pub(super) fn regrid(later: &Slice, drop: &Drop, mesh: &Mesh, exponentials: &[f64], values: &mut Vec<f64>) {
+pub(super) fn regrid(
+    later: &Slice,
+    drop: &Drop,
+    mesh: &Mesh,
+    exponentials: &[f64],
+    values: &mut Vec<f64>,
+) {
     values.clear();
-    values.extend(exponentials.iter().enumerate().map(|(node, &x)| before_drop(later, drop, mesh.node(node), x)));
+    values.extend(
+        exponentials
+            .iter()
+            .enumerate()
+            .map(|(node, &x)| before_drop(later, drop, mesh.node(node), x)),
+    );
 }

@@ -23,17 +23,27 @@ pub(super) struct Scenario {
 impl Scenario {
     /// The request as it stands, then if `greeks` with a higher vol and with a higher rate.
     /// `refinement` matters only to a continuous average.
-    pub(super) fn all(request: &Request, greeks: bool, refinement: usize) -> Result<Vec<Self>, PricingError> {
+    pub(super) fn all(
+        request: &Request,
+        greeks: bool,
+        refinement: usize,
+    ) -> Result<Vec<Self>, PricingError> {
         let Model::BlackScholes(vol) = &request.market.model else {
-            return Err(PricingError::invalid("vol", format_args!("missing"), "give a vol or a Heston model"));
+            return Err(PricingError::invalid(
+                "vol",
+                format_args!("missing"),
+                "give a vol or a Heston model",
+            ));
         };
         let base = Self::new(request, vol, refinement, 0.0)?;
         if !greeks {
             return Ok(vec![base]);
         }
         // Small enough for a one-sided difference, and large enough to stand clear of rounding.
-        let (expiry, deviation) = (request.contract.expiry.max(1e-9), base.claim.deviation().clamp(1e-4, 1.0));
-        let (vol_nudge, rate_nudge) = (1e-5 * deviation / expiry.sqrt(), 1e-5 * deviation / expiry.max(0.01));
+        let (expiry, deviation) =
+            (request.contract.expiry.max(1e-9), base.claim.deviation().clamp(1e-4, 1.0));
+        let (vol_nudge, rate_nudge) =
+            (1e-5 * deviation / expiry.sqrt(), 1e-5 * deviation / expiry.max(0.01));
         let mut dearer = request.clone();
         dearer.market.rate = request.market.rate.shifted(rate_nudge);
         let wilder = Self::new(request, &vol.shifted(vol_nudge), refinement, vol_nudge)?;
@@ -41,15 +51,23 @@ impl Scenario {
         Ok(vec![base, wilder, dearer])
     }
 
-    fn new(request: &Request, vol: &Curve, refinement: usize, nudge: f64) -> Result<Self, PricingError> {
+    fn new(
+        request: &Request,
+        vol: &Curve,
+        refinement: usize,
+        nudge: f64,
+    ) -> Result<Self, PricingError> {
         if let Payoff::Asian(fixings) = request.contract.payoff {
             let (claim, average) = asian::restate(request, vol, fixings, refinement)?;
             return Ok(Self { claim, average: Some(Box::new(average)), nudge });
         }
         let mut claim = Claim::new(request, vol)?;
         touch::end_at_strike(&mut claim)?;
-        if claim.intervals[0].escrow > 0.0 && (claim.corridor.is_some() || claim.is_digital() && claim.has_early_exercise()) {
-            let (with, remedy) = ("a barrier or an early-exercise digital", "set dividend_model to spot");
+        if claim.intervals[0].escrow > 0.0
+            && (claim.corridor.is_some() || claim.is_digital() && claim.has_early_exercise())
+        {
+            let (with, remedy) =
+                ("a barrier or an early-exercise digital", "set dividend_model to spot");
             return Err(PricingError::unsupported("escrowed cash dividends", with, remedy));
         }
         Ok(Self { claim, average: None, nudge })
@@ -91,11 +109,15 @@ impl Scenario {
         let y = claim.position(claim.spot);
         let paid = match claim.corridor {
             Some(corridor) if corridor.continuous && corridor.knock == Knock::Out => {
-                let side = [y <= corridor.levels[0], y >= corridor.levels[1]].iter().position(|&reached| reached)?;
+                let side = [y <= corridor.levels[0], y >= corridor.levels[1]]
+                    .iter()
+                    .position(|&reached| reached)?;
                 corridor.rebates[side]
             }
             _ if claim.size() == 0.0 => claim.payoff,
-            _ => Perpetual::of(claim).filter(|bound| bound.exercises_at(y)).map(|_| claim.payoff)?,
+            _ => {
+                Perpetual::of(claim).filter(|bound| bound.exercises_at(y)).map(|_| claim.payoff)?
+            }
         };
         let quote = Quote::new(claim, claim.spot, &Reading::of_affine(paid, y, true));
         Some(Quote { price: claim.worth(paid, claim.spot), ..quote })

@@ -36,7 +36,11 @@ pub(crate) enum Engine {
 
 impl Engine {
     pub(crate) fn new(solver: Method) -> Self {
-        if solver == Method::Auto { Self::Kernel(InstructionSet::detect()) } else { Self::Matrix(solver) }
+        if solver == Method::Auto {
+            Self::Kernel(InstructionSet::detect())
+        } else {
+            Self::Matrix(solver)
+        }
     }
 
     /// The most nodes times steps that one grid may take: about a second's worth.
@@ -56,11 +60,15 @@ impl Engine {
     }
 }
 
+/// What an iterative solver may spend on one period before it is given up.
+const MOST_NODE_UPDATES: f64 = 2e9;
+
 fn run_alone(solver: Method, task: &mut impl Task) {
     let (mut workspace, mut values) = (Workspace::default(), Vec::new());
     while let Some(shape) = task.shape() {
         let mut period = task.begin(&mut workspace, &mut values);
-        let mut stepper = MatrixStepper::new(Options::new().with_method(solver));
+        let mut stepper = MatrixStepper::new(Options::new().with_method(solver))
+            .with_budget(shape.steps, MOST_NODE_UPDATES);
         let mut problem = Periods::<f64>::new(shape, std::slice::from_mut(&mut period));
         match march(&mut problem, &mut stepper, &mut values) {
             Ok(()) => task.end(period, values.iter().copied()),
@@ -103,7 +111,13 @@ fn run_in_batches<T: Task>(instruction_set: InstructionSet, tasks: &mut [T]) {
     }
 }
 
-fn march_batch(instruction_set: InstructionSet, shape: Shape, periods: &mut [Period], kernel: &mut Toeplitz, values: &mut [Lanes]) {
+fn march_batch(
+    instruction_set: InstructionSet,
+    shape: Shape,
+    periods: &mut [Period],
+    kernel: &mut Toeplitz,
+    values: &mut [Lanes],
+) {
     let outcome = instruction_set.run(
         #[inline(always)]
         || march(&mut Periods::<Lanes>::new(shape, periods), kernel, values),

@@ -31,7 +31,10 @@ impl Slice {
         let position = self.mesh.locate(y);
         match self.tail_at(position) {
             Some(tail) => tail.at(y).max(0.0),
-            None => interpolate::<6>(&self.values, position.clamp(-3.0, self.mesh.cells as f64 + 3.0))[0],
+            None => {
+                interpolate::<6>(&self.values, position.clamp(-3.0, self.mesh.cells as f64 + 3.0))
+                    [0]
+            }
         }
     }
 }

@@ -12,11 +12,14 @@
 pub(super) fn corrections(theta: f64, differences: [f64; 4], gentle: bool) -> [f64; 4] {
     let nodes = [theta - 2.0, theta - 1.0, theta, theta + 1.0];
     // The coefficients of each Lagrange polynomial, from the constant up.
-    let basis = [(0, -6.0), (1, 2.0), (2, -2.0), (3, 6.0)].map(|(own, denominator): (usize, f64)| {
-        let [a, b, c] = [1, 2, 3].map(|step| nodes[(own + step) % 4]);
-        [-a * b * c, a * b + b * c + c * a, -(a + b + c), 1.0].map(|term| term * denominator.recip())
-    });
-    let taylor = [0, 1, 2, 3].map(|power| (0..4).map(|j| differences[j] * basis[j][power]).sum::<f64>());
+    let basis =
+        [(0, -6.0), (1, 2.0), (2, -2.0), (3, 6.0)].map(|(own, denominator): (usize, f64)| {
+            let [a, b, c] = [1, 2, 3].map(|step| nodes[(own + step) % 4]);
+            [-a * b * c, a * b + b * c + c * a, -(a + b + c), 1.0]
+                .map(|term| term * denominator.recip())
+        });
+    let taylor =
+        [0, 1, 2, 3].map(|power| (0..4).map(|j| differences[j] * basis[j][power]).sum::<f64>());
 
     let (centred, product) = (theta - 0.5, theta * (theta - 1.0));
     let missed = [
@@ -26,7 +29,8 @@ pub(super) fn corrections(theta: f64, differences: [f64; 4], gentle: bool) -> [f
         0.25 * product * product - 1.0 / 120.0,
         0.2 * centred * product * (product - 1.0 / 3.0),
     ];
-    let moments = [0, 1, 2, 3].map(|order| taylor.iter().zip(&missed[order..]).map(|(d, w)| d * w).sum::<f64>());
+    let moments = [0, 1, 2, 3]
+        .map(|order| taylor.iter().zip(&missed[order..]).map(|(d, w)| d * w).sum::<f64>());
     if gentle {
         // Two nodes only: a wider correction dips below the payoff, where exercise would clip it.
         let left = theta * moments[0] - moments[1];

@@ -107,14 +107,25 @@ impl Stage {
     }
 
     /// The far fields of a slice on `mesh` at `time`, from those at the stage's end.
-    pub(super) fn carry_tails(&self, claim: &Claim, tails: [Option<Affine>; 2], mesh: &Mesh, time: f64) -> [Option<Affine>; 2] {
+    pub(super) fn carry_tails(
+        &self,
+        claim: &Claim,
+        tails: [Option<Affine>; 2],
+        mesh: &Mesh,
+        time: f64,
+    ) -> [Option<Affine>; 2] {
         let interval = &claim.intervals[self.interval];
         let (coefficients, elapsed) = (claim.coefficients(interval), self.times[1] - time);
-        let (discount, carry) = ((-coefficients.discount * elapsed).exp(), (-coefficients.carry * elapsed).exp());
+        let (discount, carry) =
+            ((-coefficients.discount * elapsed).exp(), (-coefficients.carry * elapsed).exp());
         [(BELOW, 0), (ABOVE, mesh.cells)].map(|(side, node)| {
             let held = tails[side]?.scaled(discount, carry);
             let exercised = claim.exercise_value(interval, time);
-            Some(if self.obstacle && (exercised - held).at(mesh.node(node)) > 0.0 { exercised } else { held })
+            Some(if self.obstacle && (exercised - held).at(mesh.node(node)) > 0.0 {
+                exercised
+            } else {
+                held
+            })
         })
     }
 }

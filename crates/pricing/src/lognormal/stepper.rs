@@ -19,7 +19,13 @@ impl Stepper<Periods<'_, Lanes>> for Toeplitz {
         let obstacle = Obstacle { constant: step.constant, first: step.first, ratio: step.ratio };
         if step.closed {
             let edges = [step.edges[0], step.edges[2]];
-            self.step_closed(&implicit, &explicit, &edges, step.constrained.then_some(&obstacle), values);
+            self.step_closed(
+                &implicit,
+                &explicit,
+                &edges,
+                step.constrained.then_some(&obstacle),
+                values,
+            );
         } else {
             self.step_open(&implicit, &explicit, &step.edges, &obstacle, values);
         }

@@ -26,7 +26,12 @@ const COST_ALONE: u64 = 6_000;
 
 /// The valuations of those strikes that one solve gives to their tolerance. `request` and each of
 /// `strikes` must be valid.
-pub(crate) fn shared_solve(request: &Request, strikes: &[f64], greeks: bool, engine: Engine) -> Vec<Option<Valuation>> {
+pub(crate) fn shared_solve(
+    request: &Request,
+    strikes: &[f64],
+    greeks: bool,
+    engine: Engine,
+) -> Vec<Option<Valuation>> {
     let Some(sweep) = Sweep::new(request, strikes, greeks, engine.most_work()) else {
         return vec![None; strikes.len()];
     };
@@ -56,30 +61,52 @@ impl<'a> Sweep<'a> {
         let spot = request.market.spot;
         let mut at_the_money = request.clone();
         at_the_money.contract.strike = spot;
-        if strikes.len() < 32 || request.contract.barrier.is_some() || matches!(request.contract.payoff, Payoff::Asian(_)) {
+        if strikes.len() < 32
+            || request.contract.barrier.is_some()
+            || matches!(request.contract.payoff, Payoff::Asian(_))
+        {
             return None;
         }
         let scenarios = Scenario::all(&at_the_money, greeks, 1).ok()?;
         let claim = &scenarios[0].claim;
-        let pays_cash = claim.intervals.iter().any(|interval| interval.date.cash + interval.escrow > 0.0);
-        if pays_cash || claim.corridor.is_some() || claim.deviation() < 100.0 * LEAST_DEVIATION || claim.size() == 0.0 {
+        let pays_cash =
+            claim.intervals.iter().any(|interval| interval.date.cash + interval.escrow > 0.0);
+        if pays_cash
+            || claim.corridor.is_some()
+            || claim.deviation() < 100.0 * LEAST_DEVIATION
+            || claim.size() == 0.0
+        {
             return None;
         }
 
         let scales = !matches!(request.contract.payoff, Payoff::Cash(_));
         let ends = [f64::min, f64::max].map(|pick| strikes.iter().copied().fold(strikes[0], pick));
         let [a, b] = ends.map(|strike| claim.position(spot * spot / strike));
-        let units = ends.map(|strike| claim.numeraire(spot * spot / strike) * if scales { strike / spot } else { 1.0 });
+        let units = ends.map(|strike| {
+            claim.numeraire(spot * spot / strike) * if scales { strike / spot } else { 1.0 }
+        });
         let unit = units[0].max(units[1]);
         let goal = Goal { tolerance: request.tolerance(), greeks, size: unit * claim.size(), spot };
         let brief = goal.brief(claim, [a.min(b), a.max(b)], unit);
         let climb = Climb::new(scenarios, &brief);
         let level = goal.first_level(&climb.scenarios[0].claim, climb.plan.regularity());
-        if !climb.is_resolved() || climb.cost(refinement(level + 2)) > most_cost.min(COST_ALONE * strikes.len() as u64) {
+        if !climb.is_resolved()
+            || climb.cost(refinement(level + 2)) > most_cost.min(COST_ALONE * strikes.len() as u64)
+        {
             return None;
         }
         let allowance = brief.allowance;
-        let mut sweep = Self { strikes, scales, goal, allowance, climb, most_cost, level, rungs: vec![Vec::new()], extrapolation: None };
+        let mut sweep = Self {
+            strikes,
+            scales,
+            goal,
+            allowance,
+            climb,
+            most_cost,
+            level,
+            rungs: vec![Vec::new()],
+            extrapolation: None,
+        };
         sweep.climb.start(refinement(level));
         Some(sweep)
     }
@@ -96,13 +123,24 @@ impl<'a> Sweep<'a> {
                 rung.read(index, &scenarios[index], (slice, profile), (spot, y));
             }
         }
-        let goal = Goal { tolerance: self.goal.tolerance / factor, size: unit * claim.size(), spot, ..self.goal };
+        let goal = Goal {
+            tolerance: self.goal.tolerance / factor,
+            size: unit * claim.size(),
+            spot,
+            ..self.goal
+        };
         let judgement = goal.judge(extrapolation, &rungs, unit * self.allowance);
-        let mut valuation = judgement.best.valuation(factor * judgement.error, goal.greeks, self.climb.work.div_ceil(self.strikes.len() as u64));
+        let mut valuation = judgement.best.valuation(
+            factor * judgement.error,
+            goal.greeks,
+            self.climb.work.div_ceil(self.strikes.len() as u64),
+        );
         valuation.price = factor * valuation.price.max(scenarios[0].least_price(spot));
         if let Some(greeks) = &mut valuation.greeks {
-            (greeks.delta, greeks.gamma) = (factor * shrink * greeks.delta, factor * shrink * shrink * greeks.gamma);
-            (greeks.theta, greeks.vega, greeks.rho) = (factor * greeks.theta, factor * greeks.vega, factor * greeks.rho);
+            (greeks.delta, greeks.gamma) =
+                (factor * shrink * greeks.delta, factor * shrink * shrink * greeks.gamma);
+            (greeks.theta, greeks.vega, greeks.rho) =
+                (factor * greeks.theta, factor * greeks.vega, factor * greeks.rho);
         }
         valuation.within(self.goal.tolerance).ok().filter(|_| judgement.greeks_settled)
     }
@@ -110,7 +148,8 @@ impl<'a> Sweep<'a> {
     /// Whether the next rung would cost less than the strikes that it might serve.
     fn should_climb(&self) -> bool {
         let stride = self.strikes.len().div_ceil(PROBES);
-        let unserved = self.strikes.iter().step_by(stride).filter(|&&strike| self.value(strike).is_none());
+        let unserved =
+            self.strikes.iter().step_by(stride).filter(|&&strike| self.value(strike).is_none());
         let cost = self.climb.cost(refinement(self.level + 1));
         cost <= self.most_cost && cost < COST_ALONE * (stride * unserved.count()) as u64 / 2
     }
@@ -135,7 +174,8 @@ impl Task for Sweep<'_> {
         }
         if self.rungs.len() == 3 {
             let refinements = [2, 1, 0].map(|back| refinement(self.level - back));
-            self.extrapolation = Some(Extrapolation::new(refinements, self.climb.plan.regularity()));
+            self.extrapolation =
+                Some(Extrapolation::new(refinements, self.climb.plan.regularity()));
             if !self.should_climb() {
                 return;
             }

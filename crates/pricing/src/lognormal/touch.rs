@@ -19,7 +19,10 @@ pub(super) fn end_at_strike(claim: &mut Claim) -> Result<(), PricingError> {
         knock: Knock::Out,
         continuous: true,
     });
-    if corridor.knock == Knock::In || !corridor.continuous || corridor.rebates[0] != Default::default() {
+    if corridor.knock == Knock::In
+        || !corridor.continuous
+        || corridor.rebates[0] != Default::default()
+    {
         let remedy = "use a continuously watched knock-out without rebate, or Bermudan exercise";
         return refuse("a knock-in, a rebate or monitoring dates", remedy);
     }

@@ -28,32 +28,47 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub(super) fn new(subject: Subject, claim: &Claim, stage: &Stage, steps: usize, first: Slice) -> Self {
+    pub(super) fn new(
+        subject: Subject,
+        claim: &Claim,
+        stage: &Stage,
+        steps: usize,
+        first: Slice,
+    ) -> Self {
         let claim = Claim { intervals: vec![claim.intervals[stage.interval]], ..*claim };
         let values = first.values.clone();
         let notes = Vec::with_capacity(steps + 1);
-        let mut watch = Self { subject, claim, stage: *stage, steps, first, now: Slice::default(), notes };
+        let mut watch =
+            Self { subject, claim, stage: *stage, steps, first, now: Slice::default(), notes };
         watch.record(values.into_iter());
         watch
     }
 
     /// The time of note `index`.
     pub(super) fn time(&self, index: usize) -> f64 {
-        let time = self.stage.times[1] - self.stage.duration() * self.stage.grading.elapsed(index, self.steps);
+        let time = self.stage.times[1]
+            - self.stage.duration() * self.stage.grading.elapsed(index, self.steps);
         if index == self.steps { self.stage.times[0] } else { time }
     }
 
     pub(super) fn record(&mut self, values: impl Iterator<Item = f64>) {
         let time = self.time(self.notes.len());
         let elapsed = self.stage.times[1] - time;
-        self.now.mesh = Mesh { lower: self.first.mesh.lower + self.stage.velocity * elapsed, ..self.first.mesh };
+        self.now.mesh = Mesh {
+            lower: self.first.mesh.lower + self.stage.velocity * elapsed,
+            ..self.first.mesh
+        };
         self.now.values.clear();
         self.now.values.extend(values);
         let stage = Stage { interval: 0, ..self.stage };
         self.now.tails = stage.carry_tails(&self.claim, self.first.tails, &self.now.mesh, time);
         self.notes.push(match self.subject {
-            Subject::Values(levels) => levels.map(|y| if y.is_finite() { self.now.at(y) } else { 0.0 }),
-            Subject::ExerciseRegion => exercise_region(&self.claim, &self.now, time).unwrap_or([f64::NAN; 2]),
+            Subject::Values(levels) => {
+                levels.map(|y| if y.is_finite() { self.now.at(y) } else { 0.0 })
+            }
+            Subject::ExerciseRegion => {
+                exercise_region(&self.claim, &self.now, time).unwrap_or([f64::NAN; 2])
+            }
         });
     }
 
