@@ -4,6 +4,8 @@ mod boundary;
 mod implied;
 mod output;
 mod price;
+mod reproduce;
+mod scheme;
 mod sweep;
 
 use std::collections::HashMap;

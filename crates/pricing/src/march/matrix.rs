@@ -2,8 +2,9 @@
 //! whichever solver was asked for.
 
 use thetagrid_grid::{CsrMatrix, StepRow, refill_step_matrix, step_matrix};
-use thetagrid_solvers::{Choice, Complementarity, Error, Options, Solver, backward_error};
+use thetagrid_solvers::{Choice, Error, Options, backward_error};
 
+use super::factored::Factored;
 use super::meter::{Cost, timed};
 use super::{Problem, Stepper};
 
@@ -28,11 +29,6 @@ pub(crate) trait Equations {
 
     /// Replaces an iterative solver's first iterate: the known level, with the new edges.
     fn first_iterate(&self, _right_side: &[f64], _bounds: &[f64], _values: &mut [f64]) {}
-}
-
-enum Factored {
-    Linear(Solver),
-    Complementarity(Complementarity),
 }
 
 /// What the steps so far have cost, and left unsolved.
@@ -74,10 +70,7 @@ impl MatrixStepper {
     }
 
     pub(crate) fn cost(&self) -> Cost {
-        let memory_bytes = self.system.as_ref().map_or(0, |(_, factored)| match factored {
-            Factored::Linear(solver) => solver.memory_bytes(),
-            Factored::Complementarity(solver) => solver.memory_bytes(),
-        });
+        let memory_bytes = self.system.as_ref().map_or(0, |system| system.1.memory_bytes());
         Cost { memory_bytes, ..self.cost.unwrap_or_default() }
     }
 
@@ -87,10 +80,7 @@ impl MatrixStepper {
 
     /// The solver that ran and its relaxation factor, once a step has been taken.
     pub(crate) fn choice(&self) -> Option<(&Choice, Option<f64>)> {
-        self.system.as_ref().map(|(_, factored)| match factored {
-            Factored::Linear(solver) => (solver.choice(), solver.omega()),
-            Factored::Complementarity(solver) => (solver.choice(), solver.omega()),
-        })
+        self.system.as_ref().map(|system| system.1.choice())
     }
 
     /// Turns the known level in `values` into the first iterate. Returns the step's right-hand side,
@@ -161,38 +151,21 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
         let setup = self.cost.as_mut().map(|cost| &mut cost.setup_seconds);
         let (matrix, factored) = match &mut self.system {
             // A linear solver gives way when an obstacle first appears.
-            Some((matrix, factored))
-                if !is_bounded || matches!(factored, Factored::Complementarity(_)) =>
-            {
+            Some(system) if !is_bounded || matches!(system.1, Factored::Complementarity(_)) => {
                 if step.has_new_matrix() {
-                    refill_step_matrix(matrix, implicit);
-                    timed(setup, || match factored {
-                        Factored::Linear(solver) => solver.refactor(matrix),
-                        Factored::Complementarity(solver) => solver.refactor(matrix),
-                    })?;
+                    refill_step_matrix(&mut system.0, implicit);
+                    timed(setup, || system.1.refactor(&system.0))?;
                 }
-                (matrix, factored)
+                system
             }
             system => {
                 let matrix = step_matrix(values.len(), implicit);
-                let factored = if is_bounded || self.options.method().is_complementarity() {
-                    Factored::Complementarity(timed(setup, || {
-                        Complementarity::new(&matrix, &self.options)
-                    })?)
-                } else {
-                    Factored::Linear(timed(setup, || Solver::new(&matrix, &self.options))?)
-                };
-                let (matrix, factored) = system.insert((matrix, factored));
-                (matrix, factored)
+                let factored = timed(setup, || Factored::new(&matrix, &self.options, is_bounded))?;
+                system.insert((matrix, factored))
             }
         };
-        let report =
-            timed(self.cost.as_mut().map(|cost| &mut cost.solve_seconds), || match factored {
-                Factored::Linear(solver) => solver.solve(&self.right_side, values),
-                Factored::Complementarity(solver) => {
-                    solver.solve(&self.right_side, &self.bounds, values)
-                }
-            })?;
+        let solve = self.cost.as_mut().map(|cost| &mut cost.solve_seconds);
+        let report = timed(solve, || factored.solve(&self.right_side, &self.bounds, values))?;
         if let Some(cost) = &mut self.cost {
             let error = report
                 .residual()

@@ -3,6 +3,7 @@
 //! Every one-dimensional price passes through [`march`]. A [`Problem`] states each step's equations
 //! and a [`Stepper`] solves them, through the CSR matrix or in the SIMD kernel.
 
+mod factored;
 mod matrix;
 mod meter;
 

@@ -1,6 +1,7 @@
 //! Runs a scheme: checks it, marches from expiry to today, and reads off the price.
 
 use thetagrid_grid::{Spline, step_matrix};
+use thetagrid_solvers::Error::{InvalidOption, NotApplicable};
 
 use super::equation::Equation;
 use super::steps::Steps;
@@ -94,7 +95,12 @@ impl Scheme {
         outcome: Result<Solution, SchemeError>,
     ) -> Result<Solution, SchemeError> {
         let excess = 2.0 * self.theta.explicit_weight() - 1.0;
-        if excess <= 0.0 {
+        // A solver that never started has computed nothing, stable or not.
+        let is_refused = matches!(
+            outcome,
+            Err(SchemeError::Solver(NotApplicable { .. } | InvalidOption { .. }))
+        );
+        if excess <= 0.0 || is_refused {
             return outcome;
         }
         let (expiry, longest) = (equation.terms.expiry, equation.longest_explicit_step() / excess);

@@ -131,6 +131,14 @@ fn every_solver_gives_the_same_price() {
 }
 
 #[test]
+fn the_backslash_sees_that_an_explicit_step_is_diagonal() {
+    for rannacher in [0, 2] {
+        let scheme = grid(Form::Heat, EXPLICIT, 400, 100).with_rannacher(rannacher);
+        assert_eq!(scheme.solve(&call(), &market()).unwrap().solver.method(), Method::Diagonal);
+    }
+}
+
+#[test]
 fn an_unstable_grid_is_named_with_the_fewest_stable_steps() {
     let scheme = |steps| grid(Form::LogPrice, EXPLICIT, steps, 200).with_sds(6.0);
     assert!((scheme(278).solve(&call(), &market()).unwrap().price - 10.4463).abs() < 5e-5);
