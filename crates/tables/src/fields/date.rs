@@ -96,7 +96,8 @@ fn readings(text: &str) -> Option<(Option<Date>, Option<Date>)> {
         (Some(month), &[year, day]) if year.len() == 4 => civil(year, month, day),
         (Some(month), &[day, year]) => civil(year, month, day),
         (None, &[all]) if all.len() == 8 => civil(&all[..4], &all[4..6], &all[6..]),
-        (None, &[year, month, day]) if year.len() == 4 => civil(year, month, day),
+        (None, &[all]) if all == text => unix_midnight(all),
+(None, &[year, month, day]) if year.len() == 4 => civil(year, month, day),
         // In 26-06-18 the year could be at either end.
         (None, &[first, second, year]) if year.len() == 4 || !day_part.contains('-') => {
             return Some((civil(year, second, first), civil(year, first, second)));
@@ -104,6 +105,18 @@ fn readings(text: &str) -> Option<(Option<Date>, Option<Date>)> {
         _ => None,
     };
     Some((date, date))
+}
+
+/// The date of a Unix time in seconds or, as pandas writes it, in milliseconds. Any other time
+/// than midnight would need a zone.
+fn unix_midnight(digits: &str) -> Option<Date> {
+    let day = match digits.len() {
+        10 => 86_400,
+        13 => 86_400_000,
+        _ => return None,
+    };
+    let time = digits.parse::<i64>().ok().filter(|time| time % day == 0)?;
+    Date::constant(1970, 1, 1).checked_add(jiff::Span::new().days(time / day)).ok()
 }
 
 /// A date from its figures, where a year of two digits is in this century.

@@ -74,11 +74,10 @@ pub(crate) fn evidence(text: &str, kind: Kind) -> Option<DecimalMark> {
 fn readings(text: &str, kind: Kind, power: i32) -> (Option<f64>, Option<f64>) {
     let text: String = text.chars().map(narrow).collect();
     let text = text.trim();
-    let (sign, text) = match text.strip_prefix('(').and_then(|it| it.strip_suffix(')')) {
-        Some(debit) => ("-", debit),
-        None => text
-            .strip_prefix('-')
-            .map_or(("", text.strip_prefix('+').unwrap_or(text)), |it| ("-", it)),
+    let bracketed = || text.strip_prefix('(')?.strip_suffix(')');
+    let (sign, text) = match text.strip_prefix('-').or(text.strip_suffix('-')).or_else(bracketed) {
+        Some(magnitude) => ("-", magnitude),
+        None => ("", text.strip_prefix('+').unwrap_or(text)),
     };
     let bare = |unit: &&str| text.strip_prefix(*unit).or_else(|| text.strip_suffix(*unit));
     let text =

@@ -9,7 +9,7 @@ use super::unit::Unit;
 use super::{Field, FieldError, Fields, Value};
 
 /// A number of years this large is a date in figures, such as 20270618.
-const COMPACT_DATES: std::ops::Range<f64> = 19_000_101.0..22_000_000.0;
+const COMPACT_DATES: std::ops::RangeFrom<f64> = 19_000_101.0..;
 
 /// A number, and the unit that was written beside it or above its column.
 pub(super) type Measure = (f64, Option<Unit>);

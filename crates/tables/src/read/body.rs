@@ -59,7 +59,7 @@ impl Body {
         }
     }
 
-    /// A blank row, a comment, a code fence, a totals row, or the header again where files were joined.
+    /// A row of blanks or dashes, a comment, a code fence, a totals row, or the header again where files were joined.
     fn is_no_contract(&mut self, row: Record<'_>) -> bool {
         let first = row.cell(self.used.start);
         if first.starts_with(|c: char| c.is_ascii_digit()) {
@@ -88,7 +88,8 @@ impl Body {
         };
         let is_header =
             || row.cells().map(|cell| cell.trim_start_matches('\u{feff}')).eq(&self.header);
-        row.is_blank() || is_remark() || is_header()
+        let is_rule = || row.fault().is_none() && row.cells().all(|cell| cell.bytes().all(|it| b"-:".contains(&it)));
+ is_rule() || is_remark() || is_header()
     }
 
     fn misshapen(&self, row: Record<'_>) -> Option<String> {

@@ -34,11 +34,18 @@ pub(super) fn is_json(text: &str) -> bool {
     )
 }
 
-/// `text` after any blank lines and the opening of a Markdown code fence.
+/// `text` after any blank lines and remarks.
 fn unfenced(text: &str) -> &str {
-    let text = text.trim_start();
-    let fenced = text.strip_prefix("```").and_then(|rest| rest.split_once('\n'));
-    fenced.map_or(text, |(_, rest)| rest.trim_start())
+    let mut text = text.trim_start();
+    while let Some((_, rest)) = text.split_once('\n').filter(|_| is_remark(text)) {
+        text = rest.trim_start();
+    }
+    text
+}
+
+/// Whether a line is a comment or a Markdown code fence.
+fn is_remark(line: &str) -> bool {
+    ["```", "//", "#"].iter().any(|mark| line.starts_with(mark))
 }
 
 /// The columns, in the order first met. A key is the same in any letter case.
@@ -108,7 +115,7 @@ impl Json {
             in_hand.next().map_or_else(|| scanner.next_record(), |it| Ok(Some(it)))?
         {
             count += 1;
-            let record = with_finite_tokens(record.replace(['\n', '\r'], " "));
+            let record = repaired(record.replace(['\n', '\r'], " "));
             match Object::parse(&record) {
                 Ok(object) => keys.gather(&object)?,
                 Err(error) => {
@@ -179,9 +186,12 @@ impl Source for Json {
     }
 }
 
-/// Python writes `NaN` and `Infinity` bare, which JSON does not allow. Its `NaN` is how pandas
-/// says "missing", but to read it as an empty yield would be a guess, so all become text.
-fn with_finite_tokens(record: String) -> String {
+/// Mends two things that JSON does not allow: a comma before the closing brace, and Python's bare
+/// `NaN` and `Infinity`. These become text, since to read `NaN` as an empty yield would be a guess.
+fn repaired(mut record: String) -> String {
+    if let Some(members) = record.strip_suffix('}').and_then(|it| it.trim_end().strip_suffix(',')) {
+        record = format!("{members}}}");
+    }
     if !(record.contains("NaN") || record.contains("Infinity")) || Object::parse(&record).is_ok() {
         return record;
     }

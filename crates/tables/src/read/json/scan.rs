@@ -41,7 +41,8 @@ impl Scanner {
             let may_wrap = self.is_first && !self.is_array;
             let end = match window.starts_with('{') {
                 true => object_end(window.as_bytes(), !self.is_array && !self.is_first),
-                false => window.find(['\n', '{']),
+                false if super::is_remark(window) => window.find('\n'),
+ false => window.find(['\n', '{']),
             };
             let limit = if may_wrap { MAX_JSON_DOCUMENT_BYTES } else { MAX_LINE_BYTES };
             if end.unwrap_or(window.len()) > limit {
@@ -57,7 +58,7 @@ impl Scanner {
             let (line, record) = (self.line, window[..end].to_owned());
             self.line += record.matches('\n').count() as u64;
             self.text.consume(end);
-            if !record.starts_with("```") {
+            if !super::is_remark(&record) {
                 self.is_first = false;
                 return Ok(Some((line, record)));
             }
