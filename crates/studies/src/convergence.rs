@@ -147,9 +147,10 @@ impl Convergence {
         let title = format!("Convergence of {}, {} form", self.scheme.theta(), self.scheme.form());
         let chart = Chart::new(title, step, error).with_log_x().with_log_y();
         let points = self.points();
+        // The guides start a little above the data, so as not to hide it.
         [1, 2].into_iter().fold(chart.with_series(self.series("observed")), |chart, order| {
             let line =
-                points.iter().map(|&(h, _)| (h, points[0].1 * (h / points[0].0).powi(order)));
+                points.iter().map(|&(h, _)| (h, 2.0 * points[0].1 * (h / points[0].0).powi(order)));
             chart.with_series(Series::dashed(format!("order {order}"), line))
         })
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use thetagrid_pricing::scheme::{Level, Scheme, Solution, closed_form};
-use thetagrid_pricing::{Contract, Market, OptionType, Payoff};
+use thetagrid_pricing::{Contract, Exercise, Market, OptionType, Payoff};
 
 use crate::plot::{Chart, Series, Surface};
 
@@ -38,21 +38,23 @@ impl<'a> Views<'a> {
             .map(|index| low + (high - low) * f64::from(index) / 20.0)
             .filter_map(|spot| Some((spot, self.exact(spot)?)))
             .collect();
-        let chart = Chart::new(self.title("Price today"), "spot", "option value")
-            .with_series(Series::line(self.scheme.theta().to_string(), computed))
-            .with_series(Series::dashed("payoff", payoff));
-        if exact.is_empty() {
-            chart
-        } else {
-            chart.with_series(Series::markers("closed form", exact))
+        let mut chart = Chart::new(self.title("today"), "spot", "option value")
+            .with_series(Series::line(self.scheme.theta().to_string(), computed));
+        // A knock-out is worth a sliver of its payoff, which would flatten the curve.
+        if self.contract.barrier().is_none() {
+            chart = chart.with_series(Series::dashed("payoff", payoff));
         }
+        if !exact.is_empty() {
+            chart = chart.with_series(Series::markers("closed form", exact));
+        }
+        chart
     }
 
     /// Today's gamma against the spot, where Crank-Nicolson's ringing shows.
     pub fn gamma(&self) -> Chart {
         let nodes = self.window();
         let gamma = self.solution.curve.gamma().skip(nodes.start).take(nodes.len() - 2);
-        Chart::new(self.title("Gamma today"), "spot", "gamma")
+        Chart::new(self.title("gamma"), "spot", "gamma")
             .with_series(Series::line(self.scheme.theta().to_string(), gamma))
     }
 
@@ -65,7 +67,8 @@ impl<'a> Views<'a> {
             [spots[nodes.start + node], *time, values[nodes.start + node]]
         };
         let labels = ["spot", "time in years", "option value"];
-        let surface = Surface::new(self.title("Value"), labels, (levels.len(), nodes.len()), point);
+        let surface =
+            Surface::new(self.title("surface"), labels, (levels.len(), nodes.len()), point);
         if !levels.iter().any(|level| level.exercised.contains(&true)) {
             return surface;
         }
@@ -103,6 +106,10 @@ impl<'a> Views<'a> {
 
     fn title(&self, subject: &str) -> String {
         let (time, space) = (self.scheme.time_steps(), self.scheme.space_steps());
-        format!("{subject}: {} form, {time} time steps × {space} space steps", self.scheme.form())
+        let is_american = *self.contract.exercise() == Exercise::American;
+        let style = if is_american { "American" } else { "European" };
+        let side = if self.contract.option_type() == OptionType::Call { "call" } else { "put" };
+        let form = self.scheme.form();
+        format!("{style} {side}, {subject}: {form} form, {time} time × {space} space steps")
     }
 }

@@ -135,7 +135,7 @@ fn mesh(scheme: &Scheme, terms: &Terms) -> Result<UniformMesh, PricingError> {
     let Scheme { form, sds, s_min, s_max, space_steps, .. } = *scheme;
     if form == Form::Heat && terms.barrier.is_some() {
         let remedy = "its nodes drift past the barrier; use form log-price or price";
-        return Err(PricingError::Unsupported { feature: "a barrier", with: "form heat", remedy });
+        return Err(PricingError::unsupported("a barrier", "form heat", remedy));
     }
     let [lower, upper] = terms.barrier.map_or([None; 2], |it| [it.lower, it.upper]);
     if let (Some(sds), Some(_), Some(_)) = (sds, s_min.or(lower), s_max.or(upper)) {

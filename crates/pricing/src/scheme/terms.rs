@@ -1,8 +1,9 @@
 //! The contracts and markets that a lecture scheme can honour, and their payoffs and edges.
 
+use crate::validate::validate;
 use crate::{
     Barrier, Contract, Curve, Exercise, Knock, Market, Observation, OptionType, Payoff,
-    PricingError,
+    PricingError, Request,
 };
 
 /// A contract in a market of constant coefficients, checked.
@@ -24,10 +25,11 @@ pub(super) struct Terms {
 
 impl Terms {
     pub(super) fn new(contract: &Contract, market: &Market) -> Result<Self, PricingError> {
+        validate(&Request::new(contract.clone(), market.clone()))?;
         let barrier = contract.barrier;
         let beyond_the_lectures = [
             (market.heston().is_some(), "heston"),
-            (market.dividends.iter().any(|it| !(..=0.0).contains(&it.time)), "dividends"),
+            (market.dividends.iter().any(|it| it.time > 0.0), "dividends"),
             (matches!(contract.exercise, Exercise::Bermudan(_)), "exercise bermudan"),
             (barrier.is_some_and(|it| it.knock == Knock::In), "knock in"),
             (barrier.is_some_and(|it| it.monitoring != Observation::Continuous), "monitoring"),
@@ -35,32 +37,27 @@ impl Terms {
         if let Some(&(_, feature)) = beyond_the_lectures.iter().find(|entry| entry.0) {
             return Err(unsupported(feature));
         }
-        let (sign, strike) = (contract.option_type.sign(), positive("strike", contract.strike)?);
+        let (sign, strike) = (contract.option_type.sign(), contract.strike);
         let (shares, cash) = match contract.payoff {
             Payoff::Vanilla => (sign, -sign * strike),
-            Payoff::Cash(amount) => (0.0, positive("cash", amount)?),
+            Payoff::Cash(amount) => (0.0, amount),
             Payoff::Asset => (1.0, 0.0),
             Payoff::Asian(_) => return Err(unsupported("payoff asian")),
         };
-        if let Some(rebate) = barrier.map(|it| it.rebate).filter(|&rebate| rebate != 0.0) {
-            positive("rebate", rebate)?;
-        }
         let missing = || PricingError::invalid("vol", format_args!("missing"), "give a vol");
+        let constant = |curve: &Curve, feature| curve.flat().ok_or_else(|| unsupported(feature));
         Ok(Self {
             option_type: contract.option_type,
             is_american: contract.exercise == Exercise::American,
             barrier,
             shares,
             cash,
-            spot: positive("spot", market.spot)?,
+            spot: market.spot,
             strike,
             expiry: positive("expiry", contract.expiry)?,
-            rate: constant("rate", "a rate curve", &market.rate)?,
-            dividend_yield: constant("yield", "a yield curve", &market.dividend_yield)?,
-            vol: positive(
-                "vol",
-                constant("vol", "a vol curve", market.vol().ok_or_else(missing)?)?,
-            )?,
+            rate: constant(&market.rate, "a rate curve")?,
+            dividend_yield: constant(&market.dividend_yield, "a yield curve")?,
+            vol: positive("vol", constant(market.vol().ok_or_else(missing)?, "a vol curve")?)?,
         })
     }
 
@@ -100,17 +97,6 @@ pub(super) fn positive(field: &'static str, value: f64) -> Result<f64, PricingEr
     }
 }
 
-fn constant(
-    field: &'static str,
-    feature: &'static str,
-    curve: &Curve,
-) -> Result<f64, PricingError> {
-    match curve.flat().ok_or_else(|| unsupported(feature))? {
-        value if value.is_finite() => Ok(value),
-        value => Err(PricingError::invalid(field, value, "it must be a finite number")),
-    }
-}
-
 fn unsupported(feature: &'static str) -> PricingError {
-    PricingError::Unsupported { feature, with: "a lecture scheme", remedy: "use `price` instead" }
+    PricingError::unsupported(feature, "a lecture scheme", "use `price` instead")
 }

@@ -1,3 +1,4 @@
 //! The pricing crate, through its public interface.
 
 mod scheme;
+mod scheme_properties;

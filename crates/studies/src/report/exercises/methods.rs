@@ -1,7 +1,7 @@
 //! The last exercise: which methods can price which contracts.
 
-use thetagrid_pricing::Pricer;
 use thetagrid_pricing::scheme::SchemeError;
+use thetagrid_pricing::{Pricer, Request};
 
 use super::PART;
 use super::simulation::simulate_call;
@@ -48,9 +48,7 @@ fn methods(page: &mut Page) -> Outcome<Verdict> {
         "Crank-Nicolson",
         "price",
     ]);
-    let mut chart =
-        Chart::new("Each method against thetagrid price", "price", "relative difference");
-    let mut differences = vec![Vec::new(); SCHEMES.len() + 1];
+    let mut chart = Chart::new("The five contracts, by thetagrid price", "spot", "option value");
     let (mut holds, mut by_schemes, mut worst) = (true, 0, 0f64);
     for (name, flags) in CONTRACTS {
         let run = Run::call().with(flags);
@@ -61,7 +59,7 @@ fn methods(page: &mut Page) -> Outcome<Verdict> {
         let (exact, simulated) = (run.exact().ok(), simulate_call(&request));
         holds &= exact.is_none_or(|exact| (exact - price).abs() <= request.tolerance());
         holds &= simulated.is_none_or(|(mean, error)| (mean - price).abs() < 4.0 * error);
-        let mut estimates = vec![simulated.map(|it| it.0)];
+        let mut estimates = Vec::new();
         for (theta, time_steps) in SCHEMES {
             let scheme =
                 run.on("log-price", theta, time_steps, 200).with("--smoothing yes").scheme()?;
@@ -70,27 +68,20 @@ fn methods(page: &mut Page) -> Outcome<Verdict> {
                 outcome => Some(outcome?.price),
             });
         }
-        by_schemes += usize::from(estimates[1..].iter().all(Option::is_some));
-        worst = estimates[1..].iter().flatten().fold(worst, |a, b| a.max((b / price - 1.0).abs()));
-        for (points, estimate) in differences.iter_mut().zip(&estimates) {
-            points.extend(estimate.map(|estimate| (price, (estimate / price - 1.0).abs())));
-        }
+        by_schemes += usize::from(estimates.iter().all(Option::is_some));
+        worst = estimates.iter().flatten().fold(worst, |a, b| a.max((b / price - 1.0).abs()));
+        chart = chart.with_series(Series::line(name, against_spot(&request)?));
 
         let cell = |value: Option<f64>| value.map_or("no".into(), |value| format!("{value:.4}"));
         let simulated =
             simulated.map_or("no".into(), |(mean, error)| format!("{mean:.3} ± {error:.3}"));
-        let schemes = estimates[1..].iter().copied().map(cell);
+        let schemes = estimates.into_iter().map(cell);
         page.row(
             name,
             [cell(exact), simulated].into_iter().chain(schemes).chain([cell(Some(price))]),
         );
     }
-    for (name, points) in
-        ["Monte Carlo", "explicit", "implicit", "Crank-Nicolson"].iter().zip(differences)
-    {
-        chart = chart.with_series(Series::markers(*name, points));
-    }
-    page.figure("methods", chart.with_log_y())?;
+    page.figure("methods", chart)?;
     Finding::Solved.given(
         holds && worst < 0.01,
         format!(
@@ -100,4 +91,13 @@ fn methods(page: &mut Page) -> Outcome<Verdict> {
             rough(worst)
         ),
     )
+}
+
+fn against_spot(request: &Request) -> Outcome<Vec<(f64, f64)>> {
+    let point = |spot: f64| {
+        let moved =
+            Request::new(request.contract().clone(), request.market().clone().with_spot(spot));
+        Ok((spot, Pricer::new().price(&moved.with_tolerance(1e-2))?.price))
+    };
+    (80..=120).map(f64::from).map(point).collect()
 }

@@ -96,7 +96,8 @@ pub(in crate::report) const PRICE_FORM: Topic =
 fn price_form(page: &mut Page) -> Outcome<Verdict> {
     page.prose(
         "Without the logarithm the coefficients vary with the spot, so every row of matA differs, \
-         and λ is quoted at the top of the grid. The contract is that of the explicit script.",
+         and λ is quoted at the top of the grid. The contract is that of the explicit script. \
+         In both forms the error grows towards the upper edge, whose value is only a limit.",
     );
     page.equations(&["L V = r S V<sub>S</sub> + (σ²/2) S² V<sub>SS</sub> − r V"]);
     let mut table = Comparison::new(page);
@@ -120,24 +121,26 @@ fn up_and_out(page: &mut Page) -> Outcome<Verdict> {
         "A knock-out costs nothing extra: the grid ends at the barrier, and the value there is \
          zero. The contract is that of the explicit script, with a barrier at 1.2.",
     );
-    page.equations(&["V(B, t) = 0, &emsp; V(S, T) = max(S − K, 0) for S &lt; B"]);
+    page.equations(&["V(B, t) = 0 for t &lt; T, &emsp; V(S, T) = max(S − K, 0)"]);
     let mut table = Comparison::new(page);
     let run = Run::unit_call().with("--s-max 1.2 --upper-barrier 1.2").on("price", 0.5, 500, 2000);
     let solved = table.add(page, &run, 0.00215030528121871)?;
     let damped = run.with("--rannacher 2").solve()?;
-    let chart = Chart::new("An up-and-out call today", "spot", "option value")
-        .with_series(Series::line("the script", solved.values_between(0.0, 2.0)))
-        .with_series(Series::line("with a Rannacher start", damped.values_between(0.0, 2.0)));
-    page.figure("up-and-out", chart)?;
-    let [ringing, left] = [&solved, &damped]
-        .map(|it| it.errors_between(1.1, 1.2).fold(0.0, |worst, point| point.1.abs().max(worst)));
+    page.figure("up-and-out", solved.views().curve())?;
+    let chart = Chart::new("The up-and-out's error today", "spot", "price less closed form")
+        .with_series(Series::line("the script", solved.errors_between(0.1, 1.2)))
+        .with_series(Series::line("with a Rannacher start", damped.errors_between(0.1, 1.2)));
+    page.figure("up-and-out-error", chart)?;
+    let exact = run.exact()?;
+    let [error, left] = [&solved, &damped].map(|it| (it.price - exact).abs());
     let remark = format!(
-        "Beside the barrier, where the payoff jumps, Crank-Nicolson leaves an error of {}. A \
-         Rannacher start cuts that to {}.",
-        rough(ringing),
+        "Its price is {:.1}% out, since the explicit half of its first step reads a payoff of \
+         B − K on the barrier. A Rannacher start does not, and cuts the error from {} to {}.",
+        100.0 * error / exact,
+        rough(error),
         rough(left)
     );
-    table.verdict(left < ringing, &remark)
+    table.verdict(left < error / 100.0, &remark)
 }
 
 pub(in crate::report) const HEAT: Topic =

@@ -36,8 +36,8 @@ fn european_sor(page: &mut Page) -> Outcome<Verdict> {
     }
     page.figure("european-sor", chart.with_log_y())?;
     let remark = format!(
-        "Ten sweeps miss the direct solve by {} on the coarsest grid and by {} on the finest, \
-         since a larger λ needs more of them.",
+        "Ten sweeps miss the direct solve by {} on the coarsest grid and by {} on the finest. \
+         One ω and one count do not suit every λ.",
         rough(gaps[0]),
         rough(gaps[2])
     );
