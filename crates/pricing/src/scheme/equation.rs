@@ -1,6 +1,6 @@
 //! A contract's equation on a scheme's mesh: the operator, the payoff, the edges and stability.
 
-use thetagrid_grid::{Stencil, UniformMesh};
+use thetagrid_grid::{Spline, Stencil, UniformMesh};
 
 use super::terms::{Terms, positive};
 use super::{Form, Level, Scheme};
@@ -105,6 +105,14 @@ impl Equation {
             values: unknown.iter().map(|value| value / discount).collect(),
             spots,
         }
+    }
+
+    /// Today's `values` read at the spot. The spline counts in steps, whose powers cannot underflow.
+    pub(super) fn at_spot(&self, values: &[f64]) -> f64 {
+        let knots: Vec<_> = (0..values.len()).map(|node| node as f64).collect();
+        let offset = self.form.variable(self.terms.spot) - self.mesh.node(0);
+        let spline = Spline::not_a_knot(&knots, values).expect("a mesh has two nodes or more");
+        spline.value(offset / self.mesh.spacing())
     }
 
     fn frame(&self, tau: f64) -> Frame {

@@ -1,7 +1,7 @@
 //! Runs a scheme: checks it, marches from expiry to today, and reads off the price.
 
-use thetagrid_grid::{Spline, step_matrix};
-use thetagrid_solvers::Error::{InvalidOption, NotApplicable};
+use thetagrid_grid::step_matrix;
+use thetagrid_solvers::Error::{InvalidOption, NotApplicable, Overflow};
 
 use super::equation::Equation;
 use super::steps::Steps;
@@ -113,7 +113,7 @@ impl Scheme {
             lambda: equation.lambda(expiry / self.time_steps as f64),
             limit: equation.lambda(longest),
             stable_time_steps,
-            solution: outcome.ok().filter(|it| it.price.is_finite()).map(Box::new),
+            solution: outcome.ok().map(Box::new),
         })
     }
 
@@ -132,11 +132,9 @@ impl Scheme {
 
         let (solver, omega) = stepper.choice().expect("a checked scheme takes a step");
         let (iterations, residual) = (stepper.tally().iterations, stepper.tally().residual);
-        let nodes: Vec<_> = equation.mesh.nodes().collect();
-        let spline = Spline::not_a_knot(&nodes, &values).expect("a mesh's nodes rise");
         let dt = equation.terms.expiry / self.time_steps as f64;
         Ok(Solution {
-            price: spline.value(self.form.variable(equation.terms.spot)),
+            price: Some(equation.at_spot(&values)).filter(|it| it.is_finite()).ok_or(Overflow)?,
             lambda: equation.lambda(dt),
             dt,
             dx: equation.mesh.spacing(),
