@@ -46,7 +46,7 @@ pub enum Error {
     #[error("{option} {value} cannot be used: {remedy}")]
     InvalidOption { option: &'static str, value: String, remedy: String },
     /// An iteration stopped short of its tolerance, at `iterate`.
-    #[error("{method} {cause} after {iterations} iterations, at residual {residual:.1e}; {}", cause.remedy(*method))]
+    #[error("{method} {cause} (iteration {iterations}, backward error {residual:.1e}); {}", cause.remedy(*method))]
     #[non_exhaustive]
     NotConverged {
         method: Method,
@@ -98,8 +98,8 @@ impl fmt::Display for Stop {
             Self::Breakdown => "broke down",
             Self::Indefinite => "found that the matrix is not positive definite",
             Self::Stagnated => "stagnated",
-            Self::IterationLimit => "did not converge: it met the iteration limit",
-            Self::TimeLimit => "did not converge: it met the time limit",
+            Self::IterationLimit => "did not converge within the iteration limit",
+            Self::TimeLimit => "did not converge within the time limit",
         })
     }
 }

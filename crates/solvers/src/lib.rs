@@ -60,3 +60,7 @@ pub use report::{Choice, Report};
 pub use solver::{Solver, backslash};
 
 type Matrix = CsrMatrix<f64>;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/solvers.md")]
+struct Guide;

@@ -150,6 +150,7 @@ impl Solver {
     }
 
     /// The bytes held in factors, preconditioner and work vectors, not counting the matrix.
+    /// For sparse LU with row swaps it is an estimate.
     pub fn memory_bytes(&self) -> usize {
         8 * match &self.plan.engine {
             Engine::Direct(factors) => factors.words(),

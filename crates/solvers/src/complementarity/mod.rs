@@ -147,7 +147,7 @@ impl Complementarity {
     /// The relaxation factor of SOR, given or chosen.
     pub fn omega(&self) -> Option<f64> {
         match &self.engine {
-            Engine::Psor(psor) => Some(psor.omega()),
+            Engine::Psor(psor) => psor.omega(),
             Engine::Policy(policy) => policy.linear().omega(),
             Engine::BrennanSchwartz(..) => None,
         }

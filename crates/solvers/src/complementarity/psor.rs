@@ -3,7 +3,7 @@
 use super::problem::Problem;
 use crate::{
     Error, Matrix, Options, Report, Stop,
-    iterative::{Monitor, Stationary},
+    iterative::{Iteration, Monitor, Stationary},
     kernels::{larger, norm},
 };
 
@@ -18,7 +18,7 @@ impl Psor {
     }
 
     pub(super) fn prepare(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.sweeps.split(a)
+        self.sweeps.prepare(a)
     }
 
     pub(super) fn solve(&mut self, problem: &Problem<'_>, w: &mut [f64]) -> Result<Report, Error> {
@@ -56,8 +56,8 @@ impl Psor {
         }
     }
 
-    pub(super) fn omega(&self) -> f64 {
-        self.sweeps.relaxation()
+    pub(super) fn omega(&self) -> Option<f64> {
+        self.sweeps.omega()
     }
 
     pub(super) fn history(&self) -> &[f64] {
@@ -65,6 +65,6 @@ impl Psor {
     }
 
     pub(super) fn words(&self) -> usize {
-        self.sweeps.size()
+        self.sweeps.words()
     }
 }

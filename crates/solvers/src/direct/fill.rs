@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use faer::{
     Side,
+    dyn_stack::{MemBuffer, MemStack, StackReq},
+    perm::PermRef,
     sparse::{
         SymbolicSparseColMatRef,
         linalg::{
@@ -12,6 +14,7 @@ use faer::{
                 CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
                 factorize_symbolic_cholesky,
             },
+            qr,
         },
     },
 };
@@ -44,6 +47,24 @@ pub(super) fn symbolic_cholesky(
     };
     let pattern = transposed_view(pattern);
     factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, params).ok()
+}
+
+/// The most entries that either factor of Aᵀ can have in this column order, whichever rows are
+/// swapped: those of the Cholesky factor of A Aᵀ (George and Ng, 1987).
+pub(super) fn pivoted_bound(a: &Matrix, order: PermRef<'_, usize>) -> usize {
+    let (n, by_columns) = (a.nrows(), a.pattern().transpose());
+    let mut scratch = MemBuffer::new(StackReq::any_of(&[
+        qr::col_etree_scratch::<usize>(n, n),
+        qr::postorder_scratch::<usize>(n),
+        qr::column_counts_aat_scratch::<usize>(n, n),
+    ]));
+    let stack = MemStack::new(&mut scratch);
+    let [mut parents, mut postorder, mut counts, mut leftmost] = [(); 4].map(|()| vec![0; n]);
+    let tree = qr::col_etree(transposed_view(a.pattern()), Some(order), &mut parents, stack);
+    qr::postorder(&mut postorder, tree, stack);
+    let view = transposed_view(&by_columns);
+    qr::column_counts_ata(&mut counts, &mut leftmost, view, Some(order), tree, &postorder, stack);
+    counts.iter().sum()
 }
 
 /// The supernodes of the Cholesky factor of A + Aᵀ.

@@ -15,7 +15,7 @@ use faer::{
 
 use super::{
     Factorisation,
-    fill::{Fill, out_of_memory, transposed_view},
+    fill::{Fill, out_of_memory, pivoted_bound, transposed_view},
     supernodal::Supernodal,
 };
 use crate::{
@@ -23,8 +23,7 @@ use crate::{
     kernels::{entry, norm},
 };
 
-/// Row swaps make the fill unknown until it happens, and `faer` does not report it afterwards. On
-/// meshes its factors take about this many times the room of one Cholesky factor of A + Aᵀ.
+/// The room that pivoted factors take on a mesh, in Cholesky factors of A + Aᵀ.
 const PIVOTED_FILL: usize = 6;
 
 pub(crate) struct SparseLu {
@@ -80,7 +79,7 @@ impl Factorisation for SparseLu {
     fn words(&self) -> usize {
         match &self.factors {
             Factors::OnDiagonal(factors) => factors.words(),
-            Factors::Pivoted(_) => PIVOTED_FILL * self.fill,
+            Factors::Pivoted(factors) => factors.words,
         }
     }
 }
@@ -90,11 +89,12 @@ struct Pivoted {
     symbolic: SymbolicLu<usize>,
     numeric: NumericLu<usize, f64>,
     scratch: MemBuffer,
+    /// An estimate: row swaps leave the fill unknown beforehand, and `faer` does not report it after.
+    words: usize,
 }
 
 impl Pivoted {
     fn new(a: &Matrix, options: &Options, fill: usize) -> Result<Box<Self>, Error> {
-        options.afford(Method::SparseLu, PIVOTED_FILL * fill)?;
         // The supernodal code reserves room for the pattern of A Aᵀ, which one full column fills.
         let mut counts = vec![0usize; a.ncols()];
         a.col_indices().iter().for_each(|&j| counts[j] += 1);
@@ -104,11 +104,13 @@ impl Pivoted {
         }
         let symbolic = factorize_symbolic_lu(transposed_view(a.pattern()), params)
             .map_err(|_| out_of_memory(Method::SparseLu))?;
+        let words = (PIVOTED_FILL * fill).min(2 * pivoted_bound(a, symbolic.col_perm()));
+        options.afford(Method::SparseLu, words)?;
         let scratch = symbolic
             .factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default())
             .or(symbolic.solve_transpose_in_place_scratch::<f64>(1, Par::Seq));
         let scratch = MemBuffer::try_new(scratch).map_err(|_| out_of_memory(Method::SparseLu))?;
-        Ok(Box::new(Self { symbolic, numeric: NumericLu::new(), scratch }))
+        Ok(Box::new(Self { symbolic, numeric: NumericLu::new(), scratch, words }))
     }
 
     fn factor(&mut self, a: &Matrix) -> Result<(), Error> {

@@ -19,7 +19,7 @@ use crate::{
     kernels::{backward_error, dot, finite_norm, matrix_norm, norm, residual},
 };
 
-trait Iteration: Send + Sync {
+pub(crate) trait Iteration: Send + Sync {
     /// Takes new values on the same pattern.
     fn prepare(&mut self, a: &Matrix) -> Result<(), Error>;
 

@@ -39,18 +39,6 @@ impl Stationary {
         Self { options: *options, omega: 1.0, rows: Vec::new(), terms: Vec::new() }
     }
 
-    /// Splits the matrix, and chooses omega if it was not given.
-    pub(crate) fn split(&mut self, a: &Matrix) -> Result<(), Error> {
-        let method = self.options.method;
-        if let Some(i) = (0..a.nrows()).find(|&i| entry(a, i, i) == 0.0) {
-            let reason = format!("the diagonal is zero in row {}; use sparse-lu", i + 1);
-            return Err(Error::not_applicable(method, reason));
-        }
-        let chosen = || if method.takes_omega() { young(a) } else { 1.0 };
-        self.relax(a, self.options.omega.unwrap_or_else(chosen));
-        Ok(())
-    }
-
     fn relax(&mut self, a: &Matrix, omega: f64) {
         self.omega = omega;
         self.rows.clear();
@@ -116,8 +104,16 @@ impl Stationary {
 }
 
 impl Iteration for Stationary {
+    /// Splits the matrix, and chooses omega if it was not given.
     fn prepare(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.split(a)
+        let method = self.options.method;
+        if let Some(i) = (0..a.nrows()).find(|&i| entry(a, i, i) == 0.0) {
+            let reason = format!("the diagonal is zero in row {}; use sparse-lu", i + 1);
+            return Err(Error::not_applicable(method, reason));
+        }
+        let chosen = || if method.takes_omega() { young(a) } else { 1.0 };
+        self.relax(a, self.options.omega.unwrap_or_else(chosen));
+        Ok(())
     }
 
     fn run(
@@ -155,20 +151,10 @@ impl Iteration for Stationary {
     }
 
     fn words(&self) -> usize {
-        self.size()
+        4 * self.rows.len() + 2 * self.terms.len()
     }
 
     fn omega(&self) -> Option<f64> {
         self.options.method.takes_omega().then_some(self.omega)
-    }
-}
-
-impl Stationary {
-    pub(crate) fn relaxation(&self) -> f64 {
-        self.omega
-    }
-
-    pub(crate) fn size(&self) -> usize {
-        4 * self.rows.len() + 2 * self.terms.len()
     }
 }

@@ -29,9 +29,9 @@ impl Standings {
         let is_rival = |entry: &Entry| entry.contestant.is_iterative() != is_iterative;
         match ranking.iter().find(|(entry, _)| is_rival(entry)) {
             Some((rival, run)) => {
-                let (name, ratio) = (label(rival), run.seconds() / best.seconds());
+                let (name, ratio) = (label(rival), rough(run.seconds() / best.seconds()));
                 format!(
-                    "{lead} The best {kind} solver, {name}, took {ratio:.1} times as long: {}.",
+                    "{lead} The best {kind} solver, {name}, took {ratio} times as long: {}.",
                     burden(rival, run)
                 )
             }
@@ -90,8 +90,12 @@ fn label(entry: &Entry) -> String {
 }
 
 fn per_solve(run: &Run) -> String {
-    let mean = run.iterations as f64 / run.solves.max(1) as f64;
-    format!("{mean:.*}", usize::from(mean < 10.0 && mean.fract() != 0.0))
+    rough(run.iterations as f64 / run.solves.max(1) as f64)
+}
+
+/// A whole number, or one decimal below 10.
+fn rough(value: f64) -> String {
+    format!("{value:.*}", usize::from(value < 10.0 && value.fract() != 0.0))
 }
 
 fn duration(seconds: f64) -> String {
@@ -100,5 +104,5 @@ fn duration(seconds: f64) -> String {
         1e-3.. => (seconds * 1e3, "ms"),
         _ => (seconds * 1e6, "µs"),
     };
-    format!("{value:.*} {unit}", usize::from(value < 10.0))
+    format!("{} {unit}", rough(value))
 }

@@ -1,5 +1,6 @@
 //! The studies, through their public interface.
 
+mod compare;
 mod convergence;
 mod export;
 mod plot;

@@ -5,13 +5,13 @@ mod table;
 
 use std::path::PathBuf;
 
-use thetagrid_solvers::Method;
-use thetagrid_studies::compare::{Comparison, March, residual_chart, sweep_chart};
+use thetagrid_solvers::{Error, Method, Options, Solver};
+use thetagrid_studies::compare::{Comparison, LinearSystem, March, residual_chart, sweep_chart};
 use thetagrid_tables::{Field, Purpose};
 
 use crate::flags::system::{SettingFlags, read_system};
 use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, methods};
-use crate::outcome::{Fatal, Outcome, Status};
+use crate::outcome::{Fatal, Outcome, Status, warn};
 use crate::progress::Progress;
 use rounds::{Subject, SweepFlags};
 
@@ -101,7 +101,11 @@ impl Compare {
     fn subject(&self) -> Result<Subject, Fatal> {
         let fields = self.fields.fields();
         match (&self.matrix, Field::ALL.iter().find(|&&field| fields.is_filled(field))) {
-            (Some(matrix), None) => Ok(Subject::System(read_system(matrix, self.rhs.as_deref())?.into())),
+            (Some(matrix), None) => {
+let system = read_system(matrix, self.rhs.as_deref())?;
+warn_if_singular(&system, self.settings.over(Comparison::default_options()));
+Ok(Subject::System(system.into()))
+}
             (Some(_), Some(&field)) => {
                 Err(fields.refuse(field, "it describes a contract, and --matrix takes the place of one").into())
             }
@@ -128,5 +132,19 @@ impl Compare {
         }
         let comparison = Comparison::new().with_methods(methods).with_options(options);
         Ok(self.repeats.map(usize::from).into_iter().fold(comparison, Comparison::with_repeats))
+    }
+}
+
+/// A small backward error can hide a meaningless solution, so say when the matrix allows that.
+fn warn_if_singular(system: &LinearSystem, options: Options) {
+    let condition =
+        Solver::new(system.matrix(), &options.adapted_to(Method::Auto)).and_then(|mut solver| {
+            let is_direct = !solver.choice().method().is_iterative();
+            is_direct.then(|| solver.condition()).transpose()
+        });
+    match condition {
+        Ok(condition) => condition.and_then(|it| it.warning()).into_iter().for_each(warn),
+        Err(error @ Error::Singular { .. }) => warn(error),
+        Err(_) => {}
     }
 }
