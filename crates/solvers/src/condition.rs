@@ -3,7 +3,7 @@
 //! |A⁻¹ x| is convex in x, so over the unit ball of the 1-norm it peaks at a column of the
 //! identity. Each step takes the gradient with one transposed solve, and moves to the best column.
 
-use crate::{Error, Method, Solver, kernels::matrix_norm, singular::dependent_row};
+use crate::{Error, Method, Solver, kernels::matrix_norm, singular};
 
 const MOST_STEPS: usize = 5;
 /// Past this condition number, a solution may keep only four digits.
@@ -39,7 +39,7 @@ impl Condition {
 
 impl Solver {
     /// Estimates the condition number. It costs up to a dozen solves, and a second factorisation
-    /// unless the matrix is symmetric.
+    /// unless the matrix is symmetric. Both must fit the memory budget.
     ///
     /// Rounding can hide a zero pivot from a factorisation. So where the estimate is huge, the
     /// matrix is tested in exact arithmetic, and is [`Error::Singular`] if it fails.
@@ -59,9 +59,9 @@ impl Solver {
             outcome => outcome?,
         };
         if estimate >= NEARLY_SINGULAR
-            && let Some(row) = dependent_row(&self.matrix)
+            && let Some(evidence) = singular::evidence(&self.matrix)
         {
-            return Err(Error::singular(format!("row {} is a combination of other rows", row + 1)));
+            return Err(Error::singular(evidence));
         }
         Ok(Condition(estimate))
     }
@@ -71,6 +71,7 @@ impl Solver {
         let mut transposed = if transpose == self.matrix {
             None
         } else {
+            self.options.afford(self.choice().method(), 2 * self.memory_bytes() / 8)?;
             // The transpose of a matrix with fixed rows may not suit a method that was named.
             Some(Self::new(&transpose, &self.options.adapted_to(Method::Auto))?)
         };

@@ -64,7 +64,7 @@ impl Options {
         Self { method, ..self }
     }
 
-    /// Sets the relaxation factor of SOR, between 0 and 2. By default it comes from Young's formula.
+    /// Sets the relaxation factor of SOR, between 0 and 2. By default it is a little above Young's.
     #[must_use]
     pub const fn with_omega(self, omega: f64) -> Self {
         Self { omega: Some(omega), ..self }

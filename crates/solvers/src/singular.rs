@@ -7,14 +7,32 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Matrix, kernels::row, structure::Reordering};
+use crate::{
+    Matrix,
+    kernels::{row, rows},
+    structure::Reordering,
+};
 
 const PRIME: u64 = 4_294_967_291;
 /// The test is given up after this many row updates, about a second's worth.
 const MOST_UPDATES: usize = 30_000_000;
 
-/// A row that is a linear combination of others, if the test finds one in time.
-pub(crate) fn dependent_row(a: &Matrix) -> Option<usize> {
+/// What shows the matrix to be singular, if the test finds anything in time.
+pub(crate) fn evidence(a: &Matrix) -> Option<String> {
+    // The commonest cases need no elimination: a pure Neumann problem, or a Markov generator.
+    let sums_vanish = |a: &Matrix| {
+        rows(a).all(|(_, values)| values.iter().fold(0, |sum, &v| (sum + residue(v)) % PRIME) == 0)
+    };
+    if sums_vanish(a) {
+        return Some("every row sums to zero".to_owned());
+    }
+    if sums_vanish(&a.transpose()) {
+        return Some("every column sums to zero".to_owned());
+    }
+    dependent_row(a).map(|row| format!("row {} is a combination of other rows", row + 1))
+}
+
+fn dependent_row(a: &Matrix) -> Option<usize> {
     let place = Reordering::reverse_cuthill_mckee(a).place;
     let mut order: Vec<usize> = (0..a.nrows()).collect();
     order.sort_unstable_by_key(|&i| place[i]);

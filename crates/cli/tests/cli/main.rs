@@ -1,11 +1,13 @@
 //! The command, run as a user runs it.
 
 mod boundary;
+mod compare;
 mod implied;
 mod output;
 mod price;
 mod reproduce;
 mod scheme;
+mod solve;
 mod sweep;
 
 use std::collections::HashMap;

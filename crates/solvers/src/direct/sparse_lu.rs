@@ -23,13 +23,11 @@ use crate::{
     kernels::{entry, norm},
 };
 
-/// The room that pivoted factors take on a mesh, in Cholesky factors of A + Aᵀ.
+/// The room that pivoted factors usually take, in Cholesky factors of A + Aᵀ.
 const PIVOTED_FILL: usize = 6;
 
 pub(crate) struct SparseLu {
     options: Options,
-    /// The numbers in one Cholesky factor of A + Aᵀ.
-    fill: usize,
     factors: Factors,
 }
 
@@ -40,14 +38,14 @@ enum Factors {
 
 impl SparseLu {
     pub(crate) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
-        let fill = Fill::new(a)?;
         let factors = if (0..a.nrows()).all(|i| entry(a, i, i) != 0.0) {
+            let fill = Fill::new(a)?;
             options.afford(Method::SparseLu, 2 * fill.entries() + a.nnz() + 8 * a.nrows())?;
             Factors::OnDiagonal(Supernodal::new(a, &fill))
         } else {
-            Factors::Pivoted(Pivoted::new(a, options, fill.entries())?)
+            Factors::Pivoted(Pivoted::new(a, options)?)
         };
-        Ok(Self { options: *options, fill: fill.entries(), factors })
+        Ok(Self { options: *options, factors })
     }
 }
 
@@ -59,7 +57,7 @@ impl Factorisation for SparseLu {
                 if factors.factor(a) {
                     return Ok(());
                 }
-                self.factors = Factors::Pivoted(Pivoted::new(a, &self.options, self.fill)?);
+                self.factors = Factors::Pivoted(Pivoted::new(a, &self.options)?);
                 self.factor(a)
             }
         }
@@ -94,17 +92,21 @@ struct Pivoted {
 }
 
 impl Pivoted {
-    fn new(a: &Matrix, options: &Options, fill: usize) -> Result<Box<Self>, Error> {
+    fn new(a: &Matrix, options: &Options) -> Result<Box<Self>, Error> {
         // The supernodal code reserves room for the pattern of A Aᵀ, which one full column fills.
         let mut counts = vec![0usize; a.ncols()];
         a.col_indices().iter().for_each(|&j| counts[j] += 1);
         let mut params = LuSymbolicParams::default();
-        if counts.iter().any(|&count| count * count > 100 * a.nrows()) {
+        let has_full_column = counts.iter().any(|&count| count * count > 100 * a.nrows());
+        if has_full_column {
             params.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
         }
         let symbolic = factorize_symbolic_lu(transposed_view(a.pattern()), params)
             .map_err(|_| out_of_memory(Method::SparseLu))?;
-        let words = (PIVOTED_FILL * fill).min(2 * pivoted_bound(a, symbolic.col_perm()));
+        let mut words = 2 * pivoted_bound(a, symbolic.col_perm());
+        if has_full_column {
+            words = words.min(PIVOTED_FILL * Fill::new(a)?.entries());
+        }
         options.afford(Method::SparseLu, words)?;
         let scratch = symbolic
             .factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default())

@@ -9,11 +9,17 @@
 //! pair J_ij, J_ji of a tridiagonal or separable stencil into ±√|J_ij J_ji|. Pairs of like sign
 //! (diffusion) then form a symmetric matrix, whose spectral radius is α. Pairs of unlike sign
 //! (strong convection) form a skew-symmetric one, which gives β. Lanczos finds both.
+//!
+//! That ω is best for the worst error. A smooth error, such as a time step's, dies faster under a
+//! larger one, so ω - 1 is raised to a power a little below 1.
 
 use crate::{
     Matrix,
     kernels::{axpy, dot, entry, multiply, norm},
 };
+
+/// On heat matrices this shares the loss about evenly between rough and smooth errors.
+const TOWARDS_SMOOTH: f64 = 0.875;
 
 /// The relaxation factor for a matrix with no zero on its diagonal.
 pub(super) fn young(a: &Matrix) -> f64 {
@@ -31,8 +37,11 @@ pub(super) fn young(a: &Matrix) -> f64 {
     };
     let (alpha_squared, beta_squared) = (squared_radius(1.0), squared_radius(-1.0));
     // Past 1 Jacobi itself may diverge, and the theory says nothing.
-    let covered = alpha_squared < 1.0 && beta_squared.is_finite();
-    if covered { 2.0 / (1.0 + (1.0 - alpha_squared + beta_squared).sqrt()) } else { 1.0 }
+    if !(alpha_squared < 1.0 && beta_squared.is_finite()) {
+        return 1.0;
+    }
+    let omega = 2.0 / (1.0 + (1.0 - alpha_squared + beta_squared).sqrt());
+    if omega > 1.0 { 1.0 + (omega - 1.0).powf(TOWARDS_SMOOTH) } else { omega }
 }
 
 /// The largest eigenvalue ρ of a non-negative symmetric matrix, until 1 - sign ρ² is settled to 1%.

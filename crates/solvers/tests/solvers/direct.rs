@@ -166,6 +166,12 @@ fn a_singular_matrix_is_told_from_a_nearly_singular_one() {
         let deficient = whole(n - 1) * whole(n).transpose();
         assert!(matches!(condition(&deficient), Err(Error::Singular { .. })), "seed {seed}");
     }
+    let walls = mesh(20, 0.25);
+    let leaks = walls.row_iter().enumerate().map(|(i, row)| (i, i, row.values().iter().sum()));
+    let neumann = &walls - assemble(400, leaks);
+    for (a, line) in [(neumann.transpose(), "column"), (neumann, "row")] {
+        assert!(condition(&a).unwrap_err().to_string().contains(&format!("every {line} sums")));
+    }
     let hilbert =
         |n| assemble(n, (0..n * n).map(|k| (k / n, k % n, 1.0 / (k / n + k % n + 1) as f64)));
     assert_eq!(condition(&hilbert(8)).unwrap().warning(), None);

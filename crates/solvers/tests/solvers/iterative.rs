@@ -58,22 +58,35 @@ fn gauss_seidel_needs_half_of_jacobis_sweeps() {
 }
 
 #[test]
-fn the_chosen_omega_is_youngs() {
+fn the_chosen_omega_is_a_little_above_youngs() {
     for (n, lambda) in [(41, 0.5), (201, 10.0), (401, 1e4)] {
         let rho = 2.0 * lambda / (1.0 + 2.0 * lambda) * (PI / (n - 1) as f64).cos();
         let best = 2.0 / (1.0 + (1.0 - rho * rho).sqrt());
         let omega = Solver::new(&heat(n, lambda), &Method::Sor.into()).unwrap().omega().unwrap();
-        assert!((omega - best).abs() < 0.01 * (2.0 - best), "{omega} against {best}");
+        assert!(omega > best && omega - best < 0.15 * (2.0 - best), "{omega} against {best}");
     }
 }
 
 #[test]
 fn the_chosen_omega_is_near_the_best_found_by_search() {
-    for a in [heat(101, 2.0), heat(101, 30.0), heat(101, 1e3), mesh(16, 0.3), mesh(16, 2.0)] {
+    let check = |sweeps: &dyn Fn(Options) -> usize| {
         let sor = Options::from(Method::Sor).with_max_iterations(1000);
-        let search = (20..200).map(|k| iterations(&a, sor.with_omega(0.01 * f64::from(k))));
-        let (best, chosen) = (search.min().unwrap(), iterations(&a, sor));
+        let search = (20..200).map(|k| sweeps(sor.with_omega(0.01 * f64::from(k))));
+        let (best, chosen) = (search.min().unwrap(), sweeps(sor));
         assert!(chosen as f64 <= 1.25 * best as f64, "{chosen} sweeps against {best}");
+    };
+    for a in [heat(101, 2.0), heat(101, 30.0), heat(101, 1e3), mesh(16, 0.3), mesh(16, 2.0)] {
+        check(&|options| iterations(&a, options));
+    }
+    // A march from a put's payoff, whose errors soon become smooth.
+    for lambda in [1.0, 3.0, 30.0] {
+        check(&|options| {
+            let mut solver = Solver::new(&heat(101, lambda), &options).unwrap();
+            let mut x: Vec<f64> =
+                (-50..=50).map(|i| (1.0 - (f64::from(i) / 50.0).exp()).max(0.0)).collect();
+            let steps = (0..25).map(|_| solver.solve(&x.clone(), &mut x).map(|it| it.iterations()));
+            steps.sum::<Result<_, _>>().unwrap_or(usize::MAX)
+        });
     }
 }
 

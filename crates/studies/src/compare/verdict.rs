@@ -51,7 +51,7 @@ impl Standings {
         };
         let reuse = match run.solves {
             solves @ 2.. if run.iterations == 0 => {
-                format!(", and its factors serve all {solves} solves")
+                format!(", and one factorisation serves {solves} solves")
             }
             _ => String::new(),
         };

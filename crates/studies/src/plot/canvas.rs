@@ -21,8 +21,8 @@ pub(super) const SCALE: u32 = 4;
 
 pub(super) const INK: RGBColor = RGBColor(40, 44, 52);
 pub(super) const RULE: RGBColor = RGBColor(226, 229, 234);
-/// Okabe and Ito's colours, which stay distinct to the colour-blind, and three from Paul Tol.
-pub(super) const PALETTE: [RGBColor; 10] = [
+/// Okabe and Ito's colours, which stay distinct to the colour-blind, and seven from Paul Tol.
+pub(super) const PALETTE: [RGBColor; 14] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -33,6 +33,10 @@ pub(super) const PALETTE: [RGBColor; 10] = [
     RGBColor(136, 34, 85),
     RGBColor(153, 153, 51),
     RGBColor(51, 34, 136),
+    RGBColor(170, 68, 153),
+    RGBColor(136, 136, 136),
+    RGBColor(17, 119, 51),
+    RGBColor(204, 102, 119),
 ];
 
 /// Nominal pixels in drawing units.

@@ -84,7 +84,7 @@ impl Chart {
         };
         let coloured = || self.series.iter().enumerate().map(|(i, series)| (series, colour(i)));
         let mut legend: Vec<_> = coloured().filter(|entry| !entry.0.label.is_empty()).collect();
-        if legend.len() > 2 * PALETTE.len() {
+        if legend.len() > 20 {
             legend = super::surface::sample(legend.len(), 10).map(|i| legend[i]).collect();
         }
         let mut area = canvas::heading(page, &self.title, &legend)?;

@@ -1,6 +1,6 @@
 //! Claims about Jacobi, Gauss-Seidel and SOR within a time step.
 
-use thetagrid_solvers::{Method, Solver};
+use thetagrid_solvers::{Method, Solver, backslash};
 
 use super::PART;
 use crate::plot::{Chart, Series};
@@ -68,21 +68,25 @@ pub(in crate::report) const ITERATION: Topic = Topic {
 fn iteration(page: &mut Page) -> Outcome<Verdict> {
     page.prose(
         "The implicit heat matrix is diagonally dominant, so all three converge. The table counts \
-         the sweeps of the first step, to a backward error of 10<sup>−13</sup>. The lecture leaves \
+         the sweeps of a step halfway from expiry, with the edges held, to a \
+         backward error of 10<sup>−13</sup>. The lecture leaves \
          ω open; Young's formula gives the one that is best in the long run, from the spectral \
-         radius ρ of Jacobi's method.",
+         radius ρ of Jacobi's method. The solver picks a little more, which suits a time step's \
+         smooth error.",
     );
     page.equations(&["ρ = 2λ cos(π/n) / (1 + 2λ), &emsp; ω = 2 / (1 + √(1 − ρ²))"]);
     let run = Run::call().with("--type put").on("heat", 0.0, 25, 200);
     let system = run.first_step()?;
+    let level = (0..12).try_fold(system.rhs, |level, _| backslash(&system.matrix, &level))?;
+    let exact = backslash(&system.matrix, &level)?;
     let (mut counts, mut holds) = (Vec::new(), true);
     page.table(&["solver", "sweeps from zero", "from the last level", "distance from Thomas"]);
     for method in [Method::Jacobi, Method::GaussSeidel, Method::Sor] {
         let mut solver = Solver::new(&system.matrix, &method.into())?;
-        let cold = solver.solve(&system.rhs, &mut vec![0.0; system.rhs.len()])?.iterations();
-        let mut x = system.start.clone();
-        let warm = solver.solve(&system.rhs, &mut x)?.iterations();
-        let gap = x.iter().zip(&system.step).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap));
+        let cold = solver.solve(&level, &mut vec![0.0; level.len()])?.iterations();
+        let mut x = level.clone();
+        let warm = solver.solve(&level, &mut x)?.iterations();
+        let gap = x.iter().zip(&exact).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap));
         page.row(method, [cold.to_string(), warm.to_string(), rough(gap)]);
         holds &= warm < cold && gap < 1e-8;
         counts.push(warm);

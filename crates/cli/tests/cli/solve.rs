@@ -1,0 +1,71 @@
+use crate::{contents, folder_with, number, run_in};
+
+const BANNER: &str = "%%MatrixMarket matrix array real general\n";
+
+/// A folder of dense matrices, each given by its size and then its entries.
+fn matrices(files: &[(&str, &str, &str)]) -> tempfile::TempDir {
+    let text = |size, entries: &str| format!("{BANNER}{size}\n{}\n", entries.replace(' ', "\n"));
+    let texts: Vec<_> =
+        files.iter().map(|(name, size, entries)| (*name, text(size, entries))).collect();
+    folder_with(&texts.iter().map(|(name, text)| (*name, text.as_str())).collect::<Vec<_>>())
+}
+
+#[test]
+fn x_goes_to_the_file_and_the_report_to_standard_output() {
+    let folder = matrices(&[("A.mtx", "2 2", "2 2 1 3"), ("b.mtx", "2 2", "4 8 2 2")]);
+    let rows = run_in(&folder, "solve A.mtx b.mtx -o x.mtx").rows(0);
+    assert_eq!(contents(&folder, "x.mtx"), format!("{BANNER}2 2\n1.0\n2.0\n1.0\n0.0\n"));
+    assert_eq!([&rows[0]["solver"], &rows[0]["reason"]], ["thomas", "the matrix is tridiagonal"]);
+    assert_eq!((number(&rows[0], "backward_error"), number(&rows[0], "condition")), (0.0, 5.0));
+
+    let warm = run_in(&folder, "solve A.mtx b.mtx --solver sor --guess x.mtx --plot r.svg").rows(0);
+    assert_eq!(number(&warm[0], "iterations"), 0.0);
+    run_in(&folder, "solve A.mtx -o x.mtx").rows(0);
+    assert!(contents(&folder, "x.mtx").ends_with("2 1\n1.0\n1.0\n"));
+}
+
+#[test]
+fn a_failed_solve_says_why_and_writes_no_solution() {
+    let folder = matrices(&[
+        ("S.mtx", "3 3", "1 4 7 2 5 8 3 6 9"),
+        ("W.mtx", "2 2", "1 3 3 1"),
+        ("Z.mtx", "1 1", "0"),
+    ]);
+    for (line, cause) in [
+        ("S.mtx", "singular"),
+        ("Z.mtx", "singular"),
+        ("S.mtx --solver cg", "not symmetric"),
+        ("W.mtx --solver jacobi", "diverged"),
+    ] {
+        let run = run_in(&folder, &format!("solve {line} -o x.mtx"));
+        assert!(run.rows(1)[0]["status"].contains(cause) && run.stderr.contains(cause), "{line}");
+        assert!(!folder.path().join("x.mtx").exists());
+    }
+}
+
+#[test]
+fn a_nearly_singular_matrix_is_solved_with_a_warning() {
+    let folder = matrices(&[("A.mtx", "2 2", "1 1 1 1.00000000000001")]);
+    let run = run_in(&folder, "solve A.mtx");
+    assert_eq!(run.rows(0)[0]["status"], "ok");
+    assert!(run.stderr.contains("condition estimate is 4.0e14"), "{}", run.stderr);
+}
+
+#[test]
+fn bad_files_and_flags_are_refused_by_name() {
+    let folder = matrices(&[
+        ("A.mtx", "1 1", "2"),
+        ("R.mtx", "2 3", "1 2 3 4 5 6"),
+        ("T.mtx", "2 2", "1 2"),
+    ]);
+    for (line, parts) in [
+        ("R.mtx", ["R.mtx", "rectangular, 2 x 3"]),
+        ("T.mtx", ["T.mtx: line 4", "truncated"]),
+        ("A.mtx R.mtx", ["R.mtx", "2 entries"]),
+        ("A.mtx -o A.mtx", ["A.mtx", "input"]),
+        ("A.mtx --omega 1.5", ["omega 1.5", "sor"]),
+        ("A.mtx --memory-budget lots", ["lots", "500M"]),
+    ] {
+        run_in(&folder, &format!("solve {line}")).assert_refused(&parts);
+    }
+}
