@@ -52,12 +52,18 @@ impl Extrapolation {
         match self.regularity {
             Regularity::Smooth => Estimate {
                 value: later + change * self.gains[2],
-                error: knob!("SC", 0.4) * change.abs() + knob!("SR", 0.005) * correction.abs(),
+                error: knob!("SC", 0.7) * change.abs() + knob!("SR", 0.005) * correction.abs(),
             },
             Regularity::Rough => Estimate {
-                value: later + change * self.gains[2] * knob!("RG", 0.0),
-                error: knob!("RC", 1.0) * change.abs() + knob!("RR", 0.1) * correction.abs(),
+                value: later,
+                error: knob!("RC", 0.9) * change.abs() + knob!("RR", 0.08) * correction.abs(),
             },
         }
     }
+}
+
+/// The finest of three values whose error is mostly jitter, which extrapolation would only amplify.
+pub(crate) fn finest([coarse, middle, fine]: [f64; 3]) -> Estimate {
+    let changes = [fine - middle, 0.7 * (middle - coarse), 0.5 * (fine - coarse)];
+    Estimate { value: fine, error: changes.into_iter().map(f64::abs).fold(0.0, f64::max) }
 }

@@ -10,7 +10,7 @@ use crate::{ExerciseRegion, ImpliedVol, PricingError, Request, Valuation};
 
 /// The most contracts that one thread works on at once: enough to fill the batches of the few that
 /// need fine grids.
-const MOST_IN_FLIGHT: usize = 2048;
+const MOST_IN_FLIGHT: usize = 8192;
 
 /// Prices contracts to their tolerance.
 #[derive(Clone, Debug, Default)]

@@ -1,6 +1,7 @@
 //! The early-exercise boundary over time, noted at every step of one fine solve.
 
-use super::claim::{Claim, LEAST_DEVIATION};
+use super::claim::Claim;
+use super::coefficients::LEAST_DEVIATION;
 use super::descent::Descent;
 use super::period::{Period, Shape};
 use super::piecewise::Workspace;
@@ -34,24 +35,17 @@ pub(crate) fn exercise_boundary(
             "once in, it has the boundary of the option without a barrier",
         );
     }
-    if claim.is_digital() && request.contract.exercise == Exercise::American || claim.size() == 0.0
-    {
+    if claim.is_digital() && request.contract.exercise == Exercise::American || claim.size == 0.0 {
         return refuse("an American digital", "it is exercised when the spot touches the strike");
     }
 
     // The boundary lies within a few deviations of the strike, or of where interest equals yield.
-    let ratios =
-        claim.intervals.iter().map(|part| claim.coefficients(part)).map(|c| c.discount / c.carry);
+    let ratios = claim.intervals.iter().map(|part| part.coefficients).map(|c| c.discount / c.carry);
     let deepest = ratios.filter(|ratio| *ratio > 0.0).fold(1.0, f64::min).ln();
-    let spots = [deepest.max(-7.0) - (3.0 * claim.deviation()).min(4.0), 0.0];
-    let brief = Brief {
-        spots,
-        allowance: 1e-10 * claim.size(),
-        margin: 2.0,
-        whole_life: true,
-        focus: None,
-    };
-    let plan = (claim.deviation() >= 100.0 * LEAST_DEVIATION).then(|| Plan::new(&claim, &brief));
+    let spots = [deepest.max(-7.0) - (3.0 * claim.deviation).min(4.0), 0.0];
+    let brief =
+        Brief { spots, allowance: 1e-10 * claim.size, margin: 2.0, whole_life: true, focus: None };
+    let plan = (claim.deviation >= 100.0 * LEAST_DEVIATION).then(|| Plan::new(&claim, &brief));
     let Some(plan) = plan.filter(|plan| plan.resolved && plan.cost(2) <= engine.most_work()) else {
         return refuse("a vol or an expiry of zero, or nearly", "give larger ones");
     };
@@ -59,10 +53,9 @@ pub(crate) fn exercise_boundary(
     while refinement > 2 && plan.cost(refinement) > engine.most_work() / 10 {
         refinement /= 2;
     }
-    let mut survey = [Survey { claim, plan, descent: Descent::default(), failure: None }];
-    survey[0].descent.restart(refinement, Some(Subject::ExerciseRegion));
-    engine.run(&mut survey);
-    let [Survey { claim, descent, failure, .. }] = survey;
+    let mut survey = Survey { claim, plan, descent: Descent::default(), failure: None };
+    survey.descent.restart(refinement, Some(Subject::ExerciseRegion));
+    let Survey { claim, descent, failure, .. } = engine.run_one(survey);
     failure.map_or_else(|| Ok(regions(&claim, &descent.trace.watches)), |error| Err(error.into()))
 }
 
@@ -105,12 +98,12 @@ impl Task for Survey {
         self.descent.shape(&self.plan)
     }
 
-    fn begin(&mut self, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
-        self.descent.begin(&self.claim, &self.plan, workspace, values)
+    fn begin(&mut self, period: &mut Period, workspace: &mut Workspace) {
+        self.descent.begin(&self.claim, &self.plan, period, workspace);
     }
 
-    fn end(&mut self, period: Period, values: impl Iterator<Item = f64>) {
-        self.descent.end(&self.claim, &self.plan, period, values);
+    fn end(&mut self, period: &mut Period) {
+        self.descent.end(&self.claim, &self.plan, period);
     }
 
     fn fail(&mut self, error: thetagrid_solvers::Error) {

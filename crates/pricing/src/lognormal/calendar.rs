@@ -1,5 +1,6 @@
 //! A contract's life, cut at every date on which something happens or a coefficient changes.
 
+use super::coefficients::Coefficients;
 use crate::validate::SAME_TIME;
 use crate::{Curve, DividendModel, Exercise, Observation, Request};
 
@@ -44,6 +45,7 @@ pub(super) struct Interval {
     pub(super) rate: f64,
     pub(super) dividend_yield: f64,
     pub(super) vol: f64,
+    pub(super) coefficients: Coefficients,
     /// The escrow account just before the date: the value then of the dividends still to come.
     pub(super) escrow: f64,
 }
@@ -103,12 +105,18 @@ pub(super) fn intervals(request: &Request, vol: &Curve) -> Vec<Interval> {
             open => {
                 let start = open.map_or(0.0, |open| open.date.time);
                 let middle = 0.5 * (start + date.time);
+                let rates @ [rate, dividend_yield] =
+                    [market.rate.at(middle), market.dividend_yield.at(middle)];
+                let vol = vol.at(middle);
+                let coefficients =
+                    Coefficients::new(contract.option_type, rates, vol, date.time - start);
                 intervals.push(Interval {
                     start,
                     date,
-                    rate: market.rate.at(middle),
-                    dividend_yield: market.dividend_yield.at(middle),
-                    vol: vol.at(middle),
+                    rate,
+                    dividend_yield,
+                    vol,
+                    coefficients,
                     escrow: 0.0,
                 });
             }

@@ -13,30 +13,6 @@ use super::affine::Affine;
 use super::calendar::{self, Interval};
 use crate::{Curve, Exercise, Knock, Observation, OptionType, Payoff, PricingError, Request};
 
-/// Below this standard deviation of `y`, an interval's mesh would be lost in rounding.
-pub(super) const LEAST_DEVIATION: f64 = 1e-9;
-
-/// The coefficients of the equation in one interval.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Coefficients {
-    pub(super) diffusion: f64,
-    /// `rho`, at which a constant decays.
-    pub(super) discount: f64,
-    /// `delta`, at which `exp(y)` decays.
-    pub(super) carry: f64,
-}
-
-impl Coefficients {
-    pub(super) fn drift(&self) -> f64 {
-        self.discount - self.carry - self.diffusion
-    }
-
-    /// What exercising earns per year over holding, where both are worth `payoff`.
-    pub(super) fn exercise_gain(&self, payoff: Affine) -> Affine {
-        payoff.scaled(self.discount, self.carry)
-    }
-}
-
 /// The barriers, below and above in `y`. A missing one stands at infinity.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Corridor {
@@ -60,6 +36,10 @@ pub(super) struct Claim {
     pub(super) exercisable_today: bool,
     pub(super) corridor: Option<Corridor>,
     pub(super) intervals: Vec<Interval>,
+    /// The standard deviation of `y` at expiry.
+    pub(super) deviation: f64,
+    /// The order of magnitude of `u`.
+    pub(super) size: f64,
 }
 
 impl Claim {
@@ -84,7 +64,13 @@ impl Claim {
                 Exercise::Bermudan(times) => times.contains(&0.0),
             },
             corridor: None,
+            deviation: intervals
+                .iter()
+                .map(|part| part.vol * part.vol * part.length())
+                .sum::<f64>()
+                .sqrt(),
             intervals,
+            size: 0.0,
         };
         let sign = contract.option_type.sign();
         claim.payoff = match contract.payoff {
@@ -106,6 +92,7 @@ impl Claim {
             });
             claim.exercisable_today &= !claim.knocks_in();
         }
+        claim.size = claim.measure_size();
         Ok(claim)
     }
 
@@ -148,16 +135,6 @@ impl Claim {
         }
     }
 
-    pub(super) fn coefficients(&self, interval: &Interval) -> Coefficients {
-        let least = LEAST_DEVIATION * LEAST_DEVIATION / interval.length();
-        let diffusion = 0.5 * (interval.vol * interval.vol).max(least);
-        let (discount, carry) = match self.option_type {
-            OptionType::Put => (interval.rate, interval.dividend_yield),
-            OptionType::Call => (interval.dividend_yield, interval.rate),
-        };
-        Coefficients { diffusion, discount, carry }
-    }
-
     /// What an escrow account adds to the payoff of a vanilla, whose holder trades the whole spot.
     pub(super) fn escrow_payoff(&self, escrow: f64) -> Affine {
         self.portfolio(self.option_type.sign() * escrow, 0.0)
@@ -196,21 +173,13 @@ impl Claim {
         self.intervals[self.intervals.len() - 1].date.time
     }
 
-    /// The standard deviation of `y` at expiry.
-    pub(super) fn deviation(&self) -> f64 {
-        self.intervals.iter().map(|part| part.vol * part.vol * part.length()).sum::<f64>().sqrt()
-    }
-
-    /// The order of magnitude of `u`.
-    pub(super) fn size(&self) -> f64 {
+    /// The order of magnitude of the payoff and the rebates, grown by any negative rate.
+    fn measure_size(&self) -> f64 {
         let size = |part: Affine| part.constant.abs().max(part.exponential.abs());
-        let rebates = self.corridor.map_or([Affine::ZERO; 2], |corridor| corridor.rebates);
-        let discounts = self
-            .intervals
-            .iter()
-            .map(|part| self.coefficients(part).discount.min(0.0) * part.length());
-        let growth: f64 = -discounts.sum::<f64>();
-        let largest = size(self.payoff).max(size(rebates[0])).max(size(rebates[1]));
+        let largest =
+            size(self.payoff).max(self.corridor.map_or(0.0, |corridor| size(corridor.rebates[0])));
+        let growth = |part: &Interval| (-part.coefficients.discount).max(0.0) * part.length();
+        let growth: f64 = self.intervals.iter().map(growth).sum();
         if growth > 0.0 { largest * growth.exp() } else { largest }
     }
 }

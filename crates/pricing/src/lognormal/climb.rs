@@ -45,6 +45,11 @@ impl Climb {
         }
     }
 
+    /// The claim as the request has it.
+    pub(super) fn claim(&self) -> &Claim {
+        &self.scenarios[0].claim
+    }
+
     /// The work of one scenario at a refinement.
     pub(super) fn cost(&self, refinement: usize) -> u64 {
         self.plan.cost(refinement)
@@ -88,21 +93,17 @@ impl Climb {
         }
     }
 
-    pub(super) fn begin(&mut self, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
-        self.work += self.shape().map_or(0, |shape| (shape.cells + 1) * shape.steps) as u64;
+    pub(super) fn begin(&mut self, period: &mut Period, workspace: &mut Workspace) {
         let (claim, plan, descent) = self.current();
-        descent.begin(claim, plan, workspace, values)
+        descent.begin(claim, plan, period, workspace);
+        self.work += ((period.shape.cells + 1) * period.shape.steps) as u64;
     }
 
-    /// Takes back a period. If that brings a scenario to today, says which; its solution can be
-    /// read until the next period begins.
-    pub(super) fn end(
-        &mut self,
-        period: Period,
-        values: impl Iterator<Item = f64>,
-    ) -> Option<usize> {
+    /// Takes back a period. If that brings a scenario to today, says which; its solution can then
+    /// be read, until it is [released](Self::release).
+    pub(super) fn end(&mut self, period: &mut Period) -> Option<usize> {
         let (claim, plan, descent) = self.current();
-        descent.end(claim, plan, period, values);
+        descent.end(claim, plan, period);
         if descent.shape(plan).is_some() {
             return None;
         }
@@ -113,6 +114,10 @@ impl Climb {
         }
         self.take_turn(scenario + 1, self.underlying.is_some());
         Some(scenario)
+    }
+
+    pub(super) fn release(&mut self, period: &mut Period) {
+        self.descent.release(period);
     }
 
     /// Today's solution in the scenario that has just ended.

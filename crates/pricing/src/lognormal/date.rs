@@ -3,6 +3,8 @@
 //! The value just before a date is piecewise smooth. It is built as a list of pieces, so that every
 //! kink and jump is known and can be smoothed when it is sampled on the next mesh.
 
+use thetagrid_grid::Scalar;
+
 use super::affine::Affine;
 use super::calendar::Date;
 use super::claim::Claim;
@@ -40,13 +42,16 @@ impl Drop {
     }
 
     /// The share of the spot that is left, where `exp(y)` is `x`.
-    pub(super) fn share_left(&self, x: f64) -> f64 {
-        self.kept - self.cash * if self.orientation > 0.0 { x.recip() } else { x }
+    #[inline(always)]
+    pub(super) fn share_left<T: Scalar>(&self, x: T) -> T {
+        let cash = T::from(self.cash);
+        T::from(self.kept) - if self.orientation > 0.0 { cash / x } else { cash * x }
     }
 
-    /// The change in `y`, and the factor on `u`, when a positive `share` is left.
-    pub(super) fn effect(&self, share: f64) -> (f64, f64) {
-        (self.orientation * share.ln(), if self.orientation > 0.0 { 1.0 } else { share })
+    /// The change in `y`, and the factor on `u`, when a positive `share` with this logarithm is left.
+    #[inline(always)]
+    pub(super) fn effect<T: Scalar>(&self, share: T, logarithm: T) -> (T, T) {
+        if self.orientation > 0.0 { (logarithm, T::from(1.0)) } else { (-logarithm, share) }
     }
 
     /// The `y` from which the drop leads to `after`.

@@ -55,26 +55,21 @@ impl Descent {
     }
 
     pub(super) fn shape(&self, plan: &Plan) -> Option<Shape> {
-        let &Stage { cells, steps, closed, damped, .. } = plan.stages.get(self.marched)?;
-        Some(Shape {
-            cells: cells * self.refinement,
-            steps: steps * self.refinement,
-            closed,
-            damped,
-        })
+        Some(plan.stages.get(self.marched)?.shape(self.refinement))
     }
 
     pub(super) fn begin(
         &mut self,
         claim: &Claim,
         plan: &Plan,
+        period: &mut Period,
         workspace: &mut Workspace,
-        values: &mut Vec<f64>,
-    ) -> Period {
+    ) {
         let stage = &plan.stages[self.marched];
-        let steps = stage.steps * self.refinement;
+        period.shape = stage.shape(self.refinement);
+        let (steps, values) = (period.shape.steps, &mut period.values);
         let interval = &claim.intervals[stage.interval];
-        let coefficients = claim.coefficients(interval);
+        let coefficients = interval.coefficients;
         let mesh = stage.mesh(self.refinement);
         let convection = coefficients.drift() + stage.velocity;
 
@@ -107,11 +102,10 @@ impl Descent {
         if let Some(wall) = walls[ABOVE] {
             value.set([stage.edges[ABOVE], f64::INFINITY], Branch::Affine(Affine::new(wall, 0.0)));
         }
-        let gentle = stage.obstacle && knob!("GENTLE", 1.0) > 0.0;
         value.sample(
             stage.walls,
             convection * mesh.spacing / coefficients.diffusion,
-            gentle,
+            stage.obstacle,
             values,
         );
         if let Some(wall) = walls[BELOW] {
@@ -125,42 +119,42 @@ impl Descent {
             (Some(tail), _) => Carried::far(tail, x),
             (None, wall) => Carried::fixed(wall.filter(|_| !claim.knocks_in()).unwrap_or(0.0)),
         };
-        let (obstacle, obstacle_exponential) = if stage.obstacle {
-            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
-            (
-                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) },
-                claim.payoff.exponential * lowest,
-            )
-        } else {
-            (Carried::fixed(f64::NEG_INFINITY), 0.0)
-        };
+        period.edges = [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)];
+        (period.lowest, period.ratios) = (lowest, [second / lowest, highest / lowest]);
+        period.growth =
+            [-coefficients.discount, stage.velocity - coefficients.carry, stage.velocity];
+        let Compact { mass, operator, .. } =
+            Compact::new(coefficients.diffusion, convection, -coefficients.discount, mesh.spacing);
+        (period.mass, period.operator) = (mass, operator);
         let (first_step, increase) = stage.grading.steps(steps);
-        let period = Period {
-            stencils: Compact::new(
-                coefficients.diffusion,
-                convection,
-                -coefficients.discount,
-                mesh.spacing,
-            ),
-            steps: (first_step * stage.duration(), increase * stage.duration()),
-            growth: [-coefficients.discount, stage.velocity - coefficients.carry, stage.velocity],
-            edges: [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)],
-            obstacle,
-            obstacle_exponential,
-            ratios: [second / lowest, highest / lowest],
-            feed: self.feed(claim, stage, steps),
-            watch: self.subject.map(|subject| {
-                let first = Slice { mesh, values: values.clone(), tails };
-                let mut watch = Watch::new(subject, claim, stage, steps, first);
-                if let Subject::ExerciseRegion = subject {
-                    watch.notes[0] =
-                        date::exercised(claim, stage.interval, &value).unwrap_or([f64::NAN; 2]);
-                }
-                Box::new(watch)
-            }),
-        };
+        period.step_lengths = (first_step * stage.duration(), increase * stage.duration());
+
+        (period.obstacle, period.obstacle_exponential, period.grace) =
+            (Carried::fixed(f64::NEG_INFINITY), 0.0, 0.0);
+        if stage.obstacle {
+            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
+            period.obstacle =
+                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
+            period.obstacle_exponential = claim.payoff.exponential * lowest;
+            if stage.sharp && (self.marched > 0 || stage.walls != [false; 2]) {
+                // Smoothing dips below the payoff beside a kink that is not on a node. Exercise
+                // waits the few steps in which diffusion fills the dip: clipping it would cost more.
+                let lambda =
+                    coefficients.diffusion * period.step_lengths.0 / (mesh.spacing * mesh.spacing);
+                period.grace = (0.25 / lambda).sqrt().min(0.25 * steps as f64).floor();
+            }
+        }
+        period.feed = self.feed(claim, stage, steps);
+        period.watch = self.subject.map(|subject| {
+            let first = Slice { mesh, values: period.values.clone(), tails };
+            let mut watch = Watch::new(subject, claim, stage, steps, first);
+            if let Subject::ExerciseRegion = subject {
+                watch.notes[0] =
+                    date::exercised(claim, stage.interval, &value).unwrap_or([f64::NAN; 2]);
+            }
+            Box::new(watch)
+        });
         (self.slice.mesh, self.slice.tails) = (mesh, tails);
-        period
     }
 
     /// The value at each barrier that is an edge, as the stage opens.
@@ -190,25 +184,33 @@ impl Descent {
         (1..=steps).map(at_step).collect()
     }
 
-    pub(super) fn end(
-        &mut self,
-        claim: &Claim,
-        plan: &Plan,
-        period: Period,
-        values: impl Iterator<Item = f64>,
-    ) {
+    /// Takes the period's values. Its own go to the period, to be written over.
+    pub(super) fn end(&mut self, claim: &Claim, plan: &Plan, period: &mut Period) {
         let stage = &plan.stages[self.marched];
         self.marched += 1;
-        self.slice.values.clear();
-        self.slice.values.extend(values);
+        std::mem::swap(&mut self.slice.values, &mut period.values);
         self.slice.mesh.lower += stage.velocity * stage.duration();
-        self.slice.tails =
-            stage.carry_tails(claim, self.slice.tails, &self.slice.mesh, stage.times[0]);
-        if let Some(watch) = period.watch {
+        let [discount, carry, motion] = period.growth;
+        let obstacle = stage
+            .obstacle
+            .then(|| claim.exercise_value(&claim.intervals[stage.interval], stage.times[0]));
+        let lowest = period.lowest * motion;
+        self.slice.carry_tails(
+            [discount, carry / motion],
+            obstacle,
+            [lowest, lowest * period.ratios[1]],
+        );
+        if let Some(watch) = period.watch.take() {
             self.trace.watches.push(*watch);
             if plan.stages.get(self.marched).is_none_or(|next| next.opens) {
                 self.trace.slices.push(self.slice.clone());
             }
         }
+    }
+
+    /// Gives the storage of today's values back, once they have been read. A solve of one stage
+    /// then allocates nothing.
+    pub(super) fn release(&mut self, period: &mut Period) {
+        std::mem::swap(&mut self.slice.values, &mut period.values);
     }
 }

@@ -9,7 +9,7 @@ use crate::Knock;
 
 /// How far from the limit the claim's own small vol can take the price.
 pub(super) fn error(claim: &Claim) -> f64 {
-    let (price, spread) = (value(claim, claim.spot), (6.0 * claim.deviation()).exp());
+    let (price, spread) = (value(claim, claim.spot), (6.0 * claim.deviation).exp());
     [spread, spread.recip()]
         .map(|factor| (value(claim, claim.spot * factor) - price).abs())
         .into_iter()
@@ -24,7 +24,7 @@ pub(super) fn quote(claim: &Claim) -> Quote {
     let (up, down) = (at(bump) - price, price - at(-bump));
     let step = bump * claim.spot;
     let (delta, gamma) = if (up - down).abs() <= 0.01 * up.abs() {
-        let curved = (up - down).abs() > 1e-14 * (price.abs() + claim.size());
+        let curved = (up - down).abs() > 1e-14 * (price.abs() + claim.size);
         (0.5 * (up + down) / step, if curved { (up - down) / (step * step) } else { 0.0 })
     } else {
         // Beside a kink or a jump, take the side that does not cross it.

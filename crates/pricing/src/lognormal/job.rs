@@ -1,92 +1,101 @@
 //! One contract's climb up the ladder of grids, until its price is within the tolerance.
 
 use super::asian;
-use super::claim::LEAST_DEVIATION;
 use super::climb::Climb;
+use super::coefficients::LEAST_DEVIATION;
 use super::deterministic;
-use super::judgement::{Goal, Rung};
+use super::judgement::{Goal, Ladder, RUNGS};
 use super::period::{Period, Shape};
 use super::piecewise::Workspace;
 use super::plan::{Brief, Focus, Plan};
 use super::reading::Profile;
+use super::rung::{Rung, inherited_jitter};
 use super::scenario::Scenario;
 use super::schedule::Task;
-use crate::extrapolation::{Extrapolation, refinement};
+use crate::extrapolation::refinement;
 use crate::{Observation, Payoff, PricingError, Request, Valuation};
 
 /// Greeks that have not settled on a grid of this cost are as good as they will get.
-const MOST_COST_FOR_GREEKS: u64 = 1_500_000;
+const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
 
 pub(super) type Outcome = Result<Valuation, PricingError>;
 
-/// A request that needs the march, or the answer to one that does not.
-#[expect(clippy::large_enum_variant, reason = "it is taken apart at once")]
-pub(super) enum Start<'a> {
-    Job(Job<'a>),
-    Known(Outcome),
-}
-
 pub(super) struct Job<'a> {
+    /// The request, and its place in the book.
     request: &'a Request,
+    index: usize,
     goal: Goal,
     brief: Brief,
     climb: Climb,
+    ladder: Ladder,
     most_cost: u64,
     /// The level of the rung being solved, and how many rungs have been since the plan was made.
     level: u32,
     solved: u32,
-    /// The last three rungs, the finest last.
-    rungs: [Rung; 3],
-    pub(super) outcome: Option<Outcome>,
+    /// The last rungs, the finest last.
+    rungs: [Rung; RUNGS],
+    outcome: Option<Outcome>,
 }
 
 impl<'a> Job<'a> {
-    /// Takes up a valid request.
-    pub(super) fn start(request: &'a Request, greeks: bool, most_cost: u64) -> Start<'a> {
-        let scenarios = match Scenario::all(request, greeks, refinement(0)) {
-            Ok(scenarios) => scenarios,
-            Err(error) => return Start::Known(Err(error)),
-        };
+    /// Takes up a valid request, or gives the outcome of one that needs no march.
+    pub(super) fn start(
+        index: usize,
+        request: &'a Request,
+        greeks: bool,
+        most_cost: u64,
+    ) -> Result<Box<Self>, Outcome> {
+        let scenarios = Scenario::all(request, greeks, refinement(0)).map_err(Err)?;
         let (scenario, tolerance) = (&scenarios[0], request.tolerance());
         let claim = &scenario.claim;
-        if let Some(quote) = scenario.immediate() {
+        let y = claim.position(claim.spot);
+        if let Some(quote) = scenario.immediate(y) {
             let mut rung = Rung::default();
             rung.enter(0, scenario, quote);
-            return Start::Known(rung.valuation(0.0, greeks, 0).within(tolerance));
+            return Err(rung.valuation(0.0, greeks, 0).within(tolerance));
         }
-        let deviation = claim.deviation();
-        if deviation < 100.0 * LEAST_DEVIATION {
+        if claim.deviation < 100.0 * LEAST_DEVIATION {
             let limit = without_vol(&scenarios).within(tolerance);
-            if limit.is_ok() || deviation < LEAST_DEVIATION {
-                return Start::Known(limit);
+            if limit.is_ok() || claim.deviation < LEAST_DEVIATION {
+                return Err(limit);
             }
         }
 
         let unit = scenario.unit(claim.spot);
-        let goal = Goal { tolerance, greeks, size: unit * claim.size(), spot: request.market.spot };
-        let brief = goal.brief(claim, [claim.position(claim.spot); 2], unit);
+        let goal = Goal { tolerance, greeks, size: unit * claim.size, spot: request.market.spot };
+        let brief = goal.brief(claim, [y; 2], unit);
         let climb = Climb::new(scenarios, &brief);
-        if !climb.is_resolved() || climb.cost(refinement(2)) > 10 * most_cost {
-            return Start::Known(without_vol(&climb.scenarios).within(tolerance));
+        if !climb.is_resolved() || climb.cost(refinement(3)) > 10 * most_cost {
+            return Err(without_vol(&climb.scenarios).within(tolerance));
         }
-        let mut job = Self {
+        let ladder = Ladder::new(climb.claim(), &climb.plan);
+        let (level, solved, rungs, outcome) = Default::default();
+        let mut job = Box::new(Self {
             request,
+            index,
             goal,
             brief,
             climb,
+            ladder,
             most_cost,
-            level: 0,
-            solved: 0,
-            rungs: Default::default(),
-            outcome: None,
-        };
+            level,
+            solved,
+            rungs,
+            outcome,
+        });
         job.start_ladder();
-        Start::Job(job)
+        Ok(job)
+    }
+
+    /// Hands over the outcome of a job that has run to its end.
+    pub(super) fn deliver(&mut self, mut deliver: impl FnMut(usize, Outcome)) {
+        if let Some(outcome) = self.outcome.take() {
+            deliver(self.index, outcome);
+        }
     }
 
     fn start_ladder(&mut self) {
-        let mut level =
-            self.goal.first_level(&self.climb.scenarios[0].claim, self.climb.plan.regularity());
+        let mut level = self.ladder.first_level(self.climb.claim(), &self.goal);
         if knob!("DUMP", -1.0) >= 0.0 {
             level = knob!("DUMP", -1.0) as u32;
         }
@@ -97,11 +106,16 @@ impl<'a> Job<'a> {
         self.start_rung(level);
     }
 
+    fn averages_continuously(&self) -> bool {
+        self.request.contract.payoff == Payoff::Asian(Observation::Continuous)
+    }
+
     fn start_rung(&mut self, level: u32) {
         self.level = level;
-        if self.request.contract.payoff != Payoff::Asian(Observation::Continuous) {
+        if !self.averages_continuously() {
             return self.climb.start(refinement(level));
         }
+        // Its fixings are refined too, so each rung is a claim of its own.
         match Scenario::all(self.request, self.goal.greeks, refinement(level)) {
             Ok(scenarios) => {
                 let (scenario, work) = (&scenarios[0], self.climb.work);
@@ -118,9 +132,10 @@ impl<'a> Job<'a> {
 
     /// The cost of the next rung.
     fn next_cost(&self) -> u64 {
-        match self.request.contract.payoff {
-            Payoff::Asian(Observation::Continuous) => 20 * self.climb.cost(1),
-            _ => self.climb.cost(refinement(self.level + 1)),
+        if self.averages_continuously() {
+            20 * self.climb.cost(1)
+        } else {
+            self.climb.cost(refinement(self.level + 1))
         }
     }
 
@@ -133,13 +148,12 @@ impl<'a> Job<'a> {
     /// the exercise boundary that refining the whole grid would cost more.
     fn closer_focus(&self, profile: &Profile, spacing: f64) -> Option<Focus> {
         let front = profile.front_near(self.brief.spots[0])?;
-        let (distance, depth) =
-            (front.distance(self.brief.spots[0]), self.brief.focus.map_or(0, |focus| focus.depth));
-        let claim = &self.climb.scenarios[0].claim;
-        let duration = self.climb.plan.stages.last()?.times[1];
-        let deviation = claim.intervals[0].vol * duration.sqrt();
-        let shakes_price = self.rungs[2].jitter > knob!("FJ", 10.0) * self.goal.tolerance
-            && distance < knob!("FD", 0.5) * deviation;
+        let depth = self.brief.focus.map_or(0, |focus| focus.depth);
+        let deviation =
+            self.climb.claim().intervals[0].vol * self.climb.plan.stages.last()?.times[1].sqrt();
+        let distance = front.distance(self.brief.spots[0]);
+        let shakes_price = self.rungs[RUNGS - 1].jitter > knob!("FJ", 10.0) * self.goal.tolerance
+            && distance < knob!("FD", 0.3) * deviation;
         let shakes_greeks = self.goal.greeks && distance < knob!("FG", 0.5) * deviation;
         let wanted = distance > -spacing
             && (shakes_price || shakes_greeks)
@@ -150,18 +164,19 @@ impl<'a> Job<'a> {
         wanted.then_some(Focus { depth: depth + 1, exercised })
     }
 
+    /// Ends the job if the rungs so far are enough, or are all that is allowed, and else climbs on.
     fn judge(&mut self) {
         self.solved += 1;
-        if self.solved >= 3 {
-            let refinements = [2, 1, 0].map(|back| refinement(self.level - back));
-            let extrapolation = Extrapolation::new(refinements, self.climb.plan.regularity());
-            let truncation = self.goal.truncation(&self.climb.scenarios[0].claim);
-            let judgement = self.goal.judge(&extrapolation, &self.rungs, truncation);
-            let cost = self.next_cost();
+        if self.solved >= self.ladder.rungs_needed() {
+            let truncation = self.goal.truncation(self.climb.claim());
+            let mut judgement =
+                self.ladder.judge(self.level).weigh(&self.rungs, &self.goal, truncation);
             let mut enough = if judgement.error <= self.goal.tolerance {
-                judgement.greeks_settled || cost > MOST_COST_FOR_GREEKS.min(self.most_cost)
+                judgement.greeks_settled
+                    || self.next_cost()
+                        > (knob!("GC", MOST_COST_FOR_GREEKS as f64) as u64).min(self.most_cost)
             } else {
-                cost > self.most_cost
+                self.next_cost() > self.most_cost
                     || !judgement.error.is_finite()
                     || self.goal.is_beyond_rounding(judgement.error)
             };
@@ -169,15 +184,14 @@ impl<'a> Job<'a> {
                 enough = self.level as f64 >= knob!("LAST", 8.0);
             }
             if enough {
-                let mut valuation =
+                let price = &mut judgement.best.values[0];
+                *price = price.max(self.climb.scenarios[0].least_price(self.climb.claim().spot));
+                let valuation =
                     judgement.best.valuation(judgement.error, self.goal.greeks, self.climb.work);
-                valuation.price = valuation
-                    .price
-                    .max(self.climb.scenarios[0].least_price(self.climb.scenarios[0].claim.spot));
                 return self.finish(valuation.within(self.goal.tolerance));
             }
         }
-        self.rungs.rotate_left(1);
+        self.rungs.copy_within(1.., 0);
         self.start_rung(self.level + 1);
     }
 }
@@ -194,22 +208,22 @@ fn without_vol(scenarios: &[Scenario]) -> Valuation {
     rung.valuation(error, scenarios.len() > 1, 0)
 }
 
-impl Task for Job<'_> {
+impl Task for Box<Job<'_>> {
     fn shape(&self) -> Option<Shape> {
         self.climb.shape()
     }
 
-    fn begin(&mut self, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
-        self.climb.begin(workspace, values)
+    fn begin(&mut self, period: &mut Period, workspace: &mut Workspace) {
+        self.climb.begin(period, workspace);
     }
 
-    fn end(&mut self, period: Period, values: impl Iterator<Item = f64>) {
-        let Some(index) = self.climb.end(period, values) else { return };
+    fn end(&mut self, period: &mut Period) {
+        let Some(index) = self.climb.end(period) else { return };
         let (slice, profile) = self.climb.solution(index);
         let scenario = &self.climb.scenarios[index];
         let spot = scenario.claim.spot;
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
-        self.rungs[2].read(index, scenario, (slice, &profile), (spot, y));
+        self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y));
         if index == 0 && knob!("DUMP", -1.0) >= 0.0 {
             let (j, d) = profile
                 .front_near(y)
@@ -219,22 +233,33 @@ impl Task for Job<'_> {
                 self.request.tolerance.unwrap(),
                 self.brief.focus.map_or(0, |f| f.depth),
                 self.level,
-                self.rungs[2].price(),
+                self.rungs[3].values[0],
                 j,
                 d,
                 slice.mesh.spacing,
-                scenario.claim.deviation(),
+                scenario.claim.deviation,
                 self.goal.size,
                 self.climb.plan.cost(refinement(self.level)),
                 self.climb.plan.stages[0].mesh(refinement(self.level)).spacing
             );
         }
-        if index == 0
-            && self.solved == 0
-            && let Some(focus) = self.closer_focus(&profile, slice.mesh.spacing)
-        {
-            self.brief.focus = Some(focus);
-            self.climb.plan = Plan::new(&scenario.claim, &self.brief);
+        if let (0, Some(focus), Some(front)) = (index, self.brief.focus, profile.front_near(y)) {
+            let stages = &self.climb.plan.stages;
+            let wide = &stages[stages.len().saturating_sub(1 + focus.depth as usize)];
+            let (spacing, deviation) = (
+                wide.mesh(refinement(self.level)).spacing,
+                scenario.claim.intervals[0].vol * wide.times[0].sqrt(),
+            );
+            self.rungs[RUNGS - 1].jitter += scenario.unit(spot)
+                * inherited_jitter(front, spacing, front.distance(y), deviation);
+        }
+        let is_first = index == 0 && self.solved == 0;
+        let focus = if is_first { self.closer_focus(&profile, slice.mesh.spacing) } else { None };
+        self.climb.release(period);
+        if focus.is_some() {
+            self.brief.focus = focus;
+            self.climb.plan = Plan::new(self.climb.claim(), &self.brief);
+            self.ladder = Ladder::new(self.climb.claim(), &self.climb.plan);
             self.start_ladder();
         } else if self.climb.shape().is_none() {
             self.judge();

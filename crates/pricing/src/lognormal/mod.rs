@@ -5,11 +5,11 @@
 //! | Step | Modules |
 //! |---|---|
 //! | Restate it as a put-like claim | [`scenario`], [`claim`], [`calendar`], [`asian`], [`touch`] |
-//! | Choose the domain and the base grid | [`plan`], [`outlook`], [`perpetual`], [`stage`] |
+//! | Choose the domain and the base grid | [`plan`], [`stage`], [`frame`], [`outlook`], [`exercise`], [`resolution`] |
 //! | Sample the payoff, or what a date leaves | [`date`], [`piecewise`], [`smoothing`], [`regrid`] |
-//! | March, in batches | [`descent`], [`period`], [`schedule`], [`stepper`] |
+//! | March, in batches | [`descent`], [`period`], [`schedule`], [`steps`], [`stepper`] |
 //! | Read the value at the spot | [`reading`], [`quote`] |
-//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`judgement`] |
+//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`rung`], [`judgement`] |
 
 mod affine;
 mod asian;
@@ -17,33 +17,41 @@ mod boundary;
 mod calendar;
 mod claim;
 mod climb;
+mod coefficients;
 mod date;
 mod descent;
 mod deterministic;
+mod exercise;
+mod frame;
 mod interpolation;
 mod job;
 mod judgement;
 mod outlook;
 mod pack;
 mod period;
-mod perpetual;
+
 mod piecewise;
 mod plan;
 mod quote;
 mod reading;
 mod regrid;
+mod resolution;
+mod rung;
 mod scenario;
 mod schedule;
 mod slice;
 mod smoothing;
 mod stage;
 mod stepper;
+mod steps;
 mod sweep;
 mod touch;
 mod watch;
 
 pub(crate) use boundary::exercise_boundary;
-use job::{Job, Outcome, Start};
+use std::cell::RefCell;
+
+use job::{Job, Outcome};
 pub(crate) use schedule::Engine;
 pub(crate) use sweep::shared_solve;
 
@@ -54,23 +62,12 @@ pub(crate) fn price_all<'a>(
     requests: impl Iterator<Item = (usize, &'a Request)>,
     greeks: bool,
     engine: Engine,
-    mut deliver: impl FnMut(usize, Outcome),
+    deliver: impl FnMut(usize, Outcome),
 ) {
-    let expected = requests.size_hint().1.unwrap_or(0);
-    let (mut indices, mut jobs) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
-    for (index, request) in requests {
-        match Job::start(request, greeks, engine.most_work()) {
-            Start::Known(outcome) => deliver(index, outcome),
-            Start::Job(job) => {
-                indices.push(index);
-                jobs.push(job);
-            }
-        }
-    }
-    engine.run(&mut jobs);
-    for (index, job) in indices.into_iter().zip(jobs) {
-        if let Some(outcome) = job.outcome {
-            deliver(index, outcome);
-        }
-    }
+    let deliver = RefCell::new(deliver);
+    let jobs = requests.filter_map(|(index, request)| {
+        let job = Job::start(index, request, greeks, engine.most_work());
+        job.map_err(|outcome| deliver.borrow_mut()(index, outcome)).ok()
+    });
+    engine.run(jobs, |mut job| job.deliver(&mut *deliver.borrow_mut()));
 }

@@ -54,7 +54,7 @@ pub(super) struct Outlook<'a> {
 impl<'a> Outlook<'a> {
     /// `allowance` is the error that cutting off the domain may cause.
     pub(super) fn new(claim: &'a Claim, spots: [f64; 2], allowance: f64, margin: f64) -> Self {
-        let floor = (allowance / claim.size()).min(1e-3).ln() - 1.0;
+        let floor = (allowance / claim.size).min(1e-3).ln() - 1.0;
         let mut outlook = Self {
             claim,
             spots,
@@ -63,7 +63,7 @@ impl<'a> Outlook<'a> {
             margin,
             floor,
         };
-        outlook.features = outlook.features(claim.size() / allowance);
+        outlook.features = outlook.features(claim.size / allowance);
         outlook
     }
 
@@ -78,7 +78,7 @@ impl<'a> Outlook<'a> {
         let jump = 3.0;
         let feature = |levels, terminal, strength: f64| {
             let reach =
-                (2.0 * (knob!("REACH", 0.05) * strength * sensitivity).ln()).max(0.0).sqrt();
+                (2.0 * (knob!("REACH", 0.12) * strength * sensitivity).ln()).max(0.0).sqrt();
             Feature { levels, terminal, reach }
         };
         let early = claim.has_early_exercise();
@@ -107,7 +107,12 @@ impl<'a> Outlook<'a> {
     /// The totals at `time`, within interval `index`.
     fn at(&self, index: usize, time: f64) -> Milestone {
         let (interval, start) = (&self.claim.intervals[index], self.milestones[index]);
-        advanced(self.claim, interval, start, time - interval.start)
+        advanced(interval, start, time - interval.start)
+    }
+
+    /// The number of deviations beyond which the strike's kink is negligible.
+    pub(super) fn strike_reach(&self) -> f64 {
+        self.features[0].map_or(0.0, |strike| strike.reach)
     }
 
     /// The variance of `y` from today to `time`, within interval `index`.
@@ -161,7 +166,7 @@ impl<'a> Outlook<'a> {
     /// The range that the spot may reach between two times of interval `index`, in a frame that
     /// moves at `velocity` and coincides with `y` at `end`.
     pub(super) fn reach(&self, index: usize, [start, end]: [f64; 2], velocity: f64) -> [f64; 2] {
-        let coefficients = self.claim.coefficients(&self.claim.intervals[index]);
+        let coefficients = self.claim.intervals[index].coefficients;
         let (first, last) = (self.at(index, start), self.at(index, end));
         [BELOW, ABOVE].map(|side| {
             let (outward, (distance, reach)) = (OUTWARD[side], self.clearance(side, &first));
@@ -220,8 +225,8 @@ impl<'a> Outlook<'a> {
 }
 
 /// The totals `elapsed` years into an interval.
-fn advanced(claim: &Claim, interval: &Interval, start: Milestone, elapsed: f64) -> Milestone {
-    let coefficients = claim.coefficients(interval);
+fn advanced(interval: &Interval, start: Milestone, elapsed: f64) -> Milestone {
+    let coefficients = interval.coefficients;
     let mut now = start;
     now.variance += 2.0 * coefficients.diffusion * elapsed;
     now.path += coefficients.drift() * elapsed;
@@ -237,7 +242,7 @@ fn milestones(claim: &Claim) -> Vec<Milestone> {
     let mut now = Milestone::default();
     for interval in &claim.intervals {
         milestones.push(now);
-        now = advanced(claim, interval, now, interval.length());
+        now = advanced(interval, now, interval.length());
         if interval.date.pays_dividend() {
             now.path += claim.orientation() * interval.date.kept.ln();
             now.paid = now.paid * interval.date.kept + interval.date.cash / claim.strike;
@@ -247,7 +252,7 @@ fn milestones(claim: &Claim) -> Vec<Milestone> {
     milestones.push(now);
     for (index, interval) in claim.intervals.iter().enumerate().rev() {
         let (next, here) = (milestones[index + 1], &mut milestones[index]);
-        let end = here.path + claim.coefficients(interval).drift() * interval.length();
+        let end = here.path + interval.coefficients.drift() * interval.length();
         here.later_path = [
             next.later_path[0].min(next.path).min(end),
             next.later_path[1].max(next.path).max(end),
@@ -264,12 +269,12 @@ fn milestones(claim: &Claim) -> Vec<Milestone> {
 /// and the size of the change in slope there.
 fn break_even(claim: &Claim) -> ([f64; 2], f64) {
     let slopes = claim.intervals.iter().map(|interval| {
-        claim.coefficients(interval).carry.abs() * interval.length() + (1.0 - interval.date.kept)
+        interval.coefficients.carry.abs() * interval.length() + (1.0 - interval.date.kept)
     });
     let slope: f64 = slopes.sum();
-    let first = claim.coefficients(&claim.intervals[0]);
+    let first = claim.intervals[0].coefficients;
     let constant = claim.intervals.iter().all(|interval| {
-        let other = claim.coefficients(interval);
+        let other = interval.coefficients;
         !interval.date.pays_dividend()
             && (other.discount, other.carry) == (first.discount, first.carry)
     });

@@ -31,6 +31,9 @@ pub(super) struct Front {
     pub(super) free_side: f64,
     /// `J`, the jump in the second derivative.
     pub(super) jump: f64,
+    /// The second derivative a few cells away, which is much more than `J` if the mesh is too coarse
+    /// to see the boundary as smooth pasting has it.
+    pub(super) nearby_curvature: f64,
     /// The first node at which the option is held.
     first_free: usize,
     slope: f64,
@@ -60,9 +63,9 @@ impl Profile {
     pub(super) fn with_exercise(claim: &Claim, slice: &Slice, time: f64) -> Self {
         let (interval, mesh) = (&claim.intervals[0], &slice.mesh);
         let obstacle = claim.exercise_value(interval, time);
-        let coefficients = claim.coefficients(interval);
+        let coefficients = interval.coefficients;
         let gain = coefficients.exercise_gain(claim.payoff);
-        let rounding = 4e-15 * mesh.cells as f64 * claim.size();
+        let rounding = 4e-15 * mesh.cells as f64 * claim.size;
         let (ratio, mut x) = (mesh.spacing.exp(), mesh.lower.exp());
         let mut profile = Self { obstacle: Some(obstacle), ..Self::default() };
         let mut inside = false;
@@ -96,7 +99,7 @@ impl Profile {
     /// The front that is nearest to `y`.
     pub(super) fn front_near(&self, y: f64) -> Option<&Front> {
         let [Some(lowest), Some(highest)] = &self.fronts else { return None };
-        Some(if lowest.distance(y).abs() <= highest.distance(y).abs() { lowest } else { highest })
+        Some(if y < 0.5 * (lowest.position + highest.position) { lowest } else { highest })
     }
 
     pub(super) fn read(&self, slice: &Slice, y: f64) -> Reading {
@@ -118,7 +121,7 @@ impl Profile {
                 } else {
                     front.first_free
                 };
-                if front.distance(y) <= 0.0 || cells_clear < knob!("CLEAR", 2.0) && room >= 3 {
+                if front.distance(y) <= 0.0 || cells_clear < 2.0 && room >= 3 {
                     return beside(front, obstacle, y);
                 } else if room >= 8 && front.free_side > 0.0 {
                     first = front.first_free;
@@ -164,7 +167,15 @@ fn locate(
     } else {
         slope = near / distance;
     }
-    Front { position: second - free_side * distance, free_side, jump, first_free, slope, bend }
+    Front {
+        position: second - free_side * distance,
+        free_side,
+        jump,
+        nearby_curvature: 2.0 * secant * secant,
+        first_free,
+        slope,
+        bend,
+    }
 }
 
 fn beside(front: &Front, obstacle: Affine, y: f64) -> Reading {

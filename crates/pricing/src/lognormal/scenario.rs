@@ -4,7 +4,7 @@
 
 use super::asian::{self, Average};
 use super::claim::Claim;
-use super::perpetual::Perpetual;
+use super::exercise::Perpetual;
 use super::quote::Quote;
 use super::reading::Reading;
 use super::touch;
@@ -15,6 +15,7 @@ use crate::{Curve, Knock, Payoff, PricingError, Request};
 #[derive(Clone, Debug)]
 pub(super) struct Scenario {
     pub(super) claim: Claim,
+    pub(super) perpetual: Option<Perpetual>,
     average: Option<Box<Average>>,
     /// By how much the vol or the rate was nudged.
     pub(super) nudge: f64,
@@ -41,7 +42,7 @@ impl Scenario {
         }
         // Small enough for a one-sided difference, and large enough to stand clear of rounding.
         let (expiry, deviation) =
-            (request.contract.expiry.max(1e-9), base.claim.deviation().clamp(1e-4, 1.0));
+            (request.contract.expiry.max(1e-9), base.claim.deviation.clamp(1e-4, 1.0));
         let (vol_nudge, rate_nudge) =
             (1e-5 * deviation / expiry.sqrt(), 1e-5 * deviation / expiry.max(0.01));
         let mut dearer = request.clone();
@@ -59,7 +60,7 @@ impl Scenario {
     ) -> Result<Self, PricingError> {
         if let Payoff::Asian(fixings) = request.contract.payoff {
             let (claim, average) = asian::restate(request, vol, fixings, refinement)?;
-            return Ok(Self { claim, average: Some(Box::new(average)), nudge });
+            return Ok(Self { claim, perpetual: None, average: Some(Box::new(average)), nudge });
         }
         let mut claim = Claim::new(request, vol)?;
         touch::end_at_strike(&mut claim)?;
@@ -70,7 +71,7 @@ impl Scenario {
                 ("a barrier or an early-exercise digital", "set dividend_model to spot");
             return Err(PricingError::unsupported("escrowed cash dividends", with, remedy));
         }
-        Ok(Self { claim, average: None, nudge })
+        Ok(Self { perpetual: Perpetual::of(&claim), claim, average: None, nudge })
     }
 
     /// The price that one unit of `u` stands for.
@@ -104,9 +105,8 @@ impl Scenario {
 
     /// The quote of a contract that ends today: knocked out, or so deep in the money that even a
     /// perpetual option would be exercised.
-    pub(super) fn immediate(&self) -> Option<Quote> {
+    pub(super) fn immediate(&self, y: f64) -> Option<Quote> {
         let claim = &self.claim;
-        let y = claim.position(claim.spot);
         let paid = match claim.corridor {
             Some(corridor) if corridor.continuous && corridor.knock == Knock::Out => {
                 let side = [y <= corridor.levels[0], y >= corridor.levels[1]]
@@ -114,10 +114,8 @@ impl Scenario {
                     .position(|&reached| reached)?;
                 corridor.rebates[side]
             }
-            _ if claim.size() == 0.0 => claim.payoff,
-            _ => {
-                Perpetual::of(claim).filter(|bound| bound.exercises_at(y)).map(|_| claim.payoff)?
-            }
+            _ if claim.size == 0.0 => claim.payoff,
+            _ => self.perpetual.filter(|bound| bound.exercises_at(y)).map(|_| claim.payoff)?,
         };
         let quote = Quote::new(claim, claim.spot, &Reading::of_affine(paid, y, true));
         Some(Quote { price: claim.worth(paid, claim.spot), ..quote })

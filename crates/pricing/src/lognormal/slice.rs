@@ -26,6 +26,24 @@ impl Slice {
         }
     }
 
+    /// Carries the far fields on in time, over which their two parts are multiplied by `decay`. One
+    /// that falls below `obstacle` at its edge, where `exp(y)` is as in `edges`, becomes that.
+    pub(super) fn carry_tails(
+        &mut self,
+        decay: [f64; 2],
+        obstacle: Option<Affine>,
+        edges: [f64; 2],
+    ) {
+        for (tail, x) in self.tails.iter_mut().zip(edges) {
+            if let Some(tail) = tail {
+                *tail = tail.scaled(decay[0], decay[1]);
+                *tail = obstacle
+                    .filter(|obstacle| obstacle.at_exp(x) > tail.at_exp(x))
+                    .unwrap_or(*tail);
+            }
+        }
+    }
+
     /// Just past a barrier this continues the solution smoothly, as smoothing a kink there needs.
     pub(super) fn at(&self, y: f64) -> f64 {
         let position = self.mesh.locate(y);

@@ -1,8 +1,7 @@
 //! One stretch of the march, with constant coefficients on one uniform mesh.
 
-use super::affine::Affine;
-use super::claim::Claim;
 use super::outlook::{ABOVE, BELOW};
+use super::period::{Shape, Sweep};
 
 /// How a stage's steps change in length as the march goes on. Time is quadratic in the step number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +50,8 @@ pub(super) struct Stage {
     pub(super) times: [f64; 2],
     /// Whether the march enters it through its interval's date.
     pub(super) opens: bool,
+    /// Whether that date may leave a kink or a jump.
+    pub(super) sharp: bool,
     /// The mesh's extent in `y` at the end.
     pub(super) edges: [f64; 2],
     /// The rise of every node per year marched.
@@ -106,26 +107,14 @@ impl Stage {
         mesh
     }
 
-    /// The far fields of a slice on `mesh` at `time`, from those at the stage's end.
-    pub(super) fn carry_tails(
-        &self,
-        claim: &Claim,
-        tails: [Option<Affine>; 2],
-        mesh: &Mesh,
-        time: f64,
-    ) -> [Option<Affine>; 2] {
-        let interval = &claim.intervals[self.interval];
-        let (coefficients, elapsed) = (claim.coefficients(interval), self.times[1] - time);
-        let (discount, carry) =
-            ((-coefficients.discount * elapsed).exp(), (-coefficients.carry * elapsed).exp());
-        [(BELOW, 0), (ABOVE, mesh.cells)].map(|(side, node)| {
-            let held = tails[side]?.scaled(discount, carry);
-            let exercised = claim.exercise_value(interval, time);
-            Some(if self.obstacle && (exercised - held).at(mesh.node(node)) > 0.0 {
-                exercised
-            } else {
-                held
-            })
-        })
+    pub(super) fn shape(&self, refinement: usize) -> Shape {
+        let closed = if self.obstacle { Sweep::Double } else { Sweep::Closed };
+        let sweep = if self.closed { closed } else { Sweep::Open };
+        Shape {
+            cells: self.cells * refinement,
+            steps: self.steps * refinement,
+            sweep,
+            damped: self.damped,
+        }
     }
 }

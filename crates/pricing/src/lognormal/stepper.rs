@@ -4,7 +4,8 @@ use thetagrid_grid::{Stencil, StepRow};
 use thetagrid_solvers::Error;
 use thetagrid_solvers::batch::{Lanes, Obstacle, Toeplitz};
 
-use super::period::{Periods, Step};
+use super::period::Sweep;
+use super::steps::{Periods, Step};
 use crate::march::{Equations, Stepper};
 
 #[inline(always)]
@@ -17,17 +18,14 @@ impl Stepper<Periods<'_, Lanes>> for Toeplitz {
     fn advance(&mut self, step: &Step<Lanes>, values: &mut [Lanes]) -> Result<(), Error> {
         let (implicit, explicit) = (band(step.row.implicit), band(step.row.explicit));
         let obstacle = Obstacle { constant: step.constant, first: step.first, ratio: step.ratio };
-        if step.closed {
-            let edges = [step.edges[0], step.edges[2]];
-            self.step_closed(
-                &implicit,
-                &explicit,
-                &edges,
-                step.constrained.then_some(&obstacle),
-                values,
-            );
-        } else {
+        if step.sweep == Sweep::Open {
             self.step_open(&implicit, &explicit, &step.edges, &obstacle, values);
+        } else {
+            let (edges, obstacle) = (
+                [step.edges[0], step.edges[2]],
+                (step.sweep == Sweep::Double).then_some(&obstacle),
+            );
+            self.step_closed(&implicit, &explicit, &edges, obstacle, values);
         }
         Ok(())
     }
@@ -47,7 +45,7 @@ impl Equations for Step<f64> {
     }
 
     fn upper_coupling(&self) -> f64 {
-        if self.closed { 0.0 } else { Toeplitz::decay(band(self.row.implicit)) }
+        if self.sweep == Sweep::Open { Toeplitz::decay(band(self.row.implicit)) } else { 0.0 }
     }
 
     fn obstacle(&self, bounds: &mut [f64]) -> bool {
@@ -58,6 +56,6 @@ impl Equations for Step<f64> {
         }
         // The last unknown is not a value until its neighbour's share has been added.
         bounds[bounds.len() - 1] = f64::NEG_INFINITY;
-        self.constrained
+        self.constant > -1e299
     }
 }

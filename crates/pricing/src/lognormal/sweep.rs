@@ -6,16 +6,17 @@
 
 use rayon::prelude::*;
 
-use super::claim::LEAST_DEVIATION;
 use super::climb::Climb;
-use super::judgement::{Goal, Rung};
+use super::coefficients::LEAST_DEVIATION;
+use super::judgement::{Goal, Judge, Ladder, RUNGS};
 use super::period::{Period, Shape};
 use super::piecewise::Workspace;
 use super::reading::Profile;
+use super::rung::Rung;
 use super::scenario::Scenario;
 use super::schedule::{Engine, Task};
 use super::slice::Slice;
-use crate::extrapolation::{Extrapolation, refinement};
+use crate::extrapolation::refinement;
 use crate::{Payoff, Request, Valuation};
 
 /// The strikes on which each rung is judged.
@@ -35,9 +36,7 @@ pub(crate) fn shared_solve(
     let Some(sweep) = Sweep::new(request, strikes, greeks, engine.most_work()) else {
         return vec![None; strikes.len()];
     };
-    let mut sweep = [sweep];
-    engine.run(&mut sweep);
-    let [sweep] = &sweep;
+    let sweep = engine.run_one(sweep);
     strikes.par_iter().with_min_len(1024).map(|&strike| sweep.value(strike)).collect()
 }
 
@@ -51,9 +50,10 @@ struct Sweep<'a> {
     climb: Climb,
     most_cost: u64,
     level: u32,
-    /// Today's solution in each scenario, on each of the last three rungs.
+    /// Today's solution in each scenario, on each of the last rungs.
     rungs: Vec<Vec<(Slice, Profile)>>,
-    extrapolation: Option<Extrapolation>,
+    ladder: Ladder,
+    judge: Option<Judge>,
 }
 
 impl<'a> Sweep<'a> {
@@ -73,8 +73,8 @@ impl<'a> Sweep<'a> {
             claim.intervals.iter().any(|interval| interval.date.cash + interval.escrow > 0.0);
         if pays_cash
             || claim.corridor.is_some()
-            || claim.deviation() < 100.0 * LEAST_DEVIATION
-            || claim.size() == 0.0
+            || claim.deviation < 100.0 * LEAST_DEVIATION
+            || claim.size == 0.0
         {
             return None;
         }
@@ -86,10 +86,11 @@ impl<'a> Sweep<'a> {
             claim.numeraire(spot * spot / strike) * if scales { strike / spot } else { 1.0 }
         });
         let unit = units[0].max(units[1]);
-        let goal = Goal { tolerance: request.tolerance(), greeks, size: unit * claim.size(), spot };
+        let goal = Goal { tolerance: request.tolerance(), greeks, size: unit * claim.size, spot };
         let brief = goal.brief(claim, [a.min(b), a.max(b)], unit);
         let climb = Climb::new(scenarios, &brief);
-        let level = goal.first_level(&climb.scenarios[0].claim, climb.plan.regularity());
+        let ladder = Ladder::new(climb.claim(), &climb.plan);
+        let level = ladder.first_level(climb.claim(), &goal);
         if !climb.is_resolved()
             || climb.cost(refinement(level + 2)) > most_cost.min(COST_ALONE * strikes.len() as u64)
         {
@@ -105,31 +106,32 @@ impl<'a> Sweep<'a> {
             most_cost,
             level,
             rungs: vec![Vec::new()],
-            extrapolation: None,
+            ladder,
+            judge: None,
         };
         sweep.climb.start(refinement(level));
         Some(sweep)
     }
 
     fn value(&self, strike: f64) -> Option<Valuation> {
-        let (extrapolation, scenarios) = (self.extrapolation.as_ref()?, &self.climb.scenarios);
+        let (judge, scenarios) = (self.judge.as_ref()?, &self.climb.scenarios);
         let (claim, shrink) = (&scenarios[0].claim, self.goal.spot / strike);
         // The option is `factor` times the solved one, at a spot that is `shrink` times its own.
         let (spot, factor) = (claim.spot * shrink, if self.scales { shrink.recip() } else { 1.0 });
         let (y, unit) = (claim.position(spot), claim.numeraire(spot));
-        let mut rungs = [Rung::default(); 3];
-        for (rung, solutions) in rungs.iter_mut().zip(&self.rungs) {
+        let mut rungs = [Rung::default(); RUNGS];
+        for (rung, solutions) in rungs.iter_mut().rev().zip(self.rungs.iter().rev()) {
             for (index, (slice, profile)) in solutions.iter().enumerate() {
                 rung.read(index, &scenarios[index], (slice, profile), (spot, y));
             }
         }
         let goal = Goal {
             tolerance: self.goal.tolerance / factor,
-            size: unit * claim.size(),
+            size: unit * claim.size,
             spot,
             ..self.goal
         };
-        let judgement = goal.judge(extrapolation, &rungs, unit * self.allowance);
+        let judgement = judge.weigh(&rungs, &goal, unit * self.allowance);
         let mut valuation = judgement.best.valuation(
             factor * judgement.error,
             goal.greeks,
@@ -160,22 +162,20 @@ impl Task for Sweep<'_> {
         self.climb.shape()
     }
 
-    fn begin(&mut self, workspace: &mut Workspace, values: &mut Vec<f64>) -> Period {
-        self.climb.begin(workspace, values)
+    fn begin(&mut self, period: &mut Period, workspace: &mut Workspace) {
+        self.climb.begin(period, workspace);
     }
 
-    fn end(&mut self, period: Period, values: impl Iterator<Item = f64>) {
-        let Some(index) = self.climb.end(period, values) else { return };
+    fn end(&mut self, period: &mut Period) {
+        let Some(index) = self.climb.end(period) else { return };
         let (slice, profile) = self.climb.solution(index);
         let finest = self.rungs.len() - 1;
         self.rungs[finest].push((slice.clone(), profile));
         if self.climb.shape().is_some() {
             return;
         }
-        if self.rungs.len() == 3 {
-            let refinements = [2, 1, 0].map(|back| refinement(self.level - back));
-            self.extrapolation =
-                Some(Extrapolation::new(refinements, self.climb.plan.regularity()));
+        if self.rungs.len() == self.ladder.rungs_needed() as usize {
+            self.judge = Some(self.ladder.judge(self.level));
             if !self.should_climb() {
                 return;
             }
@@ -188,7 +188,7 @@ impl Task for Sweep<'_> {
 
     /// Each strike is then priced alone, and meets the failure for itself.
     fn fail(&mut self, _: thetagrid_solvers::Error) {
-        self.extrapolation = None;
+        self.judge = None;
         self.climb.stop();
     }
 }

@@ -54,7 +54,7 @@ pub(super) fn end_at_strike(claim: &mut Claim) -> Result<(), PricingError> {
 /// The most by which the payoff's value can grow by waiting, as a share of itself.
 fn waiting_gain(claim: &Claim) -> f64 {
     let gains = claim.intervals.iter().map(|interval| {
-        let gain = claim.coefficients(interval).exercise_gain(claim.payoff);
+        let gain = interval.coefficients.exercise_gain(claim.payoff);
         (-gain.at_exp(1.0) / claim.payoff.at_exp(1.0)).max(0.0) * interval.length()
     });
     gains.sum::<f64>().exp_m1()
@@ -63,7 +63,7 @@ fn waiting_gain(claim: &Claim) -> f64 {
 /// A sufficient condition: the value falls out of the money faster than it rises into it.
 fn exercises_on_touch(claim: &Claim, waiting_gain: f64) -> bool {
     claim.intervals.iter().all(|interval| {
-        let coefficients = claim.coefficients(interval);
+        let coefficients = interval.coefficients;
         let inward = (coefficients.diffusion - coefficients.drift()).max(0.0)
             * (claim.expiry() / (2.0 * coefficients.diffusion)).sqrt();
         let falling = 2.0 * (normal_density(inward) - inward * normal_cdf(-inward));

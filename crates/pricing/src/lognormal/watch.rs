@@ -60,15 +60,19 @@ impl Watch {
         };
         self.now.values.clear();
         self.now.values.extend(values);
-        let stage = Stage { interval: 0, ..self.stage };
-        self.now.tails = stage.carry_tails(&self.claim, self.first.tails, &self.now.mesh, time);
+        let (interval, mesh) = (&self.claim.intervals[0], self.now.mesh);
+        let decay = [interval.coefficients.discount, interval.coefficients.carry]
+            .map(|rate| (-rate * elapsed).exp());
+        let obstacle = self.stage.obstacle.then(|| self.claim.exercise_value(interval, time));
+        self.now.tails = self.first.tails;
+        self.now.carry_tails(decay, obstacle, [0, mesh.cells].map(|node| mesh.node(node).exp()));
         self.notes.push(match self.subject {
             Subject::Values(levels) => {
                 levels.map(|y| if y.is_finite() { self.now.at(y) } else { 0.0 })
             }
-            Subject::ExerciseRegion => {
-                exercise_region(&self.claim, &self.now, time).unwrap_or([f64::NAN; 2])
-            }
+            Subject::ExerciseRegion => obstacle
+                .and_then(|_| exercise_region(&self.claim, &self.now, time))
+                .unwrap_or([f64::NAN; 2]),
         });
     }
 
