@@ -136,7 +136,7 @@ impl Descent {
             period.obstacle =
                 Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
             period.obstacle_exponential = claim.payoff.exponential * lowest;
-            if stage.sharp && (self.marched > 0 || stage.walls != [false; 2]) {
+            if stage.stray_kink {
                 // Smoothing dips below the payoff beside a kink that is not on a node. Exercise
                 // waits the few steps in which diffusion fills the dip: clipping it would cost more.
                 let lambda =

@@ -32,6 +32,19 @@ impl Frame {
         self.edges[BELOW] + self.velocity.min(0.0) * (end - start)
     }
 
+    /// Widens the mesh as little as puts a node on `y`, and says whether it could.
+    pub(super) fn align(&mut self, y: f64, cells: usize) -> bool {
+        let (below, above, cells) = (y - self.edges[BELOW], self.edges[ABOVE] - y, cells as f64);
+        if self.walls != [false; 2] || below <= 0.0 || above <= 0.0 {
+            return false;
+        }
+        let spacing = |node: f64| (below / node).max(above / (cells - node));
+        let first = f64::from((cells * below / (below + above)) as u32).clamp(1.0, cells - 2.0);
+        let node = if spacing(first) <= spacing(first + 1.0) { first } else { first + 1.0 };
+        self.edges = [y - node * spacing(node), y + (cells - node) * spacing(node)];
+        true
+    }
+
     /// Moves each edge that lies beyond a barrier onto it.
     fn wall_in(&mut self, levels: [f64; 2]) {
         let width = self.width();
@@ -161,7 +174,7 @@ impl<'a> Framer<'a> {
             let clearance =
                 exercise::clearance(self.claim, index, times[0], self.outlook.strike_reach());
             let sure = level - clearance - (velocity * (times[1] - times[0])).max(0.0);
-            low = low.max(sure - 0.04 * (high.min(far) - sure).max(0.0));
+            low = low.max(sure - 0.02 * (high.min(far) - sure).max(0.0));
         }
         let least = 0.5 * (far - near).min(high - low);
         let edges = [low.max(near).min(far - least), high.min(far).max(near + least)];
@@ -179,8 +192,8 @@ impl<'a> Framer<'a> {
         let lengths = (bound.value_at_boundary(self.claim) / self.brief.allowance).ln().max(4.0);
         let upper = frame.edges[ABOVE].min(boundary + lengths * bound.length);
         let exercised = self.brief.focus.map_or(boundary, |focus| focus.exercised.max(boundary));
-        // The mesh is moved by up to half a cell to meet its anchor.
-        let lower = exercised - 0.04 * (upper - exercised).max(bound.length.min(frame.width()));
+        // A few exercised nodes must remain, to find the boundary by.
+let lower = exercised - knob!("PAD", 0.04) * (upper - exercised).max(bound.length.min(frame.width()));
         let lower = if lower >= bound.region[BELOW] {
             lower.max(frame.edges[BELOW])
         } else {

@@ -49,7 +49,7 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn new(claim: &Claim, brief: &Brief) -> Self {
         let plan = Self { stages: Vec::with_capacity(claim.intervals.len()), resolved: true };
-        let mut planner = Planner { claim, framer: Framer::new(claim, brief), smoothed: 0.0, plan };
+        let mut planner = Planner { claim, framer: Framer::new(claim, brief), smoothed: 0.0, kink: 0.0, since_expiry: 0.0, plan };
         for (index, interval) in claim.intervals.iter().enumerate().rev() {
             let mut end = interval.date.time.min(planner.framer.horizon());
             let mut span = Span {
@@ -104,7 +104,10 @@ struct Planner<'a> {
     framer: Framer<'a>,
     /// The variance by which the latest kink has been smoothed, at the end of the next stage.
     smoothed: f64,
-    plan: Plan,
+/// Where the payoff's kink has drifted to by then, and the variance that has smoothed it.
+kink: f64,
+since_expiry: f64,
+plan: Plan,
 }
 
 impl Planner<'_> {
@@ -122,7 +125,7 @@ impl Planner<'_> {
     fn cover(&mut self, span: Span) {
         let Span { index, times: [start, end], opens, grading, obstacle } = span;
         let (claim, interval) = (self.claim, &self.claim.intervals[index]);
-        let frame = self.framer.frame(index, span.times, obstacle);
+        let mut frame = self.framer.frame(index, span.times, obstacle);
         let coefficients = interval.coefficients;
         if obstacle && !exercise::is_possible(claim, interval, frame.lowest(span.times)) {
             return self.cover(Span { obstacle: false, ..span });
@@ -149,7 +152,7 @@ impl Planner<'_> {
             variance,
             smoothed: (!sharp).then_some(smoothed),
             spread,
-            travel: if obstacle || frame.velocity == 0.0 { travel } else { 0.0 },
+            travel: if (obstacle || frame.velocity == 0.0) && !(knob!("CALM", 1.0) > 0.0 && self.framer.starts_exercised(&frame)) { travel } else { 0.0 },
             decay: coefficients.discount.abs() * (end - start),
             jumps: claim.is_digital() || claim.corridor.is_some(),
             obstacle,
@@ -158,18 +161,27 @@ impl Planner<'_> {
         .resolution();
         self.plan.resolved &= resolution.resolves_layer;
 
-        let drop = if opens { Drop::new(claim, &interval.date) } else { Drop::NONE };
+        // A node on the payoff's kink keeps its error regular for as long as the mesh can see it.
+        if opens {
+            self.kink = Drop::new(claim, &interval.date).origin(self.kink);
+        }
+        let is_first = self.plan.stages.is_empty();
+        let unsmoothed = self.since_expiry.sqrt() * (resolution.cells as f64) < 0.25 * frame.width();
+        let aligned = unsmoothed && frame.align(self.kink, resolution.cells);
+        self.kink -= coefficients.drift() * (end - start);
+        self.since_expiry += variance;
+
         let is_island =
             obstacle && !self.framer.starts_exercised(&frame) && exercise::may_be_island(claim);
         self.plan.stages.push(Stage {
             interval: index,
             times: span.times,
             opens,
-            sharp,
-            edges: frame.edges,
+stray_kink: sharp && !(is_first && aligned && !interval.date.pays_dividend()),
+edges: frame.edges,
             velocity: frame.velocity,
             walls: frame.walls,
-            anchor: drop.origin(self.anchor()),
+            
             cells: resolution.cells,
             steps: resolution.steps,
             grading,
@@ -187,13 +199,5 @@ impl Planner<'_> {
             || date.bermudan
             || claim.corridor.is_some() && date.monitored
             || date.pays_dividend() && (exercised_before_drop || claim.corridor.is_some())
-    }
-
-    /// Where the payoff's kink has drifted to. A node there keeps its error regular under refinement.
-    fn anchor(&self) -> f64 {
-        self.plan.stages.last().map_or(0.0, |stage| {
-            stage.anchor
-                - self.claim.intervals[stage.interval].coefficients.drift() * stage.duration()
-        })
     }
 }

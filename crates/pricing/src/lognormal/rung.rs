@@ -81,7 +81,7 @@ fn jitter(scenario: &Scenario, front: &Front, spacing: f64, y: f64) -> f64 {
 /// then take over for a last `deviation`. The boundary absorbs most of it.
 pub(super) fn inherited_jitter(front: &Front, spacing: f64, distance: f64, deviation: f64) -> f64 {
     let smoothed = (1.0 + deviation / (3.0 * spacing)).powi(-1);
-    knob!("IJ", 1.0)
+    0.5
         * SHAKING
         * front.jump
         * spacing

@@ -51,7 +51,7 @@ impl Engine {
     /// The most nodes times steps that one grid may take: about a second's worth.
     pub(super) fn most_work(self) -> u64 {
         match self {
-            Self::Kernel(_) => 100_000_000,
+            Self::Kernel(_) => 250_000_000,
             Self::Matrix(_) => 10_000_000,
         }
     }

@@ -50,16 +50,14 @@ pub(super) struct Stage {
     pub(super) times: [f64; 2],
     /// Whether the march enters it through its interval's date.
     pub(super) opens: bool,
-    /// Whether that date may leave a kink or a jump.
-    pub(super) sharp: bool,
+    /// Whether that date may leave a kink or a jump between two nodes.
+pub(super) stray_kink: bool,
     /// The mesh's extent in `y` at the end.
     pub(super) edges: [f64; 2],
     /// The rise of every node per year marched.
     pub(super) velocity: f64,
     /// Which edges are barriers.
     pub(super) walls: [bool; 2],
-    /// A `y` to put a node on, if no wall prevents it.
-    pub(super) anchor: f64,
     /// The base numbers of cells and of steps.
     pub(super) cells: usize,
     pub(super) steps: usize,
@@ -99,12 +97,7 @@ impl Stage {
     pub(super) fn mesh(&self, refinement: usize) -> Mesh {
         let cells = self.cells * refinement;
         let spacing = (self.edges[ABOVE] - self.edges[BELOW]) / cells as f64;
-        let mut mesh = Mesh { lower: self.edges[BELOW], spacing, cells };
-        let position = mesh.locate(self.anchor);
-        if self.walls == [false; 2] && position > 0.0 && position < cells as f64 {
-            mesh.lower = self.anchor - spacing * ((position + 0.5) as usize) as f64;
-        }
-        mesh
+        Mesh { lower: self.edges[BELOW], spacing, cells }
     }
 
     pub(super) fn shape(&self, refinement: usize) -> Shape {
