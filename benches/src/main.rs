@@ -3,6 +3,7 @@
 //! `thetagrid-timer JOB ARGUMENT...` prints one `name value` line for each figure.
 
 mod lecture;
+mod pricing;
 mod solvers;
 
 use std::{error::Error, time::Instant};
@@ -19,6 +20,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         ["matrix", method, path] => solvers::matrix(method.parse()?, path),
         ["lecture", time, space] => lecture::implicit_call(time.parse()?, space.parse()?),
+        ["alone", path] => pricing::alone(path),
+        ["kernel", nodes] => pricing::kernel(nodes.parse()?),
+        ["frontier", path, ref points @ ..] => pricing::frontier(path, points),
         _ => Err(format!("no job is called {arguments:?}; see benches/src/main.rs").into()),
     }?;
     figures.iter().for_each(|(name, value)| println!("{name} {value:e}"));
