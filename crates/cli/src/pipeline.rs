@@ -1,6 +1,9 @@
 //! Overlaps reading and writing with the work, in order and in flat memory.
 
-use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+use rayon::ScopeFifo;
 
 use crate::outcome::Fatal;
 
@@ -13,23 +16,61 @@ pub(crate) trait Ends: Send {
     fn write(&mut self, output: Self::Output) -> Result<(), Fatal>;
 }
 
-/// Runs in rounds. While the threads work on one round, one of them first writes the round before
-/// and reads the round after. No thread ever waits on a lock, so `work` is free to use the pool.
+/// Makes each input a task. A task ends by writing whatever is next in order, and reading an input
+/// for each output written. No thread waits for another's work, so `work` is free to use the pool.
 pub(crate) fn run<E: Ends>(
     ends: &mut E,
     work: impl Fn(E::Input) -> E::Output + Sync,
 ) -> Result<(), Fatal> {
-    // Two inputs a thread leave something to steal for whichever was not kept by the files.
-    let width = 2 * rayon::current_num_threads() - 1;
-    let mut turn = |outputs: Vec<E::Output>| -> Result<Vec<E::Input>, Fatal> {
-        outputs.into_iter().try_for_each(|output| ends.write(output))?;
-        std::iter::from_fn(|| ends.read().transpose()).take(width).collect()
-    };
-    let (mut inputs, mut outputs) = (turn(Vec::new())?, Vec::new());
-    while !inputs.is_empty() {
-        let round = || inputs.into_par_iter().with_max_len(1).map(&work).collect();
-        let (next, done) = rayon::join(|| turn(outputs), round);
-        (inputs, outputs) = (next?, done);
+    let state = State { ends, waiting: BTreeMap::new(), read: 0, written: 0, is_drained: false };
+    let pipeline = Pipeline { state: Mutex::new(Ok(state)), work };
+    rayon::scope_fifo(|scope| pipeline.turn(scope, None));
+    pipeline.state.into_inner().expect("the scope passes on any panic").map(drop)
+}
+
+struct Pipeline<'e, E: Ends, W> {
+    state: Mutex<Result<State<'e, E>, Fatal>>,
+    work: W,
+}
+
+struct State<'e, E: Ends> {
+    ends: &'e mut E,
+    /// Outputs that finished before their turn, by their place in the order.
+    waiting: BTreeMap<usize, E::Output>,
+    read: usize,
+    written: usize,
+    is_drained: bool,
+}
+
+impl<E: Ends, W: Fn(E::Input) -> E::Output + Sync> Pipeline<'_, E, W> {
+    fn turn<'s>(&'s self, scope: &ScopeFifo<'s>, finished: Option<(usize, E::Output)>) {
+        let Ok(mut guard) = self.state.lock() else { return };
+        let Ok(state) = &mut *guard else { return };
+        state.waiting.extend(finished);
+        let start = |place, input| {
+            scope.spawn_fifo(move |scope| self.turn(scope, Some((place, (self.work)(input)))));
+        };
+        if let Err(error) = state.advance(start) {
+            *guard = Err(error);
+        }
     }
-    outputs.into_iter().try_for_each(|output| ends.write(output))
+}
+
+impl<E: Ends> State<'_, E> {
+    fn advance(&mut self, start: impl Fn(usize, E::Input)) -> Result<(), Fatal> {
+        while let Some(output) = self.waiting.remove(&self.written) {
+            self.ends.write(output)?;
+            self.written += 1;
+        }
+        // Enough in flight that one slow input leaves no thread idle.
+        let width = 3 * rayon::current_num_threads() - 2;
+        while !self.is_drained && self.read < self.written + width {
+            match self.ends.read()? {
+                Some(input) => start(self.read, input),
+                None => self.is_drained = true,
+            }
+            self.read += 1;
+        }
+        Ok(())
+    }
 }

@@ -97,7 +97,7 @@ fn readings(text: &str) -> Option<(Option<Date>, Option<Date>)> {
         (Some(month), &[day, year]) => civil(year, month, day),
         (None, &[all]) if all.len() == 8 => civil(&all[..4], &all[4..6], &all[6..]),
         (None, &[all]) if all == text => unix_midnight(all),
-(None, &[year, month, day]) if year.len() == 4 => civil(year, month, day),
+        (None, &[year, month, day]) if year.len() == 4 => civil(year, month, day),
         // In 26-06-18 the year could be at either end.
         (None, &[first, second, year]) if year.len() == 4 || !day_part.contains('-') => {
             return Some((civil(year, second, first), civil(year, first, second)));

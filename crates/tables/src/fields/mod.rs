@@ -131,16 +131,18 @@ impl<'a> Fields<'a> {
 
     #[inline]
     fn fill(&mut self, field: Field, value: Value<'a>) -> bool {
-        let value = match value {
-            Value::Text(text) if !is_tidy(text) => tidied(field, text),
-            _ => value,
-        };
-        let is_filled = !matches!(value, Value::Empty);
-        if is_filled {
-            self.values[field as usize] = value;
-            self.filled |= field.bit();
+        let slot = &mut self.values[field as usize];
+        match value {
+            Value::Empty | Value::Text("") => return false,
+            Value::Number(number) => *slot = Value::Number(number),
+            Value::Text(text) if is_tidy(text) => *slot = Value::Text(text),
+            Value::Text(text) => match tidied(field, text) {
+                Some(text) => *slot = Value::Text(text),
+                None => return false,
+            },
         }
-        is_filled
+        self.filled |= field.bit();
+        true
     }
 
     /// Whether the field has a value.
@@ -190,7 +192,7 @@ fn is_tidy(text: &str) -> bool {
 }
 
 /// `text` without padding or a spreadsheet's text marker, or nothing if it only says "nothing".
-fn tidied(field: Field, text: &str) -> Value<'_> {
+fn tidied(field: Field, text: &str) -> Option<&str> {
     let is_padding = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}' | '\u{feff}');
     let text = text.trim_matches(is_padding).trim_matches('\'');
     let says_nothing = ["-", "--", "–", "—", "na", "n/a", "null", "none", "nil"]
@@ -201,5 +203,5 @@ fn tidied(field: Field, text: &str) -> Value<'_> {
         use Field::{Expiry, Rate, Spot, Strike, Yield};
         matches!(field, Spot | Strike | Expiry | Rate | Yield)
     };
-    if text.is_empty() || (says_nothing && !is_needed) { Value::Empty } else { Value::Text(text) }
+    (!text.is_empty() && (is_needed || !says_nothing)).then_some(text)
 }

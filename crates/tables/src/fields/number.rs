@@ -41,6 +41,26 @@ pub(crate) enum NumberFault {
 const CURRENCIES: [&str; 14] =
     ["$", "€", "£", "¥", "₹", "₩", "USD", "EUR", "GBP", "JPY", "INR", "CHF", "CAD", "AUD"];
 
+/// Reads a number as Rust spells it. Most are short decimals, whose digits and power of ten are
+/// both exact as floats, so that one division rounds correctly (Clinger 1990).
+#[inline]
+pub(crate) fn plain(text: &str) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    if !(1..=POWERS.len()).contains(&text.len()) {
+        return text.parse().ok();
+    }
+    let (mut digits, mut point) = (0_i64, None);
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            b'.' if at > 0 && point.is_none() => point = Some(at),
+            _ => return text.parse().ok(),
+        }
+    }
+    Some(digits as f64 / POWERS[point.map_or(0, |at| text.len() - 1 - at)])
+}
+
 /// Reads `text` times ten to the `power`. Scaling the digits, and not the value, makes `5.72%`
 /// the very same number as `0.0572`.
 pub(crate) fn parse(text: &str, kind: Kind, marks: Marks, power: i32) -> Result<f64, NumberFault> {

@@ -49,9 +49,9 @@ mod words {
     ];
 }
 
-/// The fields of an ordinary option, which every purpose but a smile reads.
+/// The fields of an ordinary option. A row that has no others skips the checks for them.
 const ORDINARY: u64 = {
-    use Field::{Exercise, Expiry, Rate, Spot, Strike, Tol, Type, Yield};
+    use Field::{Exercise, Expiry, Quote, Rate, Spot, Strike, Tol, Type, Vol, Yield};
     Type.bit()
         | Exercise.bit()
         | Spot.bit()
@@ -59,6 +59,8 @@ const ORDINARY: u64 = {
         | Expiry.bit()
         | Rate.bit()
         | Yield.bit()
+        | Vol.bit()
+        | Quote.bit()
         | Tol.bit()
 };
 
@@ -174,9 +176,11 @@ impl Fields<'_> {
             }
         }
         let expiry = self.expiry()?.ok_or_else(|| self.missing_term(Field::Expiry))?;
-        let contract = Contract::new(option_type, strike, expiry)
-            .with_exercise(self.exercise()?)
-            .with_payoff(self.payoff()?);
+        let contract = Contract::new(option_type, strike, expiry).with_exercise(self.exercise()?);
+        if self.filled & !ORDINARY == 0 {
+            return Ok(contract);
+        }
+        let contract = contract.with_payoff(self.payoff()?);
         Ok(match self.barrier()? {
             Some(barrier) => contract.with_barrier(barrier),
             None => contract,

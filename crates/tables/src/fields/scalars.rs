@@ -18,7 +18,13 @@ impl Fields<'_> {
     /// The field's finite number, if it is filled in.
     #[inline]
     pub fn number(&self, field: Field) -> Result<Option<f64>, FieldError> {
-        Ok(self.measure(field)?.map(|(number, _)| number))
+        if !self.is_filled(field) {
+            return Ok(None);
+        }
+        match self.plain(field) {
+            Some(number) => Ok(Some(number)),
+            None => Ok(self.measure(field)?.map(|(number, _)| number)),
+        }
     }
 
     /// The field's whole number, if it is filled in.
@@ -63,21 +69,18 @@ impl Fields<'_> {
         let conventions = self.conventions(field);
         let number = match self.values[field as usize] {
             _ if conventions.units[field as usize] != Unit::Natural => return None,
-            Value::Text(text) if conventions.marks.favour_point() => text.parse().ok()?,
+            Value::Text(text) if conventions.marks.favour_point() => number::plain(text)?,
             Value::Number(number) => number,
             _ => return None,
         };
         number.is_finite().then_some(number)
     }
 
-    #[inline]
     pub(super) fn measure(&self, field: Field) -> Result<Option<Measure>, FieldError> {
         if !self.is_filled(field) {
             return Ok(None);
         }
-        if let Some(number) = self.plain(field) {
-            return Ok(Some((number, None)));
-        }
+
         let conventions = self.conventions(field);
         let (kind, unit) = (field.entry().kind, conventions.units[field as usize]);
         let measure = match self.values[field as usize] {
@@ -203,7 +206,7 @@ pub(super) fn read(
         None => (text, Some(unit).filter(|&unit| unit != Unit::Natural)),
     };
     let unit = stated.unwrap_or_default();
-    let plain = digits.parse::<f64>().ok().filter(|it| it.is_finite());
+    let plain = number::plain(digits).filter(|it| it.is_finite());
     let number = match plain.filter(|_| marks.favour_point() && unit.power() == 0) {
         Some(number) => number,
         None => number::parse(digits, kind, marks, unit.power())?,

@@ -88,8 +88,11 @@ impl Body {
         };
         let is_header =
             || row.cells().map(|cell| cell.trim_start_matches('\u{feff}')).eq(&self.header);
-        let is_rule = || row.fault().is_none() && row.cells().all(|cell| cell.bytes().all(|it| b"-:".contains(&it)));
- is_rule() || is_remark() || is_header()
+        let is_rule = || {
+            row.fault().is_none()
+                && row.cells().all(|cell| cell.bytes().all(|it| b"-:".contains(&it)))
+        };
+        is_rule() || is_remark() || is_header()
     }
 
     fn misshapen(&self, row: Record<'_>) -> Option<String> {

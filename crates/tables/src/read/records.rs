@@ -203,6 +203,15 @@ impl<'a> Record<'a> {
         self.entry.fault.as_deref()
     }
 
+    /// Whether every cell is empty or starts with a letter or a digit.
+    #[inline]
+    pub(super) fn starts_plainly(self) -> bool {
+        let bytes = self.text.as_bytes();
+        self.spans.iter().all(|span| {
+            span.start == span.end || bytes[span.start as usize].is_ascii_alphanumeric()
+        })
+    }
+
     /// The whole row, if it is already spelt as CSV.
     #[inline]
     pub(super) fn plain_csv(self) -> Option<&'a str> {

@@ -96,7 +96,7 @@ impl<'a> Row<'a> {
         if layout.echoes_input
             && record.len() == layout.echoes.len()
             && let Some(line) = record.plain_csv()
-            && !record.cells().any(is_formula)
+            && (record.starts_plainly() || !record.cells().any(is_formula))
             && rows.try_start_with_csv(line, record.len())
         {
             return;

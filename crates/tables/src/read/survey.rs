@@ -34,7 +34,9 @@ pub(super) fn survey(
     body.fill(&mut sample, SAMPLE_ROWS)?;
 
     let names = body.chain.as_ref().map_or(&body.header, |chain| &chain.names).clone();
-    let is_symbol = |column| sample.len() == 0 || sample.iter().any(|row| Symbol::parse(row.cell(column)).is_some());
+    let is_symbol = |column| {
+        sample.len() == 0 || sample.iter().any(|row| Symbol::parse(row.cell(column)).is_some())
+    };
     let mut columns = Columns::matched(names, options, is_symbol)?;
     let mut evidence = Evidence::gather(&columns, sample.iter());
     if evidence.wants_more() {

@@ -42,7 +42,7 @@ impl Rows {
     ///
     /// # Panics
     /// If the row already has a cell for every column.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, cell: Cell<'_>) {
         let key = &self.keys[self.column];
         match self.format {
@@ -98,7 +98,7 @@ fn shortest(value: f64, out: &mut Vec<u8>) {
     out.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
 }
 
-#[inline]
+#[inline(always)]
 fn csv(cell: Cell<'_>, out: &mut Vec<u8>) {
     match cell {
         Cell::Empty => {}

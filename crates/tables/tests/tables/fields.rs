@@ -125,6 +125,11 @@ proptest! {
     #![proptest_config(seeded(500))]
 
     #[test]
+    fn a_decimal_is_the_nearest_float(text in "[0-9]{1,9}(\\.[0-9]{0,9})?") {
+        prop_assert_eq!(request(&[(Spot, &text)]).unwrap().market().spot(), text.parse::<f64>().unwrap());
+    }
+
+    #[test]
     fn a_percentage_is_the_same_bits_as_its_fraction(digits in 0_u32..1_000_000) {
         let percent = format!("{}.{:04}%", digits / 10_000, digits % 10_000);
         prop_assert_eq!(request(&[(Rate, &percent)]), request(&[(Rate, &format!("0.{digits:06}"))]));

@@ -42,7 +42,7 @@ impl Scanner {
             let end = match window.starts_with('{') {
                 true => object_end(window.as_bytes(), !self.is_array && !self.is_first),
                 false if super::is_remark(window) => window.find('\n'),
- false => window.find(['\n', '{']),
+                false => window.find(['\n', '{']),
             };
             let limit = if may_wrap { MAX_JSON_DOCUMENT_BYTES } else { MAX_LINE_BYTES };
             if end.unwrap_or(window.len()) > limit {
