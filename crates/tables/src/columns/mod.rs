@@ -237,7 +237,7 @@ impl Columns {
         let flags = missing.iter().map(|field| field.flag()).collect::<Vec<_>>().join(", ");
         if self.names.is_empty() {
             return Err(ReadError::new(format!(
-                "missing {names}: give {flags}, or a file that has them"
+                "missing {names}: give {flags}, or a file that has them (- for standard input)"
             )));
         }
         let is_unread = |column: &usize| self.bound.iter().all(|bound| bound.1 != *column);

@@ -218,6 +218,11 @@ impl Field {
         }
     }
 
+    /// The largest rate, yield or vol that is believed without a percent sign.
+    pub(crate) fn largest_bare(self) -> f64 {
+        if self == Self::Vol { 5.0 } else { 1.0 }
+    }
+
     pub(crate) fn is_of_heston(self) -> bool {
         (Self::HestonV0 as u8..=Self::HestonRho as u8).contains(&(self as u8))
     }

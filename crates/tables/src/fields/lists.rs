@@ -39,8 +39,9 @@ impl Fields<'_> {
     /// Refuses a bare number that is far likelier to be a percentage without its sign.
     #[inline]
     fn not_a_percentage(&self, field: Field, (value, unit): Measure) -> Result<f64, FieldError> {
-        let is_suspect = if field == Field::Vol { value > 5.0 } else { value.abs() > 1.0 };
-        if unit.is_some() || !is_suspect {
+        // A negative vol is wrong in any unit, as the pricer will say.
+        let size = if field == Field::Vol { value } else { value.abs() };
+        if unit.is_some() || size <= field.largest_bare() {
             return Ok(value);
         }
         let shifted = |power: i32| format!("{value}e{power}").parse().unwrap_or(value);

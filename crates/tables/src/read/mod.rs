@@ -12,6 +12,7 @@ mod open;
 mod options;
 mod records;
 mod row;
+mod surprises;
 mod survey;
 mod text;
 mod workbook;

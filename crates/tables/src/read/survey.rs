@@ -7,11 +7,10 @@ use super::header::{self, Header};
 use super::open::{FileKind, Opened};
 use super::records::{Record, Records};
 use super::row::{Echo, Layout};
+use super::surprises::{column_surprises, unread_title};
 use super::{ReadError, ReadOptions};
-use crate::fields::excerpt;
 use crate::fields::number::Marks;
 use crate::fields::symbol::Symbol;
-use crate::fields::unit::Unit;
 use crate::limits::MAX_COLUMNS;
 use crate::{Columns, DateOrder, Field, Purpose};
 
@@ -61,7 +60,7 @@ pub(super) fn survey(
             titles.filter_map(|title| unread_title(title, &columns, kind)).collect();
         columns.warnings.extend(unread);
     }
-    warn_of_surprises(&mut columns, &sample, options);
+    columns.warnings.extend(column_surprises(&columns, &sample, options));
     if let Err(error) = columns.check_required() {
         let mut lines = vec![error.to_string()];
         lines.extend(columns.warnings.iter().map(|warning| format!("  note: {warning}")));
@@ -120,44 +119,6 @@ fn body(file: Opened, header: Header, purpose: Purpose) -> Result<Body, ReadErro
         place: kind.place(),
         warnings,
     })
-}
-
-/// A warning if a title line looks as if it sets a field, as `Yield: 2%` does.
-fn unread_title(title: Record<'_>, columns: &Columns, kind: FileKind) -> Option<String> {
-    let field = (0..title.len()).find_map(|column| {
-        let cell = title.cell(column);
-        let (name, value) = cell.split_once([':', '=']).unwrap_or((cell, ""));
-        let field =
-            Field::from_name(name).filter(|&it| it != Field::Date && !columns.supplies(it))?;
-        (!value.is_empty() || !title.cell(column + 1).is_empty()).then_some(field)
-    })?;
-    let (place, number, flag) = (kind.place(), title.number(), field.flag());
-    Some(format!("{place} {number} is above the header, so its {field} is not read; give {flag}"))
-}
-
-/// Warns of readings that follow the rules and may still not be what the user meant.
-fn warn_of_surprises(columns: &mut Columns, sample: &Records, options: &ReadOptions) {
-    for &(field, column) in columns.bound.iter().filter(|_| sample.len() > 0) {
-        let name = excerpt(&columns.names[column]);
-        let mut cells = sample.iter().map(|row| row.cell(column));
-        let has_flag = options.defaults.iter().any(|default| default.0 == field);
-        if has_flag && options.purpose != Purpose::Smile && !cells.clone().any(str::is_empty) {
-            columns.warnings.push(format!(
-                "{} fills only the empty cells of column {name}; to use it for every row, add --ignore '{}'",
-                field.flag(),
-                columns.names[column]
-            ));
-        }
-        let usual_least = if field == Field::Vol { 1.0 } else { 0.1 };
-        let is_tiny = |cell: &str| {
-            cell.replace(',', ".").parse::<f64>().is_ok_and(|it| it.abs() < usual_least)
-        };
-        if columns.cells.units[field as usize] == Unit::Percent && cells.all(is_tiny) {
-            columns.warnings.push(format!(
-                "column {name} is in percent, so 0.05 there means 0.05%; rename it {field} if it holds fractions"
-            ));
-        }
-    }
 }
 
 /// A book's columns as they came. A chain leads with its contracts' terms in standard spelling.

@@ -116,6 +116,11 @@ fn readings_that_may_surprise_are_warned_of() {
         &read("type,spot,strike,expiry,rate,vol %\nput,100,95,1,0.05,0.2").warnings[0],
         &["percent"],
     );
+    let rates: String = ["4", "5", "0.5"].map(|rate| format!("put,100,95,1,{rate},0.2\n")).concat();
+    assert_mentions(
+        &read(format!("{HEADER}\n{rates}")).warnings[0],
+        &["looks like percentages", "`rate %`"],
+    );
     let shadowed = try_read(
         format!("{HEADER}\nput,100,95,1,0.05,0.2"),
         &options().with_default(Field::Vol, "0.3"),

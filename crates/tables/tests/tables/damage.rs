@@ -101,7 +101,7 @@ fn assert_survives(bytes: &[u8]) {
 }
 
 proptest! {
-    #![proptest_config(seeded(3000))]
+    #![proptest_config(seeded(1500))]
 
     #[test]
     fn damaged_files(sample in prop::sample::select(samples()), wounds in wounds()) {

@@ -86,7 +86,7 @@ fn titles_empty_rows_and_joined_files() {
     let forms = [
         format!("Options book, March\nDate,2026-03-02\n\n{header}\n\n  \n{rows},,,,\n"),
         format!("{header}\n,,-,-,-,-,-,-,,\n{rows}"),
- format!("```csv\n{BOOK}```\n"),
+        format!("```csv\n{BOOK}```\n"),
         format!("{BOOK}\u{feff}{header}\n# checked\n"),
         format!("{BOOK}Total,,1350.5,1395.25,,,,,,\n"),
     ];
@@ -135,7 +135,8 @@ fn date_spellings() {
     for date in [
         "2026-06-18",
         "2026/6/18",
-        "20260618", "1781740800000",
+        "20260618",
+        "1781740800000",
         "2026-06-18T16:00:00-04:00",
         "2026-06-18 00:00:00",
         "18/06/2026",

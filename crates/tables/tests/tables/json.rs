@@ -18,7 +18,7 @@ fn arrays_lines_and_wrappers() {
         format!("\u{feff}[{FIRST},{SECOND}]"),
         format!("{}\r\n\r\n{}", on_one_line(FIRST), on_one_line(SECOND)),
         format!("// a {{book}}\n{FIRST}\n{}", SECOND.replace("]}", "],}")),
- format!("```json\n{FIRST}\n{SECOND}\n```"),
+        format!("```json\n{FIRST}\n{SECOND}\n```"),
         format!("{{\"version\": 1, \"options\": [\n{FIRST},\n{SECOND}]}}"),
     ];
     for form in forms {
