@@ -98,7 +98,8 @@ impl Solver {
         }
 
         // An alternating ramp catches the matrices on which the ascent stalls.
-        let ramp = |i: usize| (1.0 + i as f64 / n as f64) * if i % 2 == 0 { 0.5 } else { -0.5 };
+        let ramp =
+            |i: usize| (1.0 + i as f64 / n as f64) * if i.is_multiple_of(2) { 0.5 } else { -0.5 };
         let weights: Vec<f64> = (0..n).map(ramp).collect();
         let b: Vec<f64> = weights.iter().map(|weight| weight * size).collect();
         Ok(estimate.max(one_norm(&solve(self, &b)?) / one_norm(&weights)))

@@ -82,6 +82,9 @@ impl Stop {
             Self::Diverged if method.is_stationary() => {
                 "the matrix is too far from diagonal dominance, so use a direct solver"
             }
+            Self::IterationLimit | Self::TimeLimit if method == Method::PolicyIteration => {
+                "use a coarser mesh, or brennan-schwartz if the matrix is tridiagonal"
+            }
             Self::TimeLimit => "raise the limit, or use a direct solver",
             Self::IterationLimit if !method.is_krylov() => {
                 "raise the limit, or use a direct solver"

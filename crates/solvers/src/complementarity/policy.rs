@@ -57,7 +57,9 @@ impl PolicyIteration {
     pub(super) fn solve(&mut self, problem: &Problem<'_>, w: &mut [f64]) -> Result<Report, Error> {
         let exact = !self.linear.choice().method().is_iterative();
         let noise = if exact { NEGLIGIBLE } else { self.options.tolerance };
-        let limit = self.options.max_iterations.filter(|_| exact).unwrap_or(100 + 4 * w.len());
+        // A step may free only one row, so on a very fine mesh it is the work that must be bounded.
+        let affordable = (100 + 4 * w.len()).min(200 + 500_000_000 / problem.a.nnz());
+        let limit = self.options.max_iterations.filter(|_| exact).unwrap_or(affordable);
         for (contact, slack) in self.contact.iter_mut().zip(problem.slacks(w)) {
             *contact = slack.obstacle < slack.equation;
         }
