@@ -113,8 +113,8 @@ impl MatrixStepper {
         // The first steps, at the kink, are the dearest, so they count for less.
         let share = ((self.tally.steps + 4) as f64 / steps as f64).min(1.0);
         if let (Some(cost), Some(limit)) = (self.cost, self.options.time_limit()) {
-            // So short a time may be one interruption, and says nothing of the pace.
-            let is_telling = cost.solve_seconds > 0.05 * limit.as_secs_f64();
+            // The first steps can be far dearer than the rest, so the pace is not judged early.
+            let is_telling = cost.solve_seconds > 0.5 * limit.as_secs_f64();
             let seconds = cost.setup_seconds + cost.solve_seconds / share;
             if is_telling && seconds > limit.as_secs_f64() {
                 let reason = format!(
