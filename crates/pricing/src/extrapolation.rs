@@ -67,3 +67,10 @@ pub(crate) fn finest([coarse, middle, fine]: [f64; 3]) -> Estimate {
     let changes = [fine - middle, 0.7 * (middle - coarse), 0.5 * (fine - coarse)];
     Estimate { value: fine, error: changes.into_iter().map(f64::abs).fold(0.0, f64::max) }
 }
+
+/// The value that two grids extrapolate to, and the correction that this makes to the finer one's.
+pub(crate) fn from_pair(refinements: [usize; 2], [coarse, fine]: [f64; 2]) -> (f64, f64) {
+    let [coarser, finer] = refinements.map(|m| (m * m) as f64);
+    let correction = (fine - coarse) * coarser / (finer - coarser);
+    (fine + correction, correction)
+}

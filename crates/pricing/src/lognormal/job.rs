@@ -4,7 +4,8 @@ use super::asian;
 use super::climb::Climb;
 use super::coefficients::LEAST_DEVIATION;
 use super::deterministic;
-use super::judgement::{Goal, Ladder, RUNGS};
+use super::goal::Goal;
+use super::judgement::{Ladder, RUNGS};
 use super::period::{Period, Shape};
 use super::piecewise::Workspace;
 use super::plan::{Brief, Focus, Plan};
@@ -31,7 +32,7 @@ pub(super) struct Job<'a> {
     most_cost: u64,
     /// The level of the rung being solved, and how many rungs have been since the plan was made.
     level: u32,
-    solved: u32,
+    solved: usize,
     /// The last rungs, the finest last.
     rungs: [Rung; RUNGS],
     outcome: Option<Outcome>,
@@ -68,7 +69,7 @@ impl<'a> Job<'a> {
         if !climb.is_resolved() || climb.cost(refinement(3)) > 10 * most_cost {
             return Err(without_vol(&climb.scenarios).within(tolerance));
         }
-        let ladder = Ladder::new(climb.claim(), &climb.plan);
+        let ladder = Ladder::new(climb.claim(), &climb.plan, &goal);
         let (level, solved, rungs, outcome) = Default::default();
         let mut job = Box::new(Self {
             request,
@@ -83,7 +84,8 @@ impl<'a> Job<'a> {
             rungs,
             outcome,
         });
-        job.start_ladder();
+        if knob!("PLAN", 0.0) > 0.0 { for s in &job.climb.plan.stages { println!("t {:.3}-{:.3} y {:.2}..{:.2} v*dt {:.2} cells {} steps {} obstacle {}", s.times[0], s.times[1], s.edges[0], s.edges[1], s.velocity * s.duration(), s.cells, s.steps, s.obstacle); } }
+job.start_ladder();
         Ok(job)
     }
 
@@ -167,10 +169,10 @@ impl<'a> Job<'a> {
     /// Ends the job if the rungs so far are enough, or are all that is allowed, and else climbs on.
     fn judge(&mut self) {
         self.solved += 1;
-        if self.solved >= self.ladder.rungs_needed() {
+        if self.solved >= self.ladder.rungs()[0] {
             let truncation = self.goal.truncation(self.climb.claim());
             let mut judgement =
-                self.ladder.judge(self.level).weigh(&self.rungs, &self.goal, truncation);
+                self.ladder.judge(&self.rungs[RUNGS.saturating_sub(self.solved)..], self.level, &self.goal, truncation);
             let mut enough = if judgement.error <= self.goal.tolerance {
                 judgement.greeks_settled
                     || self.next_cost()
@@ -259,7 +261,7 @@ impl Task for Box<Job<'_>> {
         if focus.is_some() {
             self.brief.focus = focus;
             self.climb.plan = Plan::new(self.climb.claim(), &self.brief);
-            self.ladder = Ladder::new(self.climb.claim(), &self.climb.plan);
+            self.ladder = Ladder::new(self.climb.claim(), &self.climb.plan, &self.goal);
             self.start_ladder();
         } else if self.climb.shape().is_none() {
             self.judge();

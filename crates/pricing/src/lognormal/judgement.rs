@@ -2,37 +2,36 @@
 //!
 //! The error reported is the sum of what extrapolation leaves, what cutting off the domain may cost,
 //! rounding, and the jitter of an exercise boundary, which grids can share by chance. The constants
-//! were fitted on random contracts, so that about one estimate in a hundred is too low.
+//! were fitted on random contracts, so that well under one estimate in a hundred is too low.
 
 use super::claim::Claim;
-use super::plan::{Brief, Plan};
+use super::goal::{Goal, ROUNDING};
+use super::plan::Plan;
 use super::rung::Rung;
-use crate::extrapolation::{Extrapolation, Regularity, finest, refinement};
+use crate::extrapolation::{Estimate, Extrapolation, Regularity, finest, from_pair, refinement};
 
-/// The share of the tolerance that is set aside for cutting off the domain.
-const TRUNCATION_SHARE: f64 = 1.0 / 16.0;
-/// What rounding leaves, as a share of the size of the payoff.
-const ROUNDING: f64 = 2e-14;
 /// The most rungs that a judgement looks at.
 pub(super) const RUNGS: usize = 4;
-
-/// The accuracy that is wanted of one price.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Goal {
-    pub(super) tolerance: f64,
-    pub(super) greeks: bool,
-    /// The size of the payoff, as a price.
-    pub(super) size: f64,
-    pub(super) spot: f64,
-}
+/// The highest level at which a ladder starts.
+const HIGHEST_START: u32 = 5;
 
 /// How a plan's rungs are weighed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ladder {
     regularity: Regularity,
-    /// Whether the grids converge evenly enough for three to be believed. Where kinks fall between
-    /// nodes, or the mesh changes, the fourth from last must agree as well.
-    plain: bool,
+    evidence: Evidence,
+}
+
+/// How much it takes for a price to be believed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Evidence {
+    /// Two rungs, for an everyday vanilla. In units of its deviation it is nearly the same problem
+    /// as any other, so the next term of its error is known: at most this share of its size over
+    /// the product of the two refinements, squared.
+    Two(f64),
+    Three,
+    /// Where kinks fall between nodes, or the mesh changes, three rungs can agree by chance.
+    Four,
 }
 
 /// A price from the last rungs.
@@ -43,126 +42,96 @@ pub(super) struct Judgement {
     pub(super) greeks_settled: bool,
 }
 
-/// The extrapolations that end at one level and, for a ladder that is not plain, at the one before.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Judge {
-    latest: Extrapolation,
-    regularity: Regularity,
-    /// With the share of its error that still counts.
-    earlier: Option<(Extrapolation, f64)>,
-}
-
 impl Ladder {
-    pub(super) fn new(claim: &Claim, plan: &Plan) -> Self {
-        let obstacle =
-            plan.stages.iter().any(|stage| stage.obstacle) || claim.american && claim.knocks_in();
-        let is_vanilla = claim.corridor.is_none() && !claim.is_digital();
-        let is_lasting = obstacle && (claim.deviation > 1.0 || plan.stages[0].closed);
-        let regularity = if obstacle { Regularity::Rough } else { Regularity::Smooth };
-        Self { regularity, plain: plan.stages.len() == 1 && is_vanilla && !is_lasting }
-    }
-
-    /// The fewest rungs on which to judge.
-    pub(super) fn rungs_needed(self) -> u32 {
-        if self.plain { 3 } else { 4 }
-    }
-
-    /// The level from which that many rungs are likely to be just enough.
-    pub(super) fn first_level(self, claim: &Claim, goal: &Goal) -> u32 {
-        let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance;
-        let (threshold, rate) = match self.regularity {
-            Regularity::Smooth => (knob!("ST", 1e6), 0.5),
-            Regularity::Rough => (knob!("RT", 0.6e5), 0.6),
-        };
-        let threshold = if self.plain { threshold } else { knob!("NT", 2.0) * threshold };
-        if demand < threshold {
-            0
+    pub(super) fn new(claim: &Claim, plan: &Plan, goal: &Goal) -> Self {
+        let rough = plan.stages.iter().any(|stage| stage.obstacle) || claim.american && claim.knocks_in();
+        let (stage, coefficients) = (&plan.stages[0], claim.intervals[0].coefficients);
+        let is_vanilla = plan.stages.len() == 1 && claim.corridor.is_none() && !claim.is_digital();
+        let rates = coefficients.discount.abs().max(coefficients.carry.abs()) * stage.duration();
+        let evidence = if !is_vanilla || rough && (claim.deviation > 1.0 || stage.closed) {
+            Evidence::Four
+        } else if goal.greeks || claim.deviation > 1.0 || rates > 0.25 || stage.stray_kink || knob!("TWO", 1.0) == 0.0 {
+            Evidence::Three
         } else {
-            (rate * (demand / threshold).log2() + 1.0).min(5.0) as u32
+            let coarseness = (stage.mesh(1).spacing / (0.6 * claim.deviation)).max(1.0).powi(4);
+            Evidence::Two(claim.deviation * if rough { knob!("C4R", 1e-3) } else { knob!("C4", 5e-4) * coarseness })
+        };
+        Self { regularity: if rough { Regularity::Rough } else { Regularity::Smooth }, evidence }
+    }
+
+    /// The fewest rungs on which to judge, and the most that are of use.
+    pub(super) fn rungs(self) -> [usize; 2] {
+        match self.evidence {
+            Evidence::Two(_) => [2, 3],
+            Evidence::Three => [3, 3],
+            Evidence::Four => [4, 4],
         }
     }
 
-    /// The judge of rungs that end at `level`.
-    pub(super) fn judge(self, level: u32) -> Judge {
-        let ending_at = |level: u32| {
-            Extrapolation::new(
-                [refinement(level - 2), refinement(level - 1), refinement(level)],
-                self.regularity,
-            )
-        };
-        // Somewhat less than the factor by which the error falls from rung to rung.
-        let memory =
-            if self.regularity == Regularity::Rough { knob!("RM", 0.35) } else { knob!("SM", 0.2) };
-        Judge {
-            regularity: self.regularity,
-            latest: ending_at(level),
-            earlier: (!self.plain).then(|| (ending_at(level - 1), memory)),
+    /// The level from which the fewest rungs are likely to be just enough.
+    pub(super) fn first_level(self, claim: &Claim, goal: &Goal) -> u32 {
+        let is_rough = self.regularity == Regularity::Rough;
+        if let Evidence::Two(share) = self.evidence {
+            let room = goal.tolerance * if is_rough { knob!("ROOMR", 0.3) } else { knob!("ROOM", 0.8) };
+            // An exercise boundary is beyond the first grid's sight.
+            let mut levels = u32::from(is_rough)..HIGHEST_START;
+            return levels.find(|&level| goal.size * next_term(share, level + 1) <= room).unwrap_or(HIGHEST_START);
         }
+        // The error falls by 2^(1 / rate) from rung to rung.
+        let (threshold, rate) = if is_rough { (6e4, 0.6) } else { (1e6, 0.5) };
+        let spare_rung = self.evidence == Evidence::Four && claim.intervals.len() > 1;
+        let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance / if spare_rung { knob!("NT", 1.0) } else { 1.0 };
+        if demand < threshold { 0 } else { ((rate * (demand / threshold).log2()) as u32 + 1).min(HIGHEST_START) }
     }
-}
 
-impl Judge {
-    /// `truncation` is what cutting off the domain may have cost.
-    pub(super) fn weigh(&self, rungs: &[Rung; RUNGS], goal: &Goal, truncation: f64) -> Judgement {
-        let estimate = |index: usize| {
-            let [oldest, coarse, middle, fine] = [0, 1, 2, 3].map(|rung| rungs[rung].values[index]);
-            // Vega and rho differentiate the exercise boundary's jitter, which leaves it first order.
-            if index >= 4 && self.regularity == Regularity::Rough {
-                return finest([coarse, middle, fine]);
+    /// Weighs `rungs`, of which the last is at `level`. `truncation` is what cutting off the domain
+    /// may have cost.
+    pub(super) fn judge(self, rungs: &[Rung], level: u32, goal: &Goal, truncation: f64) -> Judgement {
+        let price = match (self.evidence, rungs) {
+            (Evidence::Two(share), [coarse, fine]) => {
+                let refinements = [refinement(level - 1), refinement(level)];
+                let (value, correction) = from_pair(refinements, [coarse.values[0], fine.values[0]]);
+                let doubt = if self.regularity == Regularity::Rough { knob!("C1R", 0.5) } else { 0.02 };
+                Estimate { value, error: doubt * correction.abs() + goal.size * next_term(share, level) }
             }
-            let mut estimate = self.latest.estimate([coarse, middle, fine]);
-            if let Some((earlier, memory)) = &self.earlier {
-                let remembered = memory * earlier.estimate([oldest, coarse, middle]).error;
-                estimate.error =
-                    if remembered > estimate.error { remembered } else { estimate.error };
-            }
-            estimate
+            _ => self.estimate(rungs, level, 0),
         };
-        let price = estimate(0);
-        let error = price.error + rungs[RUNGS - 1].jitter + truncation + ROUNDING * goal.size;
+        let error = price.error + rungs[rungs.len() - 1].jitter + truncation + ROUNDING * goal.size;
         let mut judgement = Judgement { best: Rung::default(), error, greeks_settled: true };
         judgement.best.values[0] = price.value;
         if goal.greeks {
             for (index, (relative, absolute)) in (1..).zip(goal.greek_allowances()) {
-                let greek = estimate(index);
+                let greek = self.estimate(rungs, level, index);
                 judgement.best.values[index] = greek.value;
-                judgement.greeks_settled &=
-                    greek.error <= knob!("GA", 1.0) * (relative * greek.value.abs() + absolute);
+                judgement.greeks_settled &= greek.error <= knob!("GA", 1.0) * (relative * greek.value.abs() + absolute);
             }
         }
         judgement
     }
+
+    /// Extrapolates value `index` of three rungs or more.
+    fn estimate(self, rungs: &[Rung], level: u32, index: usize) -> Estimate {
+        let values = |back: usize| [3, 2, 1].map(|step| rungs[rungs.len() - back - step].values[index]);
+        let extrapolated = |back: usize| {
+            let refinements = [2, 1, 0].map(|step| refinement(level - back as u32 - step));
+            Extrapolation::new(refinements, self.regularity).estimate(values(back))
+        };
+        let is_rough = self.regularity == Regularity::Rough;
+        // Vega and rho differentiate the exercise boundary's jitter, which leaves it first order.
+        if is_rough && index >= 4 {
+            return finest(values(0));
+        }
+        let latest = extrapolated(0);
+        if self.evidence != Evidence::Four {
+            return latest;
+        }
+        // The error cannot be expected to have fallen by more than this since the rung before.
+        let remembered = extrapolated(1).error * if is_rough { knob!("RM", 0.35) } else { 0.2 };
+        if remembered > latest.error { Estimate { error: remembered, ..latest } } else { latest }
+    }
 }
 
-impl Goal {
-    /// What cutting off the domain may cost. Greeks feel the edges more than the price does.
-    pub(super) fn truncation(&self, claim: &Claim) -> f64 {
-        let for_greeks = if self.greeks { 1e-6 * claim.deviation.min(1.0) } else { 1e-3 };
-        (TRUNCATION_SHARE * self.tolerance).min(for_greeks * self.size).max(1e-15 * self.size)
-    }
-
-    /// The plan that reaches this goal for `spots`, where one unit of `u` is worth `unit`.
-    pub(super) fn brief(&self, claim: &Claim, spots: [f64; 2], unit: f64) -> Brief {
-        let margin = if self.greeks { 1.5 } else { 1.0 };
-        Brief {
-            spots,
-            allowance: self.truncation(claim) / unit,
-            margin,
-            whole_life: false,
-            focus: None,
-        }
-    }
-
-    /// Whether rounding alone would exceed the tolerance, so that finer grids cannot help for long.
-    pub(super) fn is_beyond_rounding(&self, error: f64) -> bool {
-        self.tolerance < ROUNDING * self.size && error < 1e5 * ROUNDING * self.size
-    }
-
-    /// The relative and the absolute error allowed in delta, gamma, theta, vega and rho.
-    fn greek_allowances(&self) -> [(f64, f64); 5] {
-        let money = self.size.min(self.spot);
-        let per_spot = money / self.spot;
-        let rest = (1e-3, 1e-5 * money);
-        [(5e-5, 1e-4 * per_spot), (1e-3, 5e-4 * per_spot / self.spot), rest, rest, rest]
-    }
+/// The fourth-order term that extrapolation to `level` from the one before leaves.
+fn next_term(share: f64, level: u32) -> f64 {
+    share / ((refinement(level - 1) * refinement(level)) as f64).powi(2)
 }

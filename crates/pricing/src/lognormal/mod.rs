@@ -5,11 +5,11 @@
 //! | Step | Modules |
 //! |---|---|
 //! | Restate it as a put-like claim | [`scenario`], [`claim`], [`calendar`], [`asian`], [`touch`] |
-//! | Choose the domain and the base grid | [`plan`], [`stage`], [`frame`], [`outlook`], [`exercise`], [`resolution`] |
+//! | Choose the domain and the base grid | [`plan`], [`stage`], [`frame`], [`outlook`], [`features`], [`exercise`], [`resolution`] |
 //! | Sample the payoff, or what a date leaves | [`date`], [`piecewise`], [`smoothing`], [`regrid`] |
 //! | March, in batches | [`descent`], [`period`], [`schedule`], [`steps`], [`stepper`] |
 //! | Read the value at the spot | [`reading`], [`quote`] |
-//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`rung`], [`judgement`] |
+//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`goal`], [`rung`], [`judgement`] |
 
 mod affine;
 mod asian;
@@ -22,7 +22,9 @@ mod date;
 mod descent;
 mod deterministic;
 mod exercise;
+mod features;
 mod frame;
+mod goal;
 mod interpolation;
 mod job;
 mod judgement;

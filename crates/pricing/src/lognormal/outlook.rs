@@ -9,21 +9,12 @@
 
 use super::calendar::Interval;
 use super::claim::Claim;
+use super::features::{self, Feature};
 
 pub(super) const BELOW: usize = 0;
 pub(super) const ABOVE: usize = 1;
 /// The direction in `y` of each side.
 pub(super) const OUTWARD: [f64; 2] = [-1.0, 1.0];
-
-/// A range of `y` in which the value may have a kink or a jump.
-#[derive(Clone, Copy, Debug)]
-struct Feature {
-    levels: [f64; 2],
-    /// Whether it exists at expiry alone.
-    terminal: bool,
-    /// The number of deviations beyond which it is negligible.
-    reach: f64,
-}
 
 /// The running totals at the start of an interval.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,7 +35,7 @@ pub(super) struct Outlook<'a> {
     spots: [f64; 2],
     /// One for each interval, and one for expiry.
     milestones: Vec<Milestone>,
-    features: [Option<Feature>; 5],
+    features: [Option<Feature>; 6],
     /// The least distance from the spot to an edge, in deviations.
     margin: f64,
     /// Below this `y`, any value is affine to within the error allowed.
@@ -55,53 +46,14 @@ impl<'a> Outlook<'a> {
     /// `allowance` is the error that cutting off the domain may cause.
     pub(super) fn new(claim: &'a Claim, spots: [f64; 2], allowance: f64, margin: f64) -> Self {
         let floor = (allowance / claim.size).min(1e-3).ln() - 1.0;
-        let mut outlook = Self {
-            claim,
-            spots,
-            milestones: milestones(claim),
-            features: [None; 5],
-            margin,
-            floor,
-        };
-        outlook.features = outlook.features(claim.size / allowance);
-        outlook
+        let milestones = milestones(claim);
+        let dividends = milestones[0].due.max(milestones[milestones.len() - 1].paid);
+        let features = features::of(claim, allowance, dividends);
+        Self { claim, spots, milestones, features, margin, floor }
     }
 
     fn expiry(&self) -> &Milestone {
         &self.milestones[self.milestones.len() - 1]
-    }
-
-    /// `sensitivity` is the size of the value over the error allowed.
-    fn features(&self, sensitivity: f64) -> [Option<Feature>; 5] {
-        let claim = self.claim;
-        let kink = self.expiry().variance.sqrt().min(2.0);
-        let jump = 3.0;
-        let feature = |levels, terminal, strength: f64| {
-            let reach =
-                (2.0 * (knob!("REACH", 0.12) * strength * sensitivity).ln()).max(0.0).sqrt();
-            Feature { levels, terminal, reach }
-        };
-        let early = claim.has_early_exercise();
-        let mut strike = feature([0.0; 2], !early, if claim.is_digital() { jump } else { kink });
-        strike.reach = strike.reach.max(2.5);
-        let escrow = claim.intervals.iter().map(|part| part.escrow).fold(0.0, f64::max);
-        if early && escrow > 0.0 {
-            let level = claim.position((claim.strike - escrow).max(0.0));
-            strike.levels = [level.min(0.0), level.max(0.0)];
-        }
-        let barrier = |side: usize| {
-            let level = claim.corridor?.levels[side];
-            level.is_finite().then(|| feature([level; 2], false, jump))
-        };
-        let (break_even, slope) = break_even(claim);
-        let break_even = (early && slope > 0.0).then(|| feature(break_even, false, kink * slope));
-        // A put's value has a kink where a cash dividend takes the whole spot.
-        let cash = claim.intervals.iter().map(|part| part.date.cash).filter(|&cash| cash > 0.0);
-        let ruin = cash.reduce(f64::min).filter(|_| claim.orientation() > 0.0).map(|least| {
-            let total = self.expiry().paid.max(self.milestones[0].due);
-            feature([claim.position(least), total.ln()], false, kink * total)
-        });
-        [Some(strike), barrier(BELOW), barrier(ABOVE), break_even, ruin]
     }
 
     /// The totals at `time`, within interval `index`.
@@ -203,7 +155,7 @@ impl<'a> Outlook<'a> {
         let mut range = [BELOW, ABOVE].map(|side| {
             let outward = OUTWARD[side];
             let mut farthest = f64::NEG_INFINITY;
-            for feature in self.features.iter().flatten() {
+            for feature in self.features.iter().flatten().filter(|feature| index <= feature.last_interval) {
                 for (now, time) in [(&first, start), (&last, end)] {
                     let before_cash = feature.terminal || outward == self.claim.orientation();
                     let y = self.offsets(feature, now)[side] + now.path;
@@ -263,25 +215,4 @@ fn milestones(claim: &Claim) -> Vec<Milestone> {
         }
     }
     milestones
-}
-
-/// Where, deep in the money, the interest that exercise earns balances the yield that it forgoes,
-/// and the size of the change in slope there.
-fn break_even(claim: &Claim) -> ([f64; 2], f64) {
-    let slopes = claim.intervals.iter().map(|interval| {
-        interval.coefficients.carry.abs() * interval.length() + (1.0 - interval.date.kept)
-    });
-    let slope: f64 = slopes.sum();
-    let first = claim.intervals[0].coefficients;
-    let constant = claim.intervals.iter().all(|interval| {
-        let other = interval.coefficients;
-        !interval.date.pays_dividend()
-            && (other.discount, other.carry) == (first.discount, first.carry)
-    });
-    let ratio = first.discount / first.carry;
-    match constant {
-        true if ratio > 0.0 && ratio < 1.0 => ([ratio.ln(); 2], knob!("EVEN", 0.3) * slope * ratio),
-        true => ([0.0; 2], 0.0),
-        false => ([f64::NEG_INFINITY, 0.0], knob!("EVEN", 0.3) * slope),
-    }
 }

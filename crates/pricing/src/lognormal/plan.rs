@@ -26,7 +26,8 @@ pub(super) struct Brief {
     pub(super) margin: f64,
     /// Whether values are wanted at later times too, so that no part of the life may be skipped.
     pub(super) whole_life: bool,
-    pub(super) focus: Option<Focus>,
+    
+pub(super) focus: Option<Focus>,
 }
 
 /// Extra stages near today, each shorter and so narrower and finer than the last, for a spot that
@@ -49,7 +50,7 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn new(claim: &Claim, brief: &Brief) -> Self {
         let plan = Self { stages: Vec::with_capacity(claim.intervals.len()), resolved: true };
-        let mut planner = Planner { claim, framer: Framer::new(claim, brief), smoothed: 0.0, kink: 0.0, since_expiry: 0.0, plan };
+        let mut planner = Planner { claim,  framer: Framer::new(claim, brief), smoothed: 0.0, kink: 0.0, since_expiry: 0.0, plan };
         for (index, interval) in claim.intervals.iter().enumerate().rev() {
             let mut end = interval.date.time.min(planner.framer.horizon());
             let mut span = Span {
@@ -65,11 +66,12 @@ impl Plan {
                 (end, span.opens) = (start, false);
             }
             let depth = brief.focus.filter(|_| index == 0).map_or(0, |focus| focus.depth);
-            for zoom in 0..=depth {
+            let depth = depth.max(u32::from(obstacle && claim.intervals.len() > 1 && brief.spots[1] < -knob!("EZ", 0.5) * claim.deviation && interval.start < end / knob!("EZR", 1e9) && end > 0.2 * claim.expiry()));
+for zoom in 0..=depth {
                 if end <= interval.start {
                     break;
                 }
-                let start = if zoom < depth { end / knob!("ZOOM", ZOOM) } else { interval.start };
+                let start = if zoom < depth { interval.start + (end - interval.start) / ZOOM } else { interval.start };
                 let first = Span { times: [start, end], obstacle, ..span };
                 planner.cover(if zoom == 0 {
                     first
@@ -155,10 +157,8 @@ impl Planner<'_> {
             travel: if (obstacle || frame.velocity == 0.0) && !(knob!("CALM", 1.0) > 0.0 && self.framer.starts_exercised(&frame)) { travel } else { 0.0 },
             decay: coefficients.discount.abs() * (end - start),
             jumps: claim.is_digital() || claim.corridor.is_some(),
-            obstacle,
-            grading,
-        }
-        .resolution();
+             obstacle, grading, }
+.resolution();
         self.plan.resolved &= resolution.resolves_layer;
 
         // A node on the payoff's kink keeps its error regular for as long as the mesh can see it.

@@ -78,14 +78,15 @@ impl Profile {
                 profile.starts_exercised = exercised;
             } else if exercised != inside {
                 let (first_free, step) = if inside { (node, 1) } else { (node - 1, -1) };
-                let excess = |offset: isize| {
-                    let index = first_free.saturating_add_signed(offset * step).min(mesh.cells);
-                    let x = x * ratio.powi(index as i32 - node as i32);
-                    (slice.values[index] - obstacle.at_exp(x)).max(0.0).sqrt()
+                let (x_free, outward) = if inside { (x, ratio) } else { (x / ratio, ratio.recip()) };
+                let excess = |offset: isize, x: f64| {
+                    let value = slice.values.get(first_free.wrapping_add_signed(offset * step));
+                    value.map_or(0.0, |value| (value - obstacle.at_exp(x)).max(0.0).sqrt())
                 };
-                let front = locate(slice, first_free, step, [excess(1), excess(3)], |y| {
-                    gain.at(y) / coefficients.diffusion
-                });
+                let (second, fourth) = (x_free * outward, x_free * outward * outward * outward);
+                // To first order in the distance from the first free node, which is within a cell.
+                let jump_at = |offset: f64| gain.at_exp(x_free * (1.0 + offset)) / coefficients.diffusion;
+                let front = locate(slice, first_free, step, [excess(1, second), excess(3, fourth)], jump_at);
                 profile.fronts = [profile.fronts[0].or(Some(front)), Some(front)];
             }
             inside = exercised;
@@ -157,10 +158,10 @@ fn locate(
         if distance >= 0.0 { distance.clamp(spacing, 3.0 * spacing) } else { 2.0 * spacing }
     };
     let mut distance = plausible(near / secant);
-    let jump = jump_at(second - free_side * distance).max(0.0);
+    let jump = jump_at(free_side * (spacing - distance)).max(0.0);
     let (mut slope, mut bend) = ((0.5 * jump).sqrt(), 0.0);
     if (secant - slope).abs() < 0.5 * slope {
-        for _ in 0..3 {
+        for _ in 0..2 {
             bend = (secant - slope) / (2.0 * (distance + spacing));
             distance = plausible(near / (slope + bend * distance));
         }

@@ -28,6 +28,7 @@ pub(super) struct Demand {
     pub(super) decay: f64,
     /// Whether a new kink may be a jump.
     pub(super) jumps: bool,
+
     pub(super) obstacle: bool,
     pub(super) grading: Grading,
 }

@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use super::climb::Climb;
 use super::coefficients::LEAST_DEVIATION;
-use super::judgement::{Goal, Judge, Ladder, RUNGS};
+use super::goal::Goal;
+use super::judgement::{Ladder, RUNGS};
 use super::period::{Period, Shape};
 use super::piecewise::Workspace;
 use super::reading::Profile;
@@ -37,6 +38,7 @@ pub(crate) fn shared_solve(
         return vec![None; strikes.len()];
     };
     let sweep = engine.run_one(sweep);
+if sweep.failed { return vec![None; strikes.len()]; }
     strikes.par_iter().with_min_len(1024).map(|&strike| sweep.value(strike)).collect()
 }
 
@@ -53,7 +55,7 @@ struct Sweep<'a> {
     /// Today's solution in each scenario, on each of the last rungs.
     rungs: Vec<Vec<(Slice, Profile)>>,
     ladder: Ladder,
-    judge: Option<Judge>,
+    failed: bool,
 }
 
 impl<'a> Sweep<'a> {
@@ -89,7 +91,7 @@ impl<'a> Sweep<'a> {
         let goal = Goal { tolerance: request.tolerance(), greeks, size: unit * claim.size, spot };
         let brief = goal.brief(claim, [a.min(b), a.max(b)], unit);
         let climb = Climb::new(scenarios, &brief);
-        let ladder = Ladder::new(climb.claim(), &climb.plan);
+        let ladder = Ladder::new(climb.claim(), &climb.plan, &goal);
         let level = ladder.first_level(climb.claim(), &goal);
         if !climb.is_resolved()
             || climb.cost(refinement(level + 2)) > most_cost.min(COST_ALONE * strikes.len() as u64)
@@ -107,20 +109,20 @@ impl<'a> Sweep<'a> {
             level,
             rungs: vec![Vec::new()],
             ladder,
-            judge: None,
+            failed: false,
         };
         sweep.climb.start(refinement(level));
         Some(sweep)
     }
 
     fn value(&self, strike: f64) -> Option<Valuation> {
-        let (judge, scenarios) = (self.judge.as_ref()?, &self.climb.scenarios);
+        let scenarios = &self.climb.scenarios;
         let (claim, shrink) = (&scenarios[0].claim, self.goal.spot / strike);
         // The option is `factor` times the solved one, at a spot that is `shrink` times its own.
         let (spot, factor) = (claim.spot * shrink, if self.scales { shrink.recip() } else { 1.0 });
         let (y, unit) = (claim.position(spot), claim.numeraire(spot));
         let mut rungs = [Rung::default(); RUNGS];
-        for (rung, solutions) in rungs.iter_mut().rev().zip(self.rungs.iter().rev()) {
+        for (rung, solutions) in rungs.iter_mut().zip(&self.rungs) {
             for (index, (slice, profile)) in solutions.iter().enumerate() {
                 rung.read(index, &scenarios[index], (slice, profile), (spot, y));
             }
@@ -131,7 +133,7 @@ impl<'a> Sweep<'a> {
             spot,
             ..self.goal
         };
-        let judgement = judge.weigh(&rungs, &goal, unit * self.allowance);
+        let judgement = self.ladder.judge(&rungs[..self.rungs.len()], self.level, &goal, unit * self.allowance);
         let mut valuation = judgement.best.valuation(
             factor * judgement.error,
             goal.greeks,
@@ -174,8 +176,7 @@ impl Task for Sweep<'_> {
         if self.climb.shape().is_some() {
             return;
         }
-        if self.rungs.len() == self.ladder.rungs_needed() as usize {
-            self.judge = Some(self.ladder.judge(self.level));
+        if self.rungs.len() == self.ladder.rungs()[1] {
             if !self.should_climb() {
                 return;
             }
@@ -188,7 +189,7 @@ impl Task for Sweep<'_> {
 
     /// Each strike is then priced alone, and meets the failure for itself.
     fn fail(&mut self, _: thetagrid_solvers::Error) {
-        self.judge = None;
+        self.failed = true;
         self.climb.stop();
     }
 }
