@@ -28,12 +28,15 @@ pub(crate) fn alone(path: &str) -> Figures {
 
 /// On each instruction set: the kernel's seconds per node and lane, and one multiplication's.
 pub(crate) fn kernel(nodes: usize) -> Figures {
-    let [implicit, explicit] = [[-1.0, 3.0, -1.0], [0.25, 0.5, 0.25]].map(|row| row.map(Lanes::from));
+    let [implicit, explicit] =
+        [[-1.0, 3.0, -1.0], [0.25, 0.5, 0.25]].map(|row| row.map(Lanes::from));
     let obstacle = Obstacle { constant: 1.0.into(), first: (-0.5).into(), ratio: 1.001.into() };
     let (edges, mut figures) = ([Lanes::from(1.0); 3], Vec::new());
     for set in InstructionSet::available() {
         let (kernel, mut values) = (Toeplitz::new(set), vec![Lanes::from(1.0); nodes]);
-        let step = best_seconds(9, || kernel.step_open(&implicit, &explicit, &edges, &obstacle, &mut values));
+        let step = best_seconds(9, || {
+            kernel.step_open(&implicit, &explicit, &edges, &obstacle, &mut values)
+        });
         let label = |figure| &*format!("{}_{figure}", set.name()).leak();
         figures.push((label("step"), step / (nodes * Lanes::COUNT) as f64));
         // As many chains as hide a multiplication's latency and still fit in the registers.
@@ -49,7 +52,8 @@ fn multiplication<const CHAINS: usize>(set: InstructionSet) -> f64 {
         set.run(
             #[inline(always)]
             || {
-                let (mut chains, factor) = (black_box([Lanes::from(1.0); CHAINS]), Lanes::from(black_box(1.000_001)));
+                let (mut chains, factor) =
+                    (black_box([Lanes::from(1.0); CHAINS]), Lanes::from(black_box(1.000_001)));
                 for _ in 0..REPEATS {
                     for chain in &mut chains {
                         *chain = *chain * factor;
@@ -65,7 +69,9 @@ fn multiplication<const CHAINS: usize>(set: InstructionSet) -> f64 {
 /// Plots points that are spelt `engine:microseconds:error`.
 pub(crate) fn frontier(path: &str, points: &[&str]) -> Figures {
     let title = "American options: error against time";
-    let mut chart = Chart::new(title, "microseconds per option", "99th-percentile error").with_log_x().with_log_y();
+    let mut chart = Chart::new(title, "microseconds per option", "99th-percentile error")
+        .with_log_x()
+        .with_log_y();
     let points: Vec<Vec<&str>> = points.iter().map(|point| point.split(':').collect()).collect();
     for engine in points.chunk_by(|a, b| a[0] == b[0]) {
         let line = engine.iter().map(|point| Ok((point[1].parse()?, point[2].parse()?)));

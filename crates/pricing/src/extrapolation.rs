@@ -52,12 +52,11 @@ impl Extrapolation {
         match self.regularity {
             Regularity::Smooth => Estimate {
                 value: later + change * self.gains[2],
-                error: knob!("SC", 0.7) * change.abs() + knob!("SR", 0.005) * correction.abs(),
+                error: 0.7 * change.abs() + 0.005 * correction.abs(),
             },
-            Regularity::Rough => Estimate {
-                value: later,
-                error: knob!("RC", 0.9) * change.abs() + knob!("RR", 0.08) * correction.abs(),
-            },
+            Regularity::Rough => {
+                Estimate { value: later, error: 0.9 * change.abs() + 0.08 * correction.abs() }
+            }
         }
     }
 }

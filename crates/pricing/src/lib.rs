@@ -1,11 +1,5 @@
 //! Finite-difference option prices to a tolerance, each with an estimate of its error.
 
-macro_rules! knob {
-    ($n:expr, $d:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($n).map_or($d, |x| x.parse().unwrap()))
-    }};
-}
 mod closed_form;
 mod contract;
 mod curve;

@@ -117,7 +117,8 @@ pub(super) fn clearance(claim: &Claim, index: usize, time: f64, deviations: f64)
         variance += 2.0 * interval.coefficients.diffusion * length;
         rise += interval.coefficients.drift().max(0.0) * length;
         if interval.date.cash > 0.0 {
-            return rise + knob!("CLEARANCE", 0.7) * deviations * variance.sqrt();
+            // Past that level the value leaves the affine one only slowly, so fewer deviations do.
+            return rise + 0.7 * deviations * variance.sqrt();
         }
     }
     0.0

@@ -49,14 +49,21 @@ pub(super) fn of(claim: &Claim, allowance: f64, dividends: f64) -> [Option<Featu
 
     // Deep in the money, the interest that exercise earns may balance the yield that it forgoes.
     // After the last dividend or change of rates that point is known. Before, it may be anywhere.
-    let slope = |part: &Interval| part.coefficients.carry.abs() * part.length() + (1.0 - part.date.kept);
+    let slope =
+        |part: &Interval| part.coefficients.carry.abs() * part.length() + (1.0 - part.date.kept);
     let strength = SOFTNESS * kink * intervals.iter().map(slope).sum::<f64>();
     let rates = |part: &Interval| (part.coefficients.discount, part.coefficients.carry);
     let (discount, carry) = rates(&intervals[last]);
     let ratio = discount / carry;
-    let settled = (early && ratio > 0.0 && ratio < 1.0).then(|| feature([ratio.ln(); 2], strength * ratio));
-    let unsettled = intervals.iter().rposition(|part| part.date.pays_dividend() || rates(part) != (discount, carry));
-    let unsettled = unsettled.filter(|_| early && strength > 0.0).map(|last_interval| Feature { last_interval, ..feature([f64::NEG_INFINITY, 0.0], strength) });
+    let settled =
+        (early && ratio > 0.0 && ratio < 1.0).then(|| feature([ratio.ln(); 2], strength * ratio));
+    let unsettled = intervals
+        .iter()
+        .rposition(|part| part.date.pays_dividend() || rates(part) != (discount, carry));
+    let unsettled = unsettled.filter(|_| early && strength > 0.0).map(|last_interval| Feature {
+        last_interval,
+        ..feature([f64::NEG_INFINITY, 0.0], strength)
+    });
 
     // A put's value has a kink where a cash dividend takes the whole spot.
     let last_cash = intervals.iter().rposition(|part| part.date.cash > 0.0);

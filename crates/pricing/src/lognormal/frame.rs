@@ -8,6 +8,9 @@ use super::exercise::{self, Perpetual};
 use super::outlook::{ABOVE, BELOW, OUTWARD, Outlook};
 use super::plan::Brief;
 
+/// How far a mesh slides during a stage, in deviations, to keep an exercise boundary moving on it.
+const SLIDE: f64 = 0.7;
+
 /// A mesh's extent at the end of its stage, and its motion.
 pub(super) struct Frame {
     pub(super) edges: [f64; 2],
@@ -79,11 +82,8 @@ impl<'a> Framer<'a> {
     pub(super) fn new(claim: &'a Claim, brief: &'a Brief) -> Self {
         let outlook = Outlook::new(claim, brief.spots, brief.allowance, brief.margin);
         let perpetual = Perpetual::of(claim).filter(|bound| brief.spots[0] >= bound.region[BELOW]);
-        let sure_exercise = if claim.intervals.len() > 1 && knob!("SURE", 1.0) > 0.0 {
-            exercise::sure_level(claim)
-        } else {
-            None
-        };
+        let sure_exercise =
+            if claim.intervals.len() > 1 { exercise::sure_level(claim) } else { None };
         Self { claim, brief, outlook, perpetual, sure_exercise }
     }
 
@@ -118,7 +118,7 @@ impl<'a> Framer<'a> {
             // After a date, an exercise boundary may all but stand still on the mesh, and keep the
             // error of where it falls between two nodes. Sliding the mesh averages that error out.
             let slide = if obstacle && self.claim.intervals.len() > 1 {
-                knob!("DITHER", 0.7) * deviation / duration
+                SLIDE * deviation / duration
             } else {
                 0.0
             };
@@ -147,7 +147,7 @@ impl<'a> Framer<'a> {
         }
         let thin_layer = obstacle
             && drift > 0.0
-            && layer < knob!("THIN", 1.0) * deviation
+            && layer < deviation
             && layer * self.claim.size > 4.0 * self.brief.allowance
             && still.edges[BELOW] < 12.0 * layer
             && still.edges[ABOVE] > -2.0 * layer;
@@ -193,7 +193,7 @@ impl<'a> Framer<'a> {
         let upper = frame.edges[ABOVE].min(boundary + lengths * bound.length);
         let exercised = self.brief.focus.map_or(boundary, |focus| focus.exercised.max(boundary));
         // A few exercised nodes must remain, to find the boundary by.
-let lower = exercised - knob!("PAD", 0.04) * (upper - exercised).max(bound.length.min(frame.width()));
+        let lower = exercised - 0.04 * (upper - exercised).max(bound.length.min(frame.width()));
         let lower = if lower >= bound.region[BELOW] {
             lower.max(frame.edges[BELOW])
         } else {

@@ -8,7 +8,6 @@ const TRUNCATION_SHARE: f64 = 1.0 / 16.0;
 /// What rounding leaves, as a share of the size of the payoff.
 pub(super) const ROUNDING: f64 = 2e-14;
 
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Goal {
     pub(super) tolerance: f64,
@@ -32,7 +31,7 @@ impl Goal {
             spots,
             allowance: self.truncation(claim) / unit,
             margin,
-            whole_life: false, 
+            whole_life: false,
             focus: None,
         }
     }

@@ -8,9 +8,10 @@ use super::goal::Goal;
 use super::judgement::{Ladder, RUNGS};
 use super::period::{Period, Shape};
 use super::piecewise::Workspace;
-use super::plan::{Brief, Focus, Plan};
-use super::reading::Profile;
-use super::rung::{Rung, inherited_jitter};
+use super::plan::{Brief, Plan};
+
+use super::focus::View;
+use super::rung::Rung;
 use super::scenario::Scenario;
 use super::schedule::Task;
 use crate::extrapolation::refinement;
@@ -84,8 +85,7 @@ impl<'a> Job<'a> {
             rungs,
             outcome,
         });
-        if knob!("PLAN", 0.0) > 0.0 { for s in &job.climb.plan.stages { println!("t {:.3}-{:.3} y {:.2}..{:.2} v*dt {:.2} cells {} steps {} obstacle {}", s.times[0], s.times[1], s.edges[0], s.edges[1], s.velocity * s.duration(), s.cells, s.steps, s.obstacle); } }
-job.start_ladder();
+        job.start_ladder();
         Ok(job)
     }
 
@@ -98,9 +98,6 @@ job.start_ladder();
 
     fn start_ladder(&mut self) {
         let mut level = self.ladder.first_level(self.climb.claim(), &self.goal);
-        if knob!("DUMP", -1.0) >= 0.0 {
-            level = knob!("DUMP", -1.0) as u32;
-        }
         while level > 0 && self.climb.cost(refinement(level + 2)) > self.most_cost / 100 {
             level -= 1;
         }
@@ -146,45 +143,25 @@ job.start_ladder();
         self.outcome = Some(outcome);
     }
 
-    /// A closer look at the last part of the march, if the first rung shows that the spot is so near
-    /// the exercise boundary that refining the whole grid would cost more.
-    fn closer_focus(&self, profile: &Profile, spacing: f64) -> Option<Focus> {
-        let front = profile.front_near(self.brief.spots[0])?;
-        let depth = self.brief.focus.map_or(0, |focus| focus.depth);
-        let deviation =
-            self.climb.claim().intervals[0].vol * self.climb.plan.stages.last()?.times[1].sqrt();
-        let distance = front.distance(self.brief.spots[0]);
-        let shakes_price = self.rungs[RUNGS - 1].jitter > knob!("FJ", 10.0) * self.goal.tolerance
-            && distance < knob!("FD", 0.3) * deviation;
-        let shakes_greeks = self.goal.greeks && distance < knob!("FG", 0.5) * deviation;
-        let wanted = distance > -spacing
-            && (shakes_price || shakes_greeks)
-            && (depth as f64) < knob!("DEPTH", 3.0);
-        let exercised =
-            if front.free_side > 0.0 { front.position - spacing } else { f64::NEG_INFINITY };
-        let exercised = self.brief.focus.map_or(exercised, |focus| focus.exercised);
-        wanted.then_some(Focus { depth: depth + 1, exercised })
-    }
-
     /// Ends the job if the rungs so far are enough, or are all that is allowed, and else climbs on.
     fn judge(&mut self) {
         self.solved += 1;
         if self.solved >= self.ladder.rungs()[0] {
             let truncation = self.goal.truncation(self.climb.claim());
-            let mut judgement =
-                self.ladder.judge(&self.rungs[RUNGS.saturating_sub(self.solved)..], self.level, &self.goal, truncation);
-            let mut enough = if judgement.error <= self.goal.tolerance {
+            let mut judgement = self.ladder.judge(
+                &self.rungs[RUNGS.saturating_sub(self.solved)..],
+                self.level,
+                &self.goal,
+                truncation,
+            );
+            let enough = if judgement.error <= self.goal.tolerance {
                 judgement.greeks_settled
-                    || self.next_cost()
-                        > (knob!("GC", MOST_COST_FOR_GREEKS as f64) as u64).min(self.most_cost)
+                    || self.next_cost() > MOST_COST_FOR_GREEKS.min(self.most_cost)
             } else {
                 self.next_cost() > self.most_cost
                     || !judgement.error.is_finite()
                     || self.goal.is_beyond_rounding(judgement.error)
             };
-            if knob!("DUMP", -1.0) >= 0.0 {
-                enough = self.level as f64 >= knob!("LAST", 8.0);
-            }
             if enough {
                 let price = &mut judgement.best.values[0];
                 *price = price.max(self.climb.scenarios[0].least_price(self.climb.claim().spot));
@@ -226,37 +203,15 @@ impl Task for Box<Job<'_>> {
         let spot = scenario.claim.spot;
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
         self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y));
-        if index == 0 && knob!("DUMP", -1.0) >= 0.0 {
-            let (j, d) = profile
-                .front_near(y)
-                .map_or((0.0, 99.0), |f| (f.jump * scenario.unit(spot), f.distance(y)));
-            println!(
-                "D {:?} {} {} {} {} {} {} {} {} {} {}",
-                self.request.tolerance.unwrap(),
-                self.brief.focus.map_or(0, |f| f.depth),
-                self.level,
-                self.rungs[3].values[0],
-                j,
-                d,
-                slice.mesh.spacing,
-                scenario.claim.deviation,
-                self.goal.size,
-                self.climb.plan.cost(refinement(self.level)),
-                self.climb.plan.stages[0].mesh(refinement(self.level)).spacing
-            );
+        let mut focus = None;
+        if let Some(front) = profile.front_near(y).filter(|_| index == 0) {
+            let (view, jitter) =
+                (View::new(&self.climb, &self.brief, front), &mut self.rungs[RUNGS - 1].jitter);
+            if self.solved == 0 {
+                focus = view.closer_focus(&self.goal, *jitter, slice.mesh.spacing);
+            }
+            *jitter += scenario.unit(spot) * view.inherited_jitter(refinement(self.level));
         }
-        if let (0, Some(focus), Some(front)) = (index, self.brief.focus, profile.front_near(y)) {
-            let stages = &self.climb.plan.stages;
-            let wide = &stages[stages.len().saturating_sub(1 + focus.depth as usize)];
-            let (spacing, deviation) = (
-                wide.mesh(refinement(self.level)).spacing,
-                scenario.claim.intervals[0].vol * wide.times[0].sqrt(),
-            );
-            self.rungs[RUNGS - 1].jitter += scenario.unit(spot)
-                * inherited_jitter(front, spacing, front.distance(y), deviation);
-        }
-        let is_first = index == 0 && self.solved == 0;
-        let focus = if is_first { self.closer_focus(&profile, slice.mesh.spacing) } else { None };
         self.climb.release(period);
         if focus.is_some() {
             self.brief.focus = focus;

@@ -44,17 +44,18 @@ pub(super) struct Judgement {
 
 impl Ladder {
     pub(super) fn new(claim: &Claim, plan: &Plan, goal: &Goal) -> Self {
-        let rough = plan.stages.iter().any(|stage| stage.obstacle) || claim.american && claim.knocks_in();
+        let rough =
+            plan.stages.iter().any(|stage| stage.obstacle) || claim.american && claim.knocks_in();
         let (stage, coefficients) = (&plan.stages[0], claim.intervals[0].coefficients);
         let is_vanilla = plan.stages.len() == 1 && claim.corridor.is_none() && !claim.is_digital();
         let rates = coefficients.discount.abs().max(coefficients.carry.abs()) * stage.duration();
         let evidence = if !is_vanilla || rough && (claim.deviation > 1.0 || stage.closed) {
             Evidence::Four
-        } else if goal.greeks || claim.deviation > 1.0 || rates > 0.25 || stage.stray_kink || knob!("TWO", 1.0) == 0.0 {
+        } else if goal.greeks || claim.deviation > 1.0 || rates > 0.25 || stage.stray_kink {
             Evidence::Three
         } else {
             let coarseness = (stage.mesh(1).spacing / (0.6 * claim.deviation)).max(1.0).powi(4);
-            Evidence::Two(claim.deviation * if rough { knob!("C4R", 1e-3) } else { knob!("C4", 5e-4) * coarseness })
+            Evidence::Two(claim.deviation * if rough { 1e-3 } else { 5e-4 * coarseness })
         };
         Self { regularity: if rough { Regularity::Rough } else { Regularity::Smooth }, evidence }
     }
@@ -72,27 +73,43 @@ impl Ladder {
     pub(super) fn first_level(self, claim: &Claim, goal: &Goal) -> u32 {
         let is_rough = self.regularity == Regularity::Rough;
         if let Evidence::Two(share) = self.evidence {
-            let room = goal.tolerance * if is_rough { knob!("ROOMR", 0.3) } else { knob!("ROOM", 0.8) };
+            let room = goal.tolerance * if is_rough { 0.3 } else { 0.8 };
             // An exercise boundary is beyond the first grid's sight.
             let mut levels = u32::from(is_rough)..HIGHEST_START;
-            return levels.find(|&level| goal.size * next_term(share, level + 1) <= room).unwrap_or(HIGHEST_START);
+            return levels
+                .find(|&level| goal.size * next_term(share, level + 1) <= room)
+                .unwrap_or(HIGHEST_START);
         }
         // The error falls by 2^(1 / rate) from rung to rung.
         let (threshold, rate) = if is_rough { (6e4, 0.6) } else { (1e6, 0.5) };
-        let spare_rung = self.evidence == Evidence::Four && claim.intervals.len() > 1;
-        let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance / if spare_rung { knob!("NT", 1.0) } else { 1.0 };
-        if demand < threshold { 0 } else { ((rate * (demand / threshold).log2()) as u32 + 1).min(HIGHEST_START) }
+
+        let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance;
+        if demand < threshold {
+            0
+        } else {
+            ((rate * (demand / threshold).log2()) as u32 + 1).min(HIGHEST_START)
+        }
     }
 
     /// Weighs `rungs`, of which the last is at `level`. `truncation` is what cutting off the domain
     /// may have cost.
-    pub(super) fn judge(self, rungs: &[Rung], level: u32, goal: &Goal, truncation: f64) -> Judgement {
+    pub(super) fn judge(
+        self,
+        rungs: &[Rung],
+        level: u32,
+        goal: &Goal,
+        truncation: f64,
+    ) -> Judgement {
         let price = match (self.evidence, rungs) {
             (Evidence::Two(share), [coarse, fine]) => {
                 let refinements = [refinement(level - 1), refinement(level)];
-                let (value, correction) = from_pair(refinements, [coarse.values[0], fine.values[0]]);
-                let doubt = if self.regularity == Regularity::Rough { knob!("C1R", 0.5) } else { 0.02 };
-                Estimate { value, error: doubt * correction.abs() + goal.size * next_term(share, level) }
+                let (value, correction) =
+                    from_pair(refinements, [coarse.values[0], fine.values[0]]);
+                let doubt = if self.regularity == Regularity::Rough { 0.5 } else { 0.02 };
+                Estimate {
+                    value,
+                    error: doubt * correction.abs() + goal.size * next_term(share, level),
+                }
             }
             _ => self.estimate(rungs, level, 0),
         };
@@ -103,7 +120,7 @@ impl Ladder {
             for (index, (relative, absolute)) in (1..).zip(goal.greek_allowances()) {
                 let greek = self.estimate(rungs, level, index);
                 judgement.best.values[index] = greek.value;
-                judgement.greeks_settled &= greek.error <= knob!("GA", 1.0) * (relative * greek.value.abs() + absolute);
+                judgement.greeks_settled &= greek.error <= relative * greek.value.abs() + absolute;
             }
         }
         judgement
@@ -111,7 +128,8 @@ impl Ladder {
 
     /// Extrapolates value `index` of three rungs or more.
     fn estimate(self, rungs: &[Rung], level: u32, index: usize) -> Estimate {
-        let values = |back: usize| [3, 2, 1].map(|step| rungs[rungs.len() - back - step].values[index]);
+        let values =
+            |back: usize| [3, 2, 1].map(|step| rungs[rungs.len() - back - step].values[index]);
         let extrapolated = |back: usize| {
             let refinements = [2, 1, 0].map(|step| refinement(level - back as u32 - step));
             Extrapolation::new(refinements, self.regularity).estimate(values(back))
@@ -126,7 +144,7 @@ impl Ladder {
             return latest;
         }
         // The error cannot be expected to have fallen by more than this since the rung before.
-        let remembered = extrapolated(1).error * if is_rough { knob!("RM", 0.35) } else { 0.2 };
+        let remembered = extrapolated(1).error * if is_rough { 0.35 } else { 0.2 };
         if remembered > latest.error { Estimate { error: remembered, ..latest } } else { latest }
     }
 }

@@ -9,7 +9,7 @@
 //! | Sample the payoff, or what a date leaves | [`date`], [`piecewise`], [`smoothing`], [`regrid`] |
 //! | March, in batches | [`descent`], [`period`], [`schedule`], [`steps`], [`stepper`] |
 //! | Read the value at the spot | [`reading`], [`quote`] |
-//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`goal`], [`rung`], [`judgement`] |
+//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`goal`], [`rung`], [`judgement`], [`focus`] |
 
 mod affine;
 mod asian;
@@ -23,6 +23,7 @@ mod descent;
 mod deterministic;
 mod exercise;
 mod features;
+mod focus;
 mod frame;
 mod goal;
 mod interpolation;

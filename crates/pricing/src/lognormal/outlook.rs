@@ -155,7 +155,9 @@ impl<'a> Outlook<'a> {
         let mut range = [BELOW, ABOVE].map(|side| {
             let outward = OUTWARD[side];
             let mut farthest = f64::NEG_INFINITY;
-            for feature in self.features.iter().flatten().filter(|feature| index <= feature.last_interval) {
+            for feature in
+                self.features.iter().flatten().filter(|feature| index <= feature.last_interval)
+            {
                 for (now, time) in [(&first, start), (&last, end)] {
                     let before_cash = feature.terminal || outward == self.claim.orientation();
                     let y = self.offsets(feature, now)[side] + now.path;

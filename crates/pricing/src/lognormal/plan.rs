@@ -5,6 +5,7 @@
 use super::claim::Claim;
 use super::date::Drop;
 use super::exercise;
+use super::focus::Focus;
 use super::frame::Framer;
 use super::outlook::ABOVE;
 use super::resolution::Demand;
@@ -26,17 +27,8 @@ pub(super) struct Brief {
     pub(super) margin: f64,
     /// Whether values are wanted at later times too, so that no part of the life may be skipped.
     pub(super) whole_life: bool,
-    
-pub(super) focus: Option<Focus>,
-}
 
-/// Extra stages near today, each shorter and so narrower and finer than the last, for a spot that
-/// is close to the exercise boundary.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Focus {
-    pub(super) depth: u32,
-    /// A `y` that a coarser solve found to be exercised today.
-    pub(super) exercised: f64,
+    pub(super) focus: Option<Focus>,
 }
 
 /// The stages from expiry back to today.
@@ -50,36 +42,36 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn new(claim: &Claim, brief: &Brief) -> Self {
         let plan = Self { stages: Vec::with_capacity(claim.intervals.len()), resolved: true };
-        let mut planner = Planner { claim,  framer: Framer::new(claim, brief), smoothed: 0.0, kink: 0.0, since_expiry: 0.0, plan };
+        let mut planner = Planner {
+            claim,
+            framer: Framer::new(claim, brief),
+            smoothed: 0.0,
+            kink: 0.0,
+            since_expiry: 0.0,
+            plan,
+        };
         for (index, interval) in claim.intervals.iter().enumerate().rev() {
-            let mut end = interval.date.time.min(planner.framer.horizon());
-            let mut span = Span {
-                index,
-                times: [interval.start, end],
-                opens: true,
-                grading: Grading::Lengthening,
-                obstacle: false,
-            };
-            let obstacle = exercise::is_possible(claim, interval, f64::NEG_INFINITY);
+            let end = interval.date.time.min(planner.framer.horizon());
+            let (times, obstacle) =
+                ([interval.start, end], exercise::is_possible(claim, interval, f64::NEG_INFINITY));
+            let mut span =
+                Span { index, times, opens: true, grading: Grading::Lengthening, obstacle };
             if obstacle && let Some(start) = planner.pause(index) {
-                planner.cover(Span { times: [start, end], ..span });
-                (end, span.opens) = (start, false);
+                planner.cover(Span { times: [start, end], obstacle: false, ..span });
+                span = Span { times: [interval.start, start], opens: false, ..span };
             }
-            let depth = brief.focus.filter(|_| index == 0).map_or(0, |focus| focus.depth);
-            let depth = depth.max(u32::from(obstacle && claim.intervals.len() > 1 && brief.spots[1] < -knob!("EZ", 0.5) * claim.deviation && interval.start < end / knob!("EZR", 1e9) && end > 0.2 * claim.expiry()));
-for zoom in 0..=depth {
-                if end <= interval.start {
-                    break;
-                }
-                let start = if zoom < depth { interval.start + (end - interval.start) / ZOOM } else { interval.start };
-                let first = Span { times: [start, end], obstacle, ..span };
-                planner.cover(if zoom == 0 {
-                    first
-                } else {
-                    Span { opens: false, grading: Grading::Shortening, ..first }
-                });
-                end = start;
+            for _ in 0..zooms(claim, brief, &span) {
+                let [start, end] = span.times;
+                let cut = start + (end - start) / ZOOM;
+                planner.cover(Span { times: [cut, end], ..span });
+                span = Span {
+                    times: [start, cut],
+                    opens: false,
+                    grading: Grading::Shortening,
+                    ..span
+                };
             }
+            planner.cover(span);
         }
         planner.plan
     }
@@ -89,6 +81,17 @@ for zoom in 0..=depth {
         let cost = |stage: &Stage| stage.cells * refinement * (stage.steps * refinement + 4);
         self.stages.iter().map(|stage| cost(stage) as u64).sum()
     }
+}
+
+/// How many short stages to put at the start of a span, where the exercise boundary shakes the price
+/// most. Among dates the first rung may not meet the boundary today, so a spot well in the money
+/// gets one in the first long span without being asked.
+fn zooms(claim: &Claim, brief: &Brief, span: &Span) -> u32 {
+    let [start, end] = span.times;
+    let asked = brief.focus.filter(|_| span.index == 0).map_or(0, |focus| focus.depth);
+    let is_first_long =
+        claim.intervals.len() > 1 && start < end / 5.0 && end > claim.expiry() / 5.0;
+    asked.max(u32::from(span.obstacle && is_first_long && brief.spots[1] < -0.5 * claim.deviation))
 }
 
 /// A stretch of time that needs stages, with the fields of [`Stage`] that are known from the start.
@@ -106,10 +109,10 @@ struct Planner<'a> {
     framer: Framer<'a>,
     /// The variance by which the latest kink has been smoothed, at the end of the next stage.
     smoothed: f64,
-/// Where the payoff's kink has drifted to by then, and the variance that has smoothed it.
-kink: f64,
-since_expiry: f64,
-plan: Plan,
+    /// Where the payoff's kink has drifted to by then, and the variance that has smoothed it.
+    kink: f64,
+    since_expiry: f64,
+    plan: Plan,
 }
 
 impl Planner<'_> {
@@ -126,6 +129,9 @@ impl Planner<'_> {
     /// Adds stages that cover `span`, the latest first.
     fn cover(&mut self, span: Span) {
         let Span { index, times: [start, end], opens, grading, obstacle } = span;
+        if start >= end {
+            return;
+        }
         let (claim, interval) = (self.claim, &self.claim.intervals[index]);
         let mut frame = self.framer.frame(index, span.times, obstacle);
         let coefficients = interval.coefficients;
@@ -154,11 +160,18 @@ impl Planner<'_> {
             variance,
             smoothed: (!sharp).then_some(smoothed),
             spread,
-            travel: if (obstacle || frame.velocity == 0.0) && !(knob!("CALM", 1.0) > 0.0 && self.framer.starts_exercised(&frame)) { travel } else { 0.0 },
+            travel: if (obstacle || frame.velocity == 0.0) && !self.framer.starts_exercised(&frame)
+            {
+                travel
+            } else {
+                0.0
+            },
             decay: coefficients.discount.abs() * (end - start),
             jumps: claim.is_digital() || claim.corridor.is_some(),
-             obstacle, grading, }
-.resolution();
+            obstacle,
+            grading,
+        }
+        .resolution();
         self.plan.resolved &= resolution.resolves_layer;
 
         // A node on the payoff's kink keeps its error regular for as long as the mesh can see it.
@@ -166,7 +179,8 @@ impl Planner<'_> {
             self.kink = Drop::new(claim, &interval.date).origin(self.kink);
         }
         let is_first = self.plan.stages.is_empty();
-        let unsmoothed = self.since_expiry.sqrt() * (resolution.cells as f64) < 0.25 * frame.width();
+        let unsmoothed =
+            self.since_expiry.sqrt() * (resolution.cells as f64) < 0.25 * frame.width();
         let aligned = unsmoothed && frame.align(self.kink, resolution.cells);
         self.kink -= coefficients.drift() * (end - start);
         self.since_expiry += variance;
@@ -177,11 +191,11 @@ impl Planner<'_> {
             interval: index,
             times: span.times,
             opens,
-stray_kink: sharp && !(is_first && aligned && !interval.date.pays_dividend()),
-edges: frame.edges,
+            stray_kink: sharp && !(is_first && aligned && !interval.date.pays_dividend()),
+            edges: frame.edges,
             velocity: frame.velocity,
             walls: frame.walls,
-            
+
             cells: resolution.cells,
             steps: resolution.steps,
             grading,

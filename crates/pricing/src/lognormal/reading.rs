@@ -31,9 +31,9 @@ pub(super) struct Front {
     pub(super) free_side: f64,
     /// `J`, the jump in the second derivative.
     pub(super) jump: f64,
-    /// The second derivative a few cells away, which is much more than `J` if the mesh is too coarse
-    /// to see the boundary as smooth pasting has it.
-    pub(super) nearby_curvature: f64,
+    /// False if the value bends far more than `J` within a few cells, as it does where exercise
+    /// earns little. The jump is then too faint to matter, and the fit too coarse to use.
+    is_sharp: bool,
     /// The first node at which the option is held.
     first_free: usize,
     slope: f64,
@@ -78,15 +78,23 @@ impl Profile {
                 profile.starts_exercised = exercised;
             } else if exercised != inside {
                 let (first_free, step) = if inside { (node, 1) } else { (node - 1, -1) };
-                let (x_free, outward) = if inside { (x, ratio) } else { (x / ratio, ratio.recip()) };
+                let (x_free, outward) =
+                    if inside { (x, ratio) } else { (x / ratio, ratio.recip()) };
                 let excess = |offset: isize, x: f64| {
                     let value = slice.values.get(first_free.wrapping_add_signed(offset * step));
                     value.map_or(0.0, |value| (value - obstacle.at_exp(x)).max(0.0).sqrt())
                 };
                 let (second, fourth) = (x_free * outward, x_free * outward * outward * outward);
                 // To first order in the distance from the first free node, which is within a cell.
-                let jump_at = |offset: f64| gain.at_exp(x_free * (1.0 + offset)) / coefficients.diffusion;
-                let front = locate(slice, first_free, step, [excess(1, second), excess(3, fourth)], jump_at);
+                let jump_at =
+                    |offset: f64| gain.at_exp(x_free * (1.0 + offset)) / coefficients.diffusion;
+                let front = locate(
+                    slice,
+                    first_free,
+                    step,
+                    [excess(1, second), excess(3, fourth)],
+                    jump_at,
+                );
                 profile.fronts = [profile.fronts[0].or(Some(front)), Some(front)];
             }
             inside = exercised;
@@ -115,7 +123,9 @@ impl Profile {
             (Some(obstacle), None) if self.starts_exercised => {
                 return Reading::of_affine(obstacle, y, true);
             }
-            (Some(obstacle), Some(front)) => {
+            (Some(obstacle), Some(front))
+                if front.is_sharp || front.distance(y) < -2.0 * mesh.spacing =>
+            {
                 let cells_clear = front.free_side * (position - front.first_free as f64);
                 let room = if front.free_side > 0.0 {
                     mesh.cells - front.first_free
@@ -172,7 +182,7 @@ fn locate(
         position: second - free_side * distance,
         free_side,
         jump,
-        nearby_curvature: 2.0 * secant * secant,
+        is_sharp: secant < 1.5 * (0.5 * jump).sqrt(),
         first_free,
         slope,
         bend,

@@ -49,7 +49,7 @@ impl Demand {
             (smoothed + self.variance).sqrt().min(2.5 * smoothed.sqrt().max(deviation / 8.0))
         });
         // However large the deviation, `exp(y)` bends over a length of 1.
-        let for_kink = self.width / (knob!("CELL", CELL) * feature.min(1.5));
+        let for_kink = self.width / (CELL * feature.min(1.5));
         let for_layer = self.width / (CELL * self.layer);
         let cells = common_count(
             for_kink.min(MOST_CELLS_FOR_KINK).max(for_layer.min(MOST_CELLS_FOR_LAYER)),
@@ -71,7 +71,7 @@ impl Demand {
         let whole_life = if self.grading == Grading::Shortening {
             2.0
         } else if self.obstacle {
-            knob!("STEPS", 8.0)
+            8.0
         } else {
             4.0
         };

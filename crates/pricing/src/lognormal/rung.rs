@@ -7,7 +7,7 @@ use super::slice::Slice;
 use crate::{Greeks, Valuation};
 
 /// The share of `J h^2` by which the value beside an exercise boundary may be off.
-const SHAKING: f64 = 0.13;
+pub(super) const SHAKING: f64 = 0.13;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rung {
@@ -59,14 +59,14 @@ impl Rung {
 /// `J h^2`. While the boundary moves, the shaking dies away within a few cells of it. Once it has
 /// all but come to rest, as a long-dated option's does, the error reaches as far as the option does.
 fn jitter(scenario: &Scenario, front: &Front, spacing: f64, y: f64) -> f64 {
-    let (distance, amplitude) = (front.distance(y), knob!("JC", SHAKING) * spacing * spacing);
+    let (distance, amplitude) = (front.distance(y), SHAKING * spacing * spacing);
     let cells = distance / spacing;
     if cells < 0.0 {
         // The only doubt is where the boundary is.
-        return amplitude * front.jump.max(front.nearby_curvature) * (1.0 + cells).max(0.0).powi(2);
+        return amplitude * front.jump * (1.0 + cells).max(0.0).powi(2);
     }
-    let curvature = if cells < 5.0 { front.jump.max(front.nearby_curvature) } else { front.jump };
-    let passing = curvature * (1.0 + cells / 3.0).powi(-2);
+
+    let passing = front.jump * (1.0 + cells / 3.0).powi(-2);
     let lingering = scenario.perpetual.map_or(0.0, |bound| {
         let cells_to_go = (front.position - bound.region[1]).max(0.0) / spacing;
         let reach = || {
@@ -75,17 +75,4 @@ fn jitter(scenario: &Scenario, front: &Front, spacing: f64, y: f64) -> f64 {
         if cells_to_go < 8.0 { front.jump * reach() / (1.0 + cells_to_go).powi(2) } else { 0.0 }
     });
     amplitude * passing.max(lingering)
-}
-
-/// The jitter that a mesh of `spacing` leaves at `distance` from the boundary, when finer meshes
-/// then take over for a last `deviation`. The boundary absorbs most of it.
-pub(super) fn inherited_jitter(front: &Front, spacing: f64, distance: f64, deviation: f64) -> f64 {
-    let smoothed = (1.0 + deviation / (3.0 * spacing)).powi(-1);
-    0.5
-        * SHAKING
-        * front.jump
-        * spacing
-        * spacing
-        * smoothed
-        * (distance / deviation).clamp(0.0, 1.0)
 }

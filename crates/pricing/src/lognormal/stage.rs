@@ -51,7 +51,7 @@ pub(super) struct Stage {
     /// Whether the march enters it through its interval's date.
     pub(super) opens: bool,
     /// Whether that date may leave a kink or a jump between two nodes.
-pub(super) stray_kink: bool,
+    pub(super) stray_kink: bool,
     /// The mesh's extent in `y` at the end.
     pub(super) edges: [f64; 2],
     /// The rise of every node per year marched.

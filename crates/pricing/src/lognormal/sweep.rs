@@ -38,7 +38,9 @@ pub(crate) fn shared_solve(
         return vec![None; strikes.len()];
     };
     let sweep = engine.run_one(sweep);
-if sweep.failed { return vec![None; strikes.len()]; }
+    if sweep.failed {
+        return vec![None; strikes.len()];
+    }
     strikes.par_iter().with_min_len(1024).map(|&strike| sweep.value(strike)).collect()
 }
 
@@ -133,7 +135,8 @@ impl<'a> Sweep<'a> {
             spot,
             ..self.goal
         };
-        let judgement = self.ladder.judge(&rungs[..self.rungs.len()], self.level, &goal, unit * self.allowance);
+        let judgement =
+            self.ladder.judge(&rungs[..self.rungs.len()], self.level, &goal, unit * self.allowance);
         let mut valuation = judgement.best.valuation(
             factor * judgement.error,
             goal.greeks,
