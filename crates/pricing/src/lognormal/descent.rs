@@ -1,16 +1,14 @@
 //! One solve: a claim marched from expiry to today, through the stages of a plan.
 
-use thetagrid_grid::Compact;
-
 use super::affine::Affine;
 use super::claim::Claim;
 use super::date::{self, Drop};
 use super::outlook::{ABOVE, BELOW};
-use super::period::{Carried, Period, Shape};
-use super::piecewise::{Branch, Piecewise, Workspace};
+use super::period::{Period, Shape};
+use super::piecewise::{Piecewise, Workspace};
 use super::plan::Plan;
 use super::slice::Slice;
-use super::stage::Stage;
+use super::stage::{Mesh, Stage};
 use super::watch::{Subject, Watch};
 
 /// What a watched solve leaves behind.
@@ -66,88 +64,23 @@ impl Descent {
         workspace: &mut Workspace,
     ) {
         let stage = &plan.stages[self.marched];
-        period.shape = stage.shape(self.refinement);
-        let (steps, values) = (period.shape.steps, &mut period.values);
-        let interval = &claim.intervals[stage.interval];
-        let coefficients = interval.coefficients;
         let mesh = stage.mesh(self.refinement);
-        let convection = coefficients.drift() + stage.velocity;
-
-        let later_intervals = claim.intervals.len() - 1 - stage.interval;
-        let underlying = (claim.knocks_in() && stage.opens && later_intervals > 0)
-            .then(|| &self.trace.slices[later_intervals - 1]);
-        let later = [(self.marched > 0).then_some(&self.slice), underlying];
-        let drop = if stage.opens { Drop::new(claim, &interval.date) } else { Drop::NONE };
-        let mut value = Piecewise::new(mesh, drop, later, workspace);
-        if stage.opens {
-            date::apply(claim, stage.interval, &mut value);
-        }
         let walls = self.wall_values(claim, stage);
-        let mut tails =
-            [BELOW, ABOVE].map(|side| walls[side].is_none().then(|| value.tangent(side)));
-        if let Some(tail) =
-            tails[ABOVE].as_mut().filter(|_| coefficients.diffusion * stage.duration() > 1.0)
-        {
-            // Over so much variance, a rising exponential that is only rounding would swamp the rest.
-            if tail.exponential > 0.0 && claim.corridor.is_none() && self.marched > 0 {
-                *tail = Affine::new(tail.at_exp(value.exponentials()[mesh.cells]), 0.0);
-            }
-        }
-        if let Some(wall) = walls[BELOW] {
-            value.set(
-                [f64::NEG_INFINITY, stage.edges[BELOW]],
-                Branch::Affine(Affine::new(wall, 0.0)),
-            );
-        }
-        if let Some(wall) = walls[ABOVE] {
-            value.set([stage.edges[ABOVE], f64::INFINITY], Branch::Affine(Affine::new(wall, 0.0)));
-        }
-        value.sample(
-            stage.walls,
-            convection * mesh.spacing / coefficients.diffusion,
-            stage.obstacle,
-            values,
-        );
-        if let Some(wall) = walls[BELOW] {
-            values[0] = wall;
-        }
+        let mut value = self.value_before(claim, stage, mesh, workspace);
+        let tails = [BELOW, ABOVE]
+            .map(|side| walls[side].is_none().then(|| self.far_field(claim, stage, &value, side)));
+        let coefficients = claim.intervals[stage.interval].coefficients;
+        let peclet =
+            (coefficients.drift() + stage.velocity) * mesh.spacing / coefficients.diffusion;
+        value.sample(walls, peclet, stage.obstacle, &mut period.values);
 
-        let exponentials = value.exponentials();
-        let [lowest, second, inner, highest] =
-            [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
-        let edge = |side: usize, x| match (tails[side], walls[side]) {
-            (Some(tail), _) => Carried::far(tail, x),
-            (None, wall) => Carried::fixed(wall.filter(|_| !claim.knocks_in()).unwrap_or(0.0)),
-        };
-        period.edges = [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)];
-        (period.lowest, period.ratios) = (lowest, [second / lowest, highest / lowest]);
-        period.growth =
-            [-coefficients.discount, stage.velocity - coefficients.carry, stage.velocity];
-        let Compact { mass, operator, .. } =
-            Compact::new(coefficients.diffusion, convection, -coefficients.discount, mesh.spacing);
-        (period.mass, period.operator) = (mass, operator);
-        let (first_step, increase) = stage.grading.steps(steps);
-        period.step_lengths = (first_step * stage.duration(), increase * stage.duration());
-
-        (period.obstacle, period.obstacle_exponential, period.grace) =
-            (Carried::fixed(f64::NEG_INFINITY), 0.0, 0.0);
-        if stage.obstacle {
-            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
-            period.obstacle =
-                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
-            period.obstacle_exponential = claim.payoff.exponential * lowest;
-            if stage.stray_kink {
-                // Smoothing dips below the payoff beside a kink that is not on a node. Exercise
-                // waits the few steps in which diffusion fills the dip: clipping it would cost more.
-                let lambda =
-                    coefficients.diffusion * period.step_lengths.0 / (mesh.spacing * mesh.spacing);
-                period.grace = (0.25 / lambda).sqrt().min(0.25 * steps as f64).floor();
-            }
-        }
-        period.feed = self.feed(claim, stage, steps);
+        // A knock-in's walls are fed step by step instead.
+        let held = walls.map(|wall| wall.filter(|_| !claim.knocks_in()).unwrap_or(0.0));
+        period.state(claim, stage, self.refinement, value.exponentials(), tails, held);
+        period.feed = self.feed(claim, stage, period.shape.steps);
         period.watch = self.subject.map(|subject| {
             let first = Slice { mesh, values: period.values.clone(), tails };
-            let mut watch = Watch::new(subject, claim, stage, steps, first);
+            let mut watch = Watch::new(subject, claim, stage, period.shape.steps, first);
             if let Subject::ExerciseRegion = subject {
                 watch.notes[0] =
                     date::exercised(claim, stage.interval, &value).unwrap_or([f64::NAN; 2]);
@@ -155,6 +88,43 @@ impl Descent {
             Box::new(watch)
         });
         (self.slice.mesh, self.slice.tails) = (mesh, tails);
+    }
+
+    /// The value as a stage opens: what the march has reached, taken back through any date.
+    fn value_before<'a>(
+        &'a self,
+        claim: &Claim,
+        stage: &Stage,
+        mesh: Mesh,
+        workspace: &'a mut Workspace,
+    ) -> Piecewise<'a> {
+        let own = (self.marched > 0).then_some(&self.slice);
+        if !stage.opens {
+            return Piecewise::new(mesh, Drop::NONE, [own, None], workspace);
+        }
+        let later_intervals = claim.intervals.len() - 1 - stage.interval;
+        let underlying = (claim.knocks_in() && later_intervals > 0)
+            .then(|| &self.trace.slices[later_intervals - 1]);
+        let drop = Drop::new(claim, &claim.intervals[stage.interval].date);
+        let mut value = Piecewise::new(mesh, drop, [own, underlying], workspace);
+        date::apply(claim, stage.interval, &mut value);
+        value
+    }
+
+    fn far_field(&self, claim: &Claim, stage: &Stage, value: &Piecewise, side: usize) -> Affine {
+        let tangent = value.tangent(side);
+        // Over a long stage, a rising exponential that is only rounding would swamp the rest.
+        let is_long =
+            claim.intervals[stage.interval].coefficients.diffusion * stage.duration() > 1.0;
+        if side == ABOVE
+            && is_long
+            && tangent.exponential > 0.0
+            && claim.corridor.is_none()
+            && self.marched > 0
+        {
+            return Affine::new(tangent.at(stage.edges[ABOVE]), 0.0);
+        }
+        tangent
     }
 
     /// The value at each barrier that is an edge, as the stage opens.

@@ -1,8 +1,12 @@
 //! A stage at one refinement, in the terms that the march needs.
 
-use thetagrid_grid::Stencil;
+use thetagrid_grid::{Compact, Stencil};
 
 use super::affine::Affine;
+use super::claim::Claim;
+use super::coefficients::Coefficients;
+use super::outlook::{ABOVE, BELOW};
+use super::stage::Stage;
 use super::watch::Watch;
 
 /// Which kernel a period needs.
@@ -45,11 +49,11 @@ pub(super) struct Carried<T = f64> {
 
 impl Carried {
     /// `far` at a node where `exp(y)` is `x`.
-    pub(super) fn far(far: Affine, x: f64) -> Self {
+    fn far(far: Affine, x: f64) -> Self {
         Self { fixed: 0.0, constant: far.constant, exponential: far.exponential * x }
     }
 
-    pub(super) fn fixed(value: f64) -> Self {
+    fn fixed(value: f64) -> Self {
         Self { fixed: value, ..Self::default() }
     }
 }
@@ -81,4 +85,51 @@ pub(super) struct Period {
     /// For a knock-in: what to add to the two edges after each step.
     pub(super) feed: Vec<[f64; 2]>,
     pub(super) watch: Option<Box<Watch>>,
+}
+
+impl Period {
+    /// States a stage's equations. `exponentials` holds `exp(y)` at each node. An edge follows its
+    /// tail, or if it has none stays at its `wall` value.
+    pub(super) fn state(
+        &mut self,
+        claim: &Claim,
+        stage: &Stage,
+        refinement: usize,
+        exponentials: &[f64],
+        tails: [Option<Affine>; 2],
+        walls: [f64; 2],
+    ) {
+        let (interval, mesh) = (&claim.intervals[stage.interval], stage.mesh(refinement));
+        let Coefficients { diffusion, discount, carry } = interval.coefficients;
+        let convection = interval.coefficients.drift() + stage.velocity;
+        let Compact { mass, operator, .. } =
+            Compact::new(diffusion, convection, -discount, mesh.spacing);
+        (self.shape, self.mass, self.operator) = (stage.shape(refinement), mass, operator);
+        let (first_step, increase) = stage.grading.steps(self.shape.steps);
+        self.step_lengths = (first_step * stage.duration(), increase * stage.duration());
+        self.growth = [-discount, stage.velocity - carry, stage.velocity];
+
+        let [lowest, second, inner, highest] =
+            [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
+        let edge = |side: usize, x| {
+            tails[side].map_or(Carried::fixed(walls[side]), |tail| Carried::far(tail, x))
+        };
+        self.edges = [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)];
+        (self.lowest, self.ratios) = (lowest, [second / lowest, highest / lowest]);
+
+        (self.obstacle, self.obstacle_exponential, self.grace) =
+            (Carried::fixed(f64::NEG_INFINITY), 0.0, 0.0);
+        if stage.obstacle {
+            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
+            self.obstacle =
+                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
+            self.obstacle_exponential = claim.payoff.exponential * lowest;
+        }
+        if stage.obstacle && stage.stray_kink {
+            // Smoothing dips below the payoff beside a kink that is not on a node. Exercise waits
+            // the few steps in which diffusion fills the dip: clipping it would cost more.
+            let lambda = diffusion * self.step_lengths.0 / (mesh.spacing * mesh.spacing);
+            self.grace = (0.25 / lambda).sqrt().min(0.25 * self.shape.steps as f64).floor();
+        }
+    }
 }

@@ -21,6 +21,7 @@ pub(super) struct Workspace {
     /// Each branch holds from its `y` up to the next one's. The first starts at minus infinity.
     pieces: Vec<(f64, Branch)>,
     spare: Vec<(f64, Branch)>,
+    edited: Vec<(f64, Branch)>,
     /// `exp(y)` at each node.
     exponentials: Vec<f64>,
     /// Each later solution at each node.
@@ -67,6 +68,7 @@ impl<'a> Piecewise<'a> {
         &self.work.exponentials
     }
 
+    #[inline(never)]
     fn at(&self, branch: Branch, y: f64) -> f64 {
         match branch {
             Branch::Affine(affine) => affine.at(y),
@@ -76,6 +78,7 @@ impl<'a> Piecewise<'a> {
     }
 
     /// The value at a node, which may lie off the mesh.
+    #[inline(always)]
     fn at_node(&self, branch: Branch, node: isize) -> f64 {
         let index = node as usize;
         match branch {
@@ -115,14 +118,16 @@ impl<'a> Piecewise<'a> {
         if low >= high {
             return;
         }
-        let resumed = self.branch_at(high);
-        let pieces = &mut self.work.pieces;
-        pieces.retain(|piece| piece.0 < low || piece.0 > high);
-        let place = pieces.partition_point(|piece| piece.0 < low);
-        pieces.insert(place, (low, branch));
-        if high < f64::INFINITY {
-            pieces.insert(place + 1, (high, resumed));
-        }
+        let resumed = (high < f64::INFINITY).then(|| (high, self.branch_at(high)));
+        let Workspace { pieces, edited, .. } = &mut *self.work;
+        edited.clear();
+        pieces.iter().take_while(|piece| piece.0 < low).for_each(|&piece| edited.push(piece));
+        edited.push((low, branch));
+        resumed
+            .iter()
+            .chain(pieces.iter().filter(|piece| piece.0 > high))
+            .for_each(|&piece| edited.push(piece));
+        std::mem::swap(pieces, edited);
     }
 
     /// From `low` to `high`, takes the larger of the function and `bound`. Crossings are sought on
@@ -188,12 +193,22 @@ impl<'a> Piecewise<'a> {
     /// Writes the values at the nodes, with every break smoothed. At a wall the Green's function is
     /// odd but for a factor `exp(peclet * cells / 2)`, so what falls beyond is reflected.
     pub(super) fn sample(
-        &self,
-        walls: [bool; 2],
+        &mut self,
+        wall_values: [Option<f64>; 2],
         peclet: f64,
         gentle: bool,
         values: &mut Vec<f64>,
     ) {
+        let beyond = [
+            [f64::NEG_INFINITY, self.mesh.lower],
+            [self.mesh.node(self.mesh.cells), f64::INFINITY],
+        ];
+        for side in [BELOW, ABOVE] {
+            if let Some(wall) = wall_values[side] {
+                self.set(beyond[side], Branch::Affine(Affine::new(wall, 0.0)));
+            }
+        }
+        let walls = wall_values.map(|wall| wall.is_some());
         let (pieces, cells) = (&self.work.pieces, self.mesh.cells as isize);
         // The first node at or after a break, and the distance to it.
         let next_node = |y: f64| {
@@ -214,6 +229,7 @@ impl<'a> Piecewise<'a> {
                 }
             }
         }
+        values[0] = wall_values[BELOW].unwrap_or(values[0]);
         for pair in pieces.windows(2) {
             let ((_, left), (y, right)) = (pair[0], pair[1]);
             let (node, theta) = next_node(y);
