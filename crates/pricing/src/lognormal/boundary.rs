@@ -1,14 +1,14 @@
 //! The early-exercise boundary over time, noted at every step of one fine solve.
 
-use super::claim::Claim;
-use super::coefficients::LEAST_DEVIATION;
-use super::descent::Descent;
-use super::period::{Period, Shape};
-use super::piecewise::Workspace;
-use super::plan::{Brief, Plan};
-use super::scenario::Scenario;
-use super::schedule::{Engine, Task};
-use super::watch::{Subject, Watch};
+use super::layout::plan::{Brief, Plan};
+use super::restate::claim::Claim;
+use super::restate::coefficients::LEAST_DEVIATION;
+use super::restate::scenario::Scenario;
+use super::solve::descent::Descent;
+use super::solve::period::{Period, Shape};
+use super::solve::schedule::{Engine, Task};
+use super::solve::watch::{Subject, Watch};
+use super::values::piecewise::Workspace;
 use crate::{Exercise, ExerciseRegion, PricingError, Request};
 
 const FINEST_REFINEMENT: usize = 128;

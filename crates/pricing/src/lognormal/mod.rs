@@ -2,60 +2,29 @@
 //!
 //! A request passes through these modules, in this order:
 //!
-//! | Step | Modules |
+//! | Module | Job |
 //! |---|---|
-//! | Restate it as a put-like claim | [`scenario`], [`claim`], [`calendar`], [`asian`], [`touch`] |
-//! | Choose the domain and the base grid | [`plan`], [`stage`], [`frame`], [`outlook`], [`features`], [`exercise`], [`resolution`] |
-//! | Sample the payoff, or what a date leaves | [`date`], [`piecewise`], [`smoothing`], [`regrid`] |
-//! | March, in batches | [`descent`], [`period`], [`schedule`], [`steps`], [`stepper`] |
-//! | Read the value at the spot | [`reading`], [`quote`] |
-//! | Extrapolate, and refine or stop | [`job`], [`climb`], [`goal`], [`rung`], [`judgement`], [`focus`] |
+//! | [`restate`] | Turns it into a put-like claim, whatever its type, payoff and dividends |
+//! | [`layout`] | Cuts the claim's life into stages, and gives each a base mesh and base steps |
+//! | [`values`] | Samples the payoff, or what a date leaves, and later reads the value at the spot |
+//! | [`solve`] | Marches each stage, in a batch with stages of other contracts |
+//! | [`control`] | Extrapolates over refinements, and refines again or stops |
+//!
+//! [`sweep`] and [`boundary`] drive the same solve to other ends.
 
-mod affine;
-mod asian;
 mod boundary;
-mod calendar;
-mod claim;
-mod climb;
-mod coefficients;
-mod date;
-mod descent;
-mod deterministic;
-mod exercise;
-mod features;
-mod focus;
-mod frame;
-mod goal;
-mod interpolation;
-mod job;
-mod judgement;
-mod outlook;
-mod pack;
-mod period;
-
-mod piecewise;
-mod plan;
-mod quote;
-mod reading;
-mod regrid;
-mod resolution;
-mod rung;
-mod scenario;
-mod schedule;
-mod slice;
-mod smoothing;
-mod stage;
-mod stepper;
-mod steps;
+mod control;
+mod layout;
+mod restate;
+mod solve;
 mod sweep;
-mod touch;
-mod watch;
+mod values;
 
-pub(crate) use boundary::exercise_boundary;
 use std::cell::RefCell;
 
-use job::{Job, Outcome};
-pub(crate) use schedule::Engine;
+pub(crate) use boundary::exercise_boundary;
+use control::job::{Job, Outcome};
+pub(crate) use solve::schedule::Engine;
 pub(crate) use sweep::shared_solve;
 
 use crate::Request;

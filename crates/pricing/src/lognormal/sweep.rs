@@ -6,17 +6,17 @@
 
 use rayon::prelude::*;
 
-use super::climb::Climb;
-use super::coefficients::LEAST_DEVIATION;
-use super::goal::Goal;
-use super::judgement::{Ladder, RUNGS};
-use super::period::{Period, Shape};
-use super::piecewise::Workspace;
-use super::reading::Profile;
-use super::rung::Rung;
-use super::scenario::Scenario;
-use super::schedule::{Engine, Task};
-use super::slice::Slice;
+use super::control::climb::Climb;
+use super::control::goal::Goal;
+use super::control::judgement::{Ladder, RUNGS};
+use super::control::rung::Rung;
+use super::restate::coefficients::LEAST_DEVIATION;
+use super::restate::scenario::Scenario;
+use super::solve::period::{Period, Shape};
+use super::solve::schedule::{Engine, Task};
+use super::values::piecewise::Workspace;
+use super::values::reading::Profile;
+use super::values::slice::Slice;
 use crate::extrapolation::refinement;
 use crate::{Payoff, Request, Valuation};
 

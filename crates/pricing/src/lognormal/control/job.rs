@@ -1,0 +1,229 @@
+//! One contract's climb up the ladder of grids, until its price is within the tolerance.
+
+use super::climb::Climb;
+use super::goal::Goal;
+use super::judgement::{Ladder, RUNGS};
+use crate::lognormal::layout::plan::{Brief, Plan};
+use crate::lognormal::restate::asian;
+use crate::lognormal::restate::coefficients::LEAST_DEVIATION;
+use crate::lognormal::restate::deterministic;
+use crate::lognormal::solve::period::{Period, Shape};
+use crate::lognormal::values::piecewise::Workspace;
+
+use super::focus::View;
+use super::rung::Rung;
+use crate::extrapolation::refinement;
+use crate::lognormal::restate::scenario::Scenario;
+use crate::lognormal::solve::schedule::Task;
+use crate::{Observation, Payoff, PricingError, Request, Valuation};
+
+/// Greeks that have not settled on a grid of this cost are as good as they will get.
+const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
+
+pub(crate) type Outcome = Result<Valuation, PricingError>;
+
+pub(crate) struct Job<'a> {
+    /// The request, and its place in the book.
+    request: &'a Request,
+    index: usize,
+    goal: Goal,
+    brief: Brief,
+    climb: Climb,
+    ladder: Ladder,
+    most_cost: u64,
+    /// The level of the rung being solved, and how many rungs have been since the plan was made.
+    level: u32,
+    solved: usize,
+    /// The last rungs, the finest last.
+    rungs: [Rung; RUNGS],
+    outcome: Option<Outcome>,
+}
+
+impl<'a> Job<'a> {
+    /// Takes up a valid request, or gives the outcome of one that needs no march.
+    pub(crate) fn start(
+        index: usize,
+        request: &'a Request,
+        greeks: bool,
+        most_cost: u64,
+    ) -> Result<Box<Self>, Outcome> {
+        let scenarios = Scenario::all(request, greeks, refinement(0)).map_err(Err)?;
+        let (scenario, tolerance) = (&scenarios[0], request.tolerance());
+        let claim = &scenario.claim;
+        let y = claim.position(claim.spot);
+        if let Some(quote) = scenario.immediate(y) {
+            let mut rung = Rung::default();
+            rung.enter(0, scenario, quote);
+            return Err(rung.valuation(0.0, greeks, 0).within(tolerance));
+        }
+        if claim.deviation < 100.0 * LEAST_DEVIATION {
+            let limit = without_vol(&scenarios).within(tolerance);
+            if limit.is_ok() || claim.deviation < LEAST_DEVIATION {
+                return Err(limit);
+            }
+        }
+
+        let unit = scenario.unit(claim.spot);
+        let goal = Goal { tolerance, greeks, size: unit * claim.size, spot: request.market.spot };
+        let brief = goal.brief(claim, [y; 2], unit);
+        let climb = Climb::new(scenarios, &brief);
+        if !climb.is_resolved() || climb.cost(refinement(3)) > 10 * most_cost {
+            return Err(without_vol(&climb.scenarios).within(tolerance));
+        }
+        let ladder = Ladder::new(climb.claim(), &climb.plan, &goal);
+        let (level, solved, rungs, outcome) = Default::default();
+        let mut job = Box::new(Self {
+            request,
+            index,
+            goal,
+            brief,
+            climb,
+            ladder,
+            most_cost,
+            level,
+            solved,
+            rungs,
+            outcome,
+        });
+        job.start_ladder();
+        Ok(job)
+    }
+
+    /// Hands over the outcome of a job that has run to its end.
+    pub(crate) fn deliver(&mut self, mut deliver: impl FnMut(usize, Outcome)) {
+        if let Some(outcome) = self.outcome.take() {
+            deliver(self.index, outcome);
+        }
+    }
+
+    fn start_ladder(&mut self) {
+        let mut level = self.ladder.first_level(self.climb.claim(), &self.goal);
+        while level > 0 && self.climb.cost(refinement(level + 2)) > self.most_cost / 100 {
+            level -= 1;
+        }
+        self.solved = 0;
+        self.start_rung(level);
+    }
+
+    fn averages_continuously(&self) -> bool {
+        self.request.contract.payoff == Payoff::Asian(Observation::Continuous)
+    }
+
+    fn start_rung(&mut self, level: u32) {
+        self.level = level;
+        if !self.averages_continuously() {
+            return self.climb.start(refinement(level));
+        }
+        // Its fixings are refined too, so each rung is a claim of its own.
+        match Scenario::all(self.request, self.goal.greeks, refinement(level)) {
+            Ok(scenarios) => {
+                let (scenario, work) = (&scenarios[0], self.climb.work);
+                let (claim, spot) = (&scenario.claim, scenario.claim.spot);
+                self.brief = self.goal.brief(claim, [claim.position(spot); 2], scenario.unit(spot));
+                self.climb = Climb::new(scenarios, &self.brief);
+                asian::refine(&mut self.climb.plan, refinement(level));
+                self.climb.work = work;
+                self.climb.start(1);
+            }
+            Err(error) => self.finish(Err(error)),
+        }
+    }
+
+    /// The cost of the next rung.
+    fn next_cost(&self) -> u64 {
+        if self.averages_continuously() {
+            20 * self.climb.cost(1)
+        } else {
+            self.climb.cost(refinement(self.level + 1))
+        }
+    }
+
+    fn finish(&mut self, outcome: Outcome) {
+        self.climb.stop();
+        self.outcome = Some(outcome);
+    }
+
+    /// Ends the job if the rungs so far are enough, or are all that is allowed, and else climbs on.
+    fn judge(&mut self) {
+        self.solved += 1;
+        if self.solved >= self.ladder.rungs()[0] {
+            let truncation = self.goal.truncation(self.climb.claim());
+            let mut judgement = self.ladder.judge(
+                &self.rungs[RUNGS.saturating_sub(self.solved)..],
+                self.level,
+                &self.goal,
+                truncation,
+            );
+            let enough = if judgement.error <= self.goal.tolerance {
+                judgement.greeks_settled
+                    || self.next_cost() > MOST_COST_FOR_GREEKS.min(self.most_cost)
+            } else {
+                self.next_cost() > self.most_cost
+                    || !judgement.error.is_finite()
+                    || self.goal.is_beyond_rounding(judgement.error)
+            };
+            if enough {
+                let price = &mut judgement.best.values[0];
+                *price = price.max(self.climb.scenarios[0].least_price(self.climb.claim().spot));
+                let valuation =
+                    judgement.best.valuation(judgement.error, self.goal.greeks, self.climb.work);
+                return self.finish(valuation.within(self.goal.tolerance));
+            }
+        }
+        self.rungs.copy_within(1.., 0);
+        self.start_rung(self.level + 1);
+    }
+}
+
+/// The price as if the vol were zero, with the error that this makes.
+fn without_vol(scenarios: &[Scenario]) -> Valuation {
+    let mut rung = Rung::default();
+    for (index, scenario) in scenarios.iter().enumerate() {
+        rung.enter(index, scenario, scenario.present(deterministic::quote(&scenario.claim)));
+    }
+    let (scenario, spot) = (&scenarios[0], scenarios[0].claim.spot);
+    let error = deterministic::error(&scenario.claim) * scenario.unit(spot)
+        / scenario.claim.numeraire(spot);
+    rung.valuation(error, scenarios.len() > 1, 0)
+}
+
+impl Task for Box<Job<'_>> {
+    fn shape(&self) -> Option<Shape> {
+        self.climb.shape()
+    }
+
+    fn begin(&mut self, period: &mut Period, workspace: &mut Workspace) {
+        self.climb.begin(period, workspace);
+    }
+
+    fn end(&mut self, period: &mut Period) {
+        let Some(index) = self.climb.end(period) else { return };
+        let (slice, profile) = self.climb.solution(index);
+        let scenario = &self.climb.scenarios[index];
+        let spot = scenario.claim.spot;
+        let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
+        self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y));
+        let mut focus = None;
+        if let Some(front) = profile.front_near(y).filter(|_| index == 0) {
+            let (view, jitter) =
+                (View::new(&self.climb, &self.brief, front), &mut self.rungs[RUNGS - 1].jitter);
+            if self.solved == 0 {
+                focus = view.closer_focus(&self.goal, *jitter, slice.mesh.spacing);
+            }
+            *jitter += scenario.unit(spot) * view.inherited_jitter(refinement(self.level));
+        }
+        self.climb.release(period);
+        if focus.is_some() {
+            self.brief.focus = focus;
+            self.climb.plan = Plan::new(self.climb.claim(), &self.brief);
+            self.ladder = Ladder::new(self.climb.claim(), &self.climb.plan, &self.goal);
+            self.start_ladder();
+        } else if self.climb.shape().is_none() {
+            self.judge();
+        }
+    }
+
+    fn fail(&mut self, error: thetagrid_solvers::Error) {
+        self.finish(Err(error.into()));
+    }
+}

@@ -1,0 +1,155 @@
+//! Error control: what the last rungs of the ladder say of a price, and whether to climb further.
+//!
+//! The error reported is the sum of what extrapolation leaves, what cutting off the domain may cost,
+//! rounding, and the jitter of an exercise boundary, which grids can share by chance. The constants
+//! were fitted on random contracts, so that well under one estimate in a hundred is too low.
+
+use super::goal::{Goal, ROUNDING};
+use super::rung::Rung;
+use crate::extrapolation::{Estimate, Extrapolation, Regularity, finest, from_pair, refinement};
+use crate::lognormal::layout::plan::Plan;
+use crate::lognormal::restate::claim::Claim;
+
+/// The most rungs that a judgement looks at.
+pub(crate) const RUNGS: usize = 4;
+/// The highest level at which a ladder starts.
+const HIGHEST_START: u32 = 5;
+
+/// How a plan's rungs are weighed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ladder {
+    regularity: Regularity,
+    evidence: Evidence,
+}
+
+/// How much it takes for a price to be believed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Evidence {
+    /// Two rungs, for an everyday vanilla. In units of its deviation it is nearly the same problem
+    /// as any other, so the next term of its error is known: at most this share of its size over
+    /// the product of the two refinements, squared.
+    Two(f64),
+    Three,
+    /// Where kinks fall between nodes, or the mesh changes, three rungs can agree by chance.
+    Four,
+}
+
+/// A price from the last rungs.
+pub(crate) struct Judgement {
+    pub(crate) best: Rung,
+    pub(crate) error: f64,
+    /// Whether the greeks, if they are wanted, have stopped changing.
+    pub(crate) greeks_settled: bool,
+}
+
+impl Ladder {
+    pub(crate) fn new(claim: &Claim, plan: &Plan, goal: &Goal) -> Self {
+        let rough =
+            plan.stages.iter().any(|stage| stage.obstacle) || claim.american && claim.knocks_in();
+        let (stage, coefficients) = (&plan.stages[0], claim.intervals[0].coefficients);
+        let is_vanilla = plan.stages.len() == 1 && claim.corridor.is_none() && !claim.is_digital();
+        let rates = coefficients.discount.abs().max(coefficients.carry.abs()) * stage.duration();
+        let evidence = if !is_vanilla || rough && (claim.deviation > 1.0 || stage.closed) {
+            Evidence::Four
+        } else if goal.greeks || claim.deviation > 1.0 || rates > 0.25 || stage.stray_kink {
+            Evidence::Three
+        } else {
+            let coarseness = (stage.mesh(1).spacing / (0.6 * claim.deviation)).max(1.0).powi(4);
+            Evidence::Two(claim.deviation * if rough { 1e-3 } else { 5e-4 * coarseness })
+        };
+        Self { regularity: if rough { Regularity::Rough } else { Regularity::Smooth }, evidence }
+    }
+
+    /// The fewest rungs on which to judge, and the most that are of use.
+    pub(crate) fn rungs(self) -> [usize; 2] {
+        match self.evidence {
+            Evidence::Two(_) => [2, 3],
+            Evidence::Three => [3, 3],
+            Evidence::Four => [4, 4],
+        }
+    }
+
+    /// The level from which the fewest rungs are likely to be just enough.
+    pub(crate) fn first_level(self, claim: &Claim, goal: &Goal) -> u32 {
+        let is_rough = self.regularity == Regularity::Rough;
+        if let Evidence::Two(share) = self.evidence {
+            let room = goal.tolerance * if is_rough { 0.3 } else { 0.8 };
+            // An exercise boundary is beyond the first grid's sight.
+            let mut levels = u32::from(is_rough)..HIGHEST_START;
+            return levels
+                .find(|&level| goal.size * next_term(share, level + 1) <= room)
+                .unwrap_or(HIGHEST_START);
+        }
+        // The error falls by 2^(1 / rate) from rung to rung.
+        let (threshold, rate) = if is_rough { (6e4, 0.6) } else { (1e6, 0.5) };
+
+        let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance;
+        if demand < threshold {
+            0
+        } else {
+            ((rate * (demand / threshold).log2()) as u32 + 1).min(HIGHEST_START)
+        }
+    }
+
+    /// Weighs `rungs`, of which the last is at `level`. `truncation` is what cutting off the domain
+    /// may have cost.
+    pub(crate) fn judge(
+        self,
+        rungs: &[Rung],
+        level: u32,
+        goal: &Goal,
+        truncation: f64,
+    ) -> Judgement {
+        let price = match (self.evidence, rungs) {
+            (Evidence::Two(share), [coarse, fine]) => {
+                let refinements = [refinement(level - 1), refinement(level)];
+                let (value, correction) =
+                    from_pair(refinements, [coarse.values[0], fine.values[0]]);
+                let doubt = if self.regularity == Regularity::Rough { 0.5 } else { 0.02 };
+                Estimate {
+                    value,
+                    error: doubt * correction.abs() + goal.size * next_term(share, level),
+                }
+            }
+            _ => self.estimate(rungs, level, 0),
+        };
+        let error = price.error + rungs[rungs.len() - 1].jitter + truncation + ROUNDING * goal.size;
+        let mut judgement = Judgement { best: Rung::default(), error, greeks_settled: true };
+        judgement.best.values[0] = price.value;
+        if goal.greeks {
+            for (index, (relative, absolute)) in (1..).zip(goal.greek_allowances()) {
+                let greek = self.estimate(rungs, level, index);
+                judgement.best.values[index] = greek.value;
+                judgement.greeks_settled &= greek.error <= relative * greek.value.abs() + absolute;
+            }
+        }
+        judgement
+    }
+
+    /// Extrapolates value `index` of three rungs or more.
+    fn estimate(self, rungs: &[Rung], level: u32, index: usize) -> Estimate {
+        let values =
+            |back: usize| [3, 2, 1].map(|step| rungs[rungs.len() - back - step].values[index]);
+        let extrapolated = |back: usize| {
+            let refinements = [2, 1, 0].map(|step| refinement(level - back as u32 - step));
+            Extrapolation::new(refinements, self.regularity).estimate(values(back))
+        };
+        let is_rough = self.regularity == Regularity::Rough;
+        // Vega and rho differentiate the exercise boundary's jitter, which leaves it first order.
+        if is_rough && index >= 4 {
+            return finest(values(0));
+        }
+        let latest = extrapolated(0);
+        if self.evidence != Evidence::Four {
+            return latest;
+        }
+        // The error cannot be expected to have fallen by more than this since the rung before.
+        let remembered = extrapolated(1).error * if is_rough { 0.35 } else { 0.2 };
+        if remembered > latest.error { Estimate { error: remembered, ..latest } } else { latest }
+    }
+}
+
+/// The fourth-order term that extrapolation to `level` from the one before leaves.
+fn next_term(share: f64, level: u32) -> f64 {
+    share / ((refinement(level - 1) * refinement(level)) as f64).powi(2)
+}

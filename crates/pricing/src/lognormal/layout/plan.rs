@@ -1,0 +1,217 @@
+//! The base grid: a claim's life cut into stages, each with a uniform mesh of its own.
+//!
+//! Refinement multiplies every stage's cells and steps by one factor, and changes nothing else.
+
+use super::exercise;
+use super::frame::Framer;
+use super::outlook::ABOVE;
+use super::resolution::Demand;
+use super::stage::{Grading, Stage};
+use crate::lognormal::control::focus::Focus;
+use crate::lognormal::restate::claim::Claim;
+use crate::lognormal::values::date::Drop;
+
+/// How many times shorter each stage of a [`Focus`] is than the one before.
+const ZOOM: f64 = 10.0;
+/// The most stages that a strong drift may add.
+const MOST_EXTRA_STAGES: usize = 200;
+
+/// What a plan is for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Brief {
+    /// The least and the greatest `y` at which today's value is wanted.
+    pub(crate) spots: [f64; 2],
+    /// The error in `u` that cutting off the domain may cause.
+    pub(crate) allowance: f64,
+    /// The least distance from a spot to an edge, in deviations.
+    pub(crate) margin: f64,
+    /// Whether values are wanted at later times too, so that no part of the life may be skipped.
+    pub(crate) whole_life: bool,
+
+    pub(crate) focus: Option<Focus>,
+}
+
+/// The stages from expiry back to today.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(crate) stages: Vec<Stage>,
+    /// False if a boundary layer is too thin for any grid allowed.
+    pub(crate) resolved: bool,
+}
+
+impl Plan {
+    pub(crate) fn new(claim: &Claim, brief: &Brief) -> Self {
+        let plan = Self { stages: Vec::with_capacity(claim.intervals.len()), resolved: true };
+        let mut planner = Planner {
+            claim,
+            framer: Framer::new(claim, brief),
+            smoothed: 0.0,
+            kink: 0.0,
+            since_expiry: 0.0,
+            plan,
+        };
+        for (index, interval) in claim.intervals.iter().enumerate().rev() {
+            let end = interval.date.time.min(planner.framer.horizon());
+            let (times, obstacle) =
+                ([interval.start, end], exercise::is_possible(claim, interval, f64::NEG_INFINITY));
+            let mut span =
+                Span { index, times, opens: true, grading: Grading::Lengthening, obstacle };
+            if obstacle && let Some(start) = planner.pause(index) {
+                planner.cover(Span { times: [start, end], obstacle: false, ..span });
+                span = Span { times: [interval.start, start], opens: false, ..span };
+            }
+            for _ in 0..zooms(claim, brief, &span) {
+                let [start, end] = span.times;
+                let cut = start + (end - start) / ZOOM;
+                planner.cover(Span { times: [cut, end], ..span });
+                span = Span {
+                    times: [start, cut],
+                    opens: false,
+                    grading: Grading::Shortening,
+                    ..span
+                };
+            }
+            planner.cover(span);
+        }
+        planner.plan
+    }
+
+    /// Nodes times steps at a refinement, counting each change of mesh as a few steps.
+    pub(crate) fn cost(&self, refinement: usize) -> u64 {
+        let cost = |stage: &Stage| stage.cells * refinement * (stage.steps * refinement + 4);
+        self.stages.iter().map(|stage| cost(stage) as u64).sum()
+    }
+}
+
+/// How many short stages to put at the start of a span, where the exercise boundary shakes the price
+/// most. Among dates the first rung may not meet the boundary today, so a spot well in the money
+/// gets one in the first long span without being asked.
+fn zooms(claim: &Claim, brief: &Brief, span: &Span) -> u32 {
+    let [start, end] = span.times;
+    let asked = brief.focus.filter(|_| span.index == 0).map_or(0, |focus| focus.depth);
+    let is_first_long =
+        claim.intervals.len() > 1 && start < end / 5.0 && end > claim.expiry() / 5.0;
+    asked.max(u32::from(span.obstacle && is_first_long && brief.spots[1] < -0.5 * claim.deviation))
+}
+
+/// A stretch of time that needs stages, with the fields of [`Stage`] that are known from the start.
+#[derive(Clone, Copy)]
+struct Span {
+    index: usize,
+    times: [f64; 2],
+    opens: bool,
+    grading: Grading,
+    obstacle: bool,
+}
+
+struct Planner<'a> {
+    claim: &'a Claim,
+    framer: Framer<'a>,
+    /// The variance by which the latest kink has been smoothed, at the end of the next stage.
+    smoothed: f64,
+    /// Where the payoff's kink has drifted to by then, and the variance that has smoothed it.
+    kink: f64,
+    since_expiry: f64,
+    plan: Plan,
+}
+
+impl Planner<'_> {
+    /// When, before the dividend that ends interval `index`, exercise pauses. The boundary comes
+    /// back from nowhere at that time, so the steps start afresh there.
+    fn pause(&self, index: usize) -> Option<f64> {
+        let interval = &self.claim.intervals[index];
+        let (length, holds_above) = exercise::pause(self.claim, interval)?;
+        let times = [(interval.date.time - length).max(interval.start), interval.date.time];
+        let lowest = self.framer.frame(index, times, false).lowest(times);
+        (times[0] < times[1] && lowest > holds_above).then_some(times[0])
+    }
+
+    /// Adds stages that cover `span`, the latest first.
+    fn cover(&mut self, span: Span) {
+        let Span { index, times: [start, end], opens, grading, obstacle } = span;
+        if start >= end {
+            return;
+        }
+        let (claim, interval) = (self.claim, &self.claim.intervals[index]);
+        let mut frame = self.framer.frame(index, span.times, obstacle);
+        let coefficients = interval.coefficients;
+        if obstacle && !exercise::is_possible(claim, interval, frame.lowest(span.times)) {
+            return self.cover(Span { obstacle: false, ..span });
+        }
+        let travel = coefficients.drift().abs() * (end - start);
+        let spread = self.framer.deviation(index, end);
+
+        // A strong drift soon carries the spot clear of a layer, after which the mesh may move.
+        let has_room = self.plan.stages.len() < claim.intervals.len() + MOST_EXTRA_STAGES
+            && end > 1e-12 * claim.expiry();
+        if !frame.is_compact() && travel > 4.0 * spread && has_room {
+            let middle = 0.5 * (start + end);
+            self.cover(Span { times: [middle, end], ..span });
+            return self.cover(Span { times: [start, middle], opens: false, ..span });
+        }
+
+        let sharp = opens && self.leaves_kink(index);
+        let variance = 2.0 * coefficients.diffusion * (end - start);
+        let smoothed = if sharp { 0.0 } else { self.smoothed };
+        self.smoothed = smoothed + variance;
+        let resolution = Demand {
+            width: frame.width(),
+            layer: frame.layer,
+            variance,
+            smoothed: (!sharp).then_some(smoothed),
+            spread,
+            travel: if (obstacle || frame.velocity == 0.0) && !self.framer.starts_exercised(&frame)
+            {
+                travel
+            } else {
+                0.0
+            },
+            decay: coefficients.discount.abs() * (end - start),
+            jumps: claim.is_digital() || claim.corridor.is_some(),
+            obstacle,
+            grading,
+        }
+        .resolution();
+        self.plan.resolved &= resolution.resolves_layer;
+
+        // A node on the payoff's kink keeps its error regular for as long as the mesh can see it.
+        if opens {
+            self.kink = Drop::new(claim, &interval.date).origin(self.kink);
+        }
+        let is_first = self.plan.stages.is_empty();
+        let unsmoothed =
+            self.since_expiry.sqrt() * (resolution.cells as f64) < 0.25 * frame.width();
+        let aligned = unsmoothed && frame.align(self.kink, resolution.cells);
+        self.kink -= coefficients.drift() * (end - start);
+        self.since_expiry += variance;
+
+        let is_island =
+            obstacle && !self.framer.starts_exercised(&frame) && exercise::may_be_island(claim);
+        self.plan.stages.push(Stage {
+            interval: index,
+            times: span.times,
+            opens,
+            stray_kink: sharp && !(is_first && aligned && !interval.date.pays_dividend()),
+            edges: frame.edges,
+            velocity: frame.velocity,
+            walls: frame.walls,
+
+            cells: resolution.cells,
+            steps: resolution.steps,
+            grading,
+            damped: resolution.damped,
+            obstacle,
+            closed: frame.walls[ABOVE] || is_island,
+        });
+    }
+
+    /// Whether the date that ends an interval may put a kink or a jump in the value.
+    fn leaves_kink(&self, index: usize) -> bool {
+        let (claim, date) = (self.claim, &self.claim.intervals[index].date);
+        let exercised_before_drop = claim.american && claim.orientation() < 0.0;
+        index + 1 == claim.intervals.len()
+            || date.bermudan
+            || claim.corridor.is_some() && date.monitored
+            || date.pays_dividend() && (exercised_before_drop || claim.corridor.is_some())
+    }
+}

@@ -1,0 +1,95 @@
+//! How many cells and steps a stage has on the base grid, of which the coarsest rung has twice as many.
+
+use super::stage::Grading;
+
+/// A base cell's width, as a share of the narrowest feature that it must resolve.
+const CELL: f64 = 0.8;
+const LEAST_CELLS: usize = 8;
+/// The most cells spent on a kink, which refinement will resolve in its own time, and on a boundary
+/// layer, which it might not notice.
+const MOST_CELLS_FOR_KINK: f64 = 256.0;
+const MOST_CELLS_FOR_LAYER: f64 = 4096.0;
+const MOST_STEPS: f64 = 64.0;
+
+/// What a stage has to resolve. Lengths are in `y`.
+pub(crate) struct Demand {
+    pub(crate) width: f64,
+    /// The thickness of a boundary layer, or infinity.
+    pub(crate) layer: f64,
+    /// The variance over the stage.
+    pub(crate) variance: f64,
+    /// The variance by which the first values have been smoothed, or `None` if they have a new kink.
+    pub(crate) smoothed: Option<f64>,
+    /// The deviation of the spot by the end of the stage.
+    pub(crate) spread: f64,
+    /// How far the solution or its obstacle moves across the mesh.
+    pub(crate) travel: f64,
+    /// The discount rate times the duration.
+    pub(crate) decay: f64,
+    /// Whether a new kink may be a jump.
+    pub(crate) jumps: bool,
+
+    pub(crate) obstacle: bool,
+    pub(crate) grading: Grading,
+}
+
+pub(crate) struct Resolution {
+    pub(crate) cells: usize,
+    pub(crate) steps: usize,
+    /// Whether the steps are too long to damp the shortest waves without help.
+    pub(crate) damped: bool,
+    pub(crate) resolves_layer: bool,
+}
+
+impl Demand {
+    pub(crate) fn resolution(&self) -> Resolution {
+        let deviation = self.variance.sqrt();
+        // A new kink is smoothed as it is sampled. An older one must not fall between the nodes.
+        let feature = self.smoothed.map_or(deviation, |smoothed| {
+            (smoothed + self.variance).sqrt().min(2.5 * smoothed.sqrt().max(deviation / 8.0))
+        });
+        // However large the deviation, `exp(y)` bends over a length of 1.
+        let for_kink = self.width / (CELL * feature.min(1.5));
+        let for_layer = self.width / (CELL * self.layer);
+        let cells = common_count(
+            for_kink.min(MOST_CELLS_FOR_KINK).max(for_layer.min(MOST_CELLS_FOR_LAYER)),
+        );
+
+        // Crank-Nicolson damps the shortest waves as a power of the number of steps, and the power
+        // is high only if the shortest step has a small `lambda`: about 0.1 for a kink, less for a jump.
+        let rings = self.smoothed.is_none() || self.grading == Grading::Shortening;
+        let cells_per_deviation = deviation * cells as f64 / self.width;
+        let for_damping = if !rings {
+            0.0
+        } else if self.jumps {
+            2.8
+        } else {
+            2.2
+        } * cells_per_deviation;
+
+        // An exercise boundary makes the error in time the larger one.
+        let whole_life = if self.grading == Grading::Shortening {
+            2.0
+        } else if self.obstacle {
+            8.0
+        } else {
+            4.0
+        };
+        let sliding = (self.travel / deviation.max(self.spread / 4.0) - 1.0).clamp(0.0, 8.0);
+        let for_accuracy = whole_life * (deviation / self.spread).min(1.0) * (1.0 + 0.5 * sliding);
+        let steps = for_accuracy.max(for_damping).min(MOST_STEPS).max(2.0 * self.decay);
+        Resolution {
+            cells,
+            steps: (steps + 0.99).max(1.0) as usize,
+            damped: for_damping > MOST_STEPS,
+            resolves_layer: for_layer <= MOST_CELLS_FOR_LAYER,
+        }
+    }
+}
+
+/// Rounds up to 8, 12, 16, 24, ..., so that many stages have the same size and can share a batch.
+fn common_count(cells: f64) -> usize {
+    let cells = ((cells + 0.99) as usize).max(LEAST_CELLS);
+    let power = cells.next_power_of_two();
+    if cells <= power / 4 * 3 { power / 4 * 3 } else { power }
+}

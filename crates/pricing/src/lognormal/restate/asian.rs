@@ -1,0 +1,148 @@
+//! The arithmetic Asian option, restated as a call on an asset that pays cash dividends.
+//!
+//! Write the average as `sum c_i M(t_i)`, with `c_i` each fixing's share of the forward and `M` a
+//! lognormal martingale. With `M` as numeraire, `w = (K - fixings so far) / M` is lognormal without
+//! drift, and drops by `c_i` at each fixing (Rogers and Shi 1995; Vecer 2001). The put pays what is
+//! left of `w` after the last drop, so it is a call on `w` struck at the last `c_i`. The call follows
+//! by parity. A continuous average is the limit of midpoint fixings, at second order in their spacing,
+//! so their number is refined along with the mesh.
+
+use super::calendar::{self, Interval};
+use super::claim::Claim;
+use super::quote::{Quote, Today};
+use crate::lognormal::layout::plan::Plan;
+use crate::lognormal::layout::stage::Grading;
+use crate::{
+    Contract, Curve, Dividend, Exercise, Market, Observation, OptionType, PricingError, Request,
+};
+
+/// The midpoint fixings of a continuous average, per unit of refinement.
+const FIXINGS_PER_REFINEMENT: usize = 4;
+
+/// Turns the value of the call on `w` into the Asian option's.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Average {
+    pub(crate) discount: f64,
+    /// For a call, the forward of the average and the strike that parity brings in.
+    parity: (f64, f64),
+    today: Today,
+}
+
+impl Average {
+    /// `inner` is the value of the call on `w`, where `w` is `strike` today.
+    pub(crate) fn quote(&self, inner: &Quote, strike: f64) -> Quote {
+        let ((forward, paid), spot) = (self.parity, self.today.spot);
+        // The value is homogeneous in the spot and the strike.
+        let price = self.discount * (inner.price + forward - paid);
+        let delta = self.discount * (inner.price - strike * inner.delta + forward) / spot;
+        let gamma = self.discount * inner.gamma * (strike / spot).powi(2);
+        self.today.complete(price, delta, gamma)
+    }
+}
+
+pub(crate) fn restate(
+    request: &Request,
+    vol: &Curve,
+    fixings: Observation,
+    refinement: usize,
+) -> Result<(Claim, Average), PricingError> {
+    let contract = &request.contract;
+    let refuse = |with, remedy| Err(PricingError::unsupported("an Asian payoff", with, remedy));
+    if contract.exercise != Exercise::European {
+        return refuse("early exercise", "set exercise to european");
+    }
+    if contract.barrier.is_some() {
+        return refuse("a barrier", "remove the barrier");
+    }
+    let whole = Claim::new(request, vol)?;
+    if whole.intervals.iter().any(|interval| interval.date.cash > 0.0) {
+        return refuse(
+            "cash dividends in the spot model",
+            "set dividend_model to escrowed, or give them as percentages",
+        );
+    }
+
+    let (count, offset) = match fixings {
+        Observation::Dates(count) => (count as usize, 0.0),
+        Observation::Continuous => (FIXINGS_PER_REFINEMENT * refinement, 0.5),
+    };
+    let spacing = contract.expiry / count as f64;
+    let mut forward =
+        Forward { intervals: &whole.intervals, index: 0, time: 0.0, spot: whole.spot };
+    let (mut drops, mut strike, mut total) = (Vec::with_capacity(count), contract.strike, 0.0);
+    for fixing in 1..=count {
+        let until = contract.expiry * (fixing as f64 / count as f64);
+        let swept = forward.advance(until);
+        let (spot, escrow) = if offset > 0.0 && spacing > 0.0 {
+            (swept.0 / spacing, swept.1 / spacing)
+        } else {
+            forward.now()
+        };
+        drops.push(Dividend::cash(until - offset * spacing, spot / count as f64));
+        strike -= escrow / count as f64;
+        total += spot / count as f64;
+    }
+    let last = if contract.expiry > 0.0 {
+        drops.pop().unwrap_or(Dividend::cash(0.0, total))
+    } else {
+        Dividend::cash(0.0, total)
+    };
+    let market = Market::new(strike.max(1e-12 * total)).with_dividends(drops);
+    let claim = Claim::new(&Request::new(Contract::call(last.cash, last.time), market), vol)?;
+    let average = Average {
+        discount: (-request.market.rate.integral(contract.expiry)).exp(),
+        parity: if contract.option_type == OptionType::Call { (total, strike) } else { (0.0, 0.0) },
+        today: Today::of(&whole),
+    };
+    Ok((claim, average))
+}
+
+/// Refines the plan of a continuous average. Its stages already multiply with the refinement, so
+/// each keeps two steps, but for those in which the payoff's kink is still sharp.
+pub(crate) fn refine(plan: &mut Plan, refinement: usize) {
+    for (index, stage) in plan.stages.iter_mut().enumerate() {
+        stage.cells *= refinement;
+        stage.steps = (4 * refinement / (index + 1)).next_power_of_two().max(2);
+        stage.grading = if index == 0 { Grading::Lengthening } else { Grading::Even };
+    }
+}
+
+/// The forward of the lognormal part of the spot, walked through time.
+struct Forward<'a> {
+    intervals: &'a [Interval],
+    index: usize,
+    time: f64,
+    spot: f64,
+}
+
+impl Forward<'_> {
+    /// The forward and the escrow account, after any dividend at this instant.
+    fn now(&self) -> (f64, f64) {
+        (
+            self.spot,
+            self.intervals.get(self.index).map_or(0.0, |interval| interval.escrow_at(self.time)),
+        )
+    }
+
+    /// Moves on to `until`, and returns the integrals of the two on the way.
+    fn advance(&mut self, until: f64) -> (f64, f64) {
+        let mut swept = (0.0, 0.0);
+        while let Some(interval) = self.intervals.get(self.index) {
+            let passes = calendar::is_no_later(interval.date.time, until);
+            let length = if passes { interval.date.time } else { until } - self.time;
+            let integral =
+                |rate: f64| if rate == 0.0 { length } else { (rate * length).exp_m1() / rate };
+            let carry = interval.rate - interval.dividend_yield;
+            swept.0 += self.spot * integral(carry);
+            swept.1 += interval.escrow_at(self.time) * integral(interval.rate);
+            self.spot *= (carry * length).exp();
+            self.time += length;
+            if !passes {
+                break;
+            }
+            self.spot *= interval.date.kept;
+            self.index += 1;
+        }
+        swept
+    }
+}

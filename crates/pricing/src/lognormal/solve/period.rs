@@ -1,0 +1,135 @@
+//! A stage at one refinement, in the terms that the march needs.
+
+use thetagrid_grid::{Compact, Stencil};
+
+use super::watch::Watch;
+use crate::lognormal::layout::outlook::{ABOVE, BELOW};
+use crate::lognormal::layout::stage::Stage;
+use crate::lognormal::restate::affine::Affine;
+use crate::lognormal::restate::claim::Claim;
+use crate::lognormal::restate::coefficients::Coefficients;
+
+/// Which kernel a period needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Sweep {
+    /// One sweep below a far field: the fast one.
+    #[default]
+    Open,
+    /// One sweep between two edge values, with no obstacle.
+    Closed,
+    /// Two opposite sweeps between two edge values.
+    Double,
+}
+
+/// The size and kind of a period.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Shape {
+    pub(crate) cells: usize,
+    pub(crate) sweep: Sweep,
+    /// Whether the first steps are implicit Euler.
+    pub(crate) damped: bool,
+    pub(crate) steps: usize,
+}
+
+impl Shape {
+    /// Whether the two can share a batch, in which the shorter then waits for the longer.
+    pub(crate) fn can_join(&self, other: &Self) -> bool {
+        *self == Self { steps: self.steps, ..*other }
+    }
+}
+
+/// A value at one node: a part that stays, and the two parts of an [`Affine`] that the equation
+/// carries along.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Carried<T = f64> {
+    pub(crate) fixed: T,
+    pub(crate) constant: T,
+    pub(crate) exponential: T,
+}
+
+impl Carried {
+    /// `far` at a node where `exp(y)` is `x`.
+    fn far(far: Affine, x: f64) -> Self {
+        Self { fixed: 0.0, constant: far.constant, exponential: far.exponential * x }
+    }
+
+    fn fixed(value: f64) -> Self {
+        Self { fixed: value, ..Self::default() }
+    }
+}
+
+/// `mass . u_tau = operator . u` for one contract, with its edges and its obstacle.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Period {
+    pub(crate) shape: Shape,
+    /// The first values, which the march replaces with the last.
+    pub(crate) values: Vec<f64>,
+    pub(crate) mass: Stencil,
+    pub(crate) operator: Stencil,
+    /// The first step's length, and each step's increase.
+    pub(crate) step_lengths: (f64, f64),
+    /// The rates of growth, along a node, of a carried constant, of a carried exponential, and of
+    /// `exp(y)` itself. The march replaces them with the factors by which the three have grown.
+    pub(crate) growth: [f64; 3],
+    /// The lower edge, the node below the upper edge, and the upper edge.
+    pub(crate) edges: [Carried; 3],
+    /// The obstacle at the lower edge. Its fixed part is minus infinity if there is none.
+    pub(crate) obstacle: Carried,
+    /// The part of the obstacle that is a multiple of `exp(y)`, at the lower edge.
+    pub(crate) obstacle_exponential: f64,
+    /// The number of steps in which the obstacle binds only at the edges.
+    pub(crate) grace: f64,
+    /// `exp(y)` at the lower edge, and its ratio across one cell and across the whole mesh.
+    pub(crate) lowest: f64,
+    pub(crate) ratios: [f64; 2],
+    /// For a knock-in: what to add to the two edges after each step.
+    pub(crate) feed: Vec<[f64; 2]>,
+    pub(crate) watch: Option<Box<Watch>>,
+}
+
+impl Period {
+    /// States a stage's equations. `exponentials` holds `exp(y)` at each node. An edge follows its
+    /// tail, or if it has none stays at its `wall` value.
+    pub(crate) fn state(
+        &mut self,
+        claim: &Claim,
+        stage: &Stage,
+        refinement: usize,
+        exponentials: &[f64],
+        tails: [Option<Affine>; 2],
+        walls: [f64; 2],
+    ) {
+        let (interval, mesh) = (&claim.intervals[stage.interval], stage.mesh(refinement));
+        let Coefficients { diffusion, discount, carry } = interval.coefficients;
+        let convection = interval.coefficients.drift() + stage.velocity;
+        let Compact { mass, operator, .. } =
+            Compact::new(diffusion, convection, -discount, mesh.spacing);
+        (self.shape, self.mass, self.operator) = (stage.shape(refinement), mass, operator);
+        let (first_step, increase) = stage.grading.steps(self.shape.steps);
+        self.step_lengths = (first_step * stage.duration(), increase * stage.duration());
+        self.growth = [-discount, stage.velocity - carry, stage.velocity];
+
+        let [lowest, second, inner, highest] =
+            [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
+        let edge = |side: usize, x| {
+            tails[side].map_or(Carried::fixed(walls[side]), |tail| Carried::far(tail, x))
+        };
+        self.edges = [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)];
+        (self.lowest, self.ratios) = (lowest, [second / lowest, highest / lowest]);
+
+        (self.obstacle, self.obstacle_exponential, self.grace) =
+            (Carried::fixed(f64::NEG_INFINITY), 0.0, 0.0);
+        if stage.obstacle {
+            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
+            self.obstacle =
+                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
+            self.obstacle_exponential = claim.payoff.exponential * lowest;
+        }
+        if stage.obstacle && stage.stray_kink {
+            // Smoothing dips below the payoff beside a kink that is not on a node. Exercise waits
+            // the few steps in which diffusion fills the dip: clipping it would cost more.
+            let lambda = diffusion * self.step_lengths.0 / (mesh.spacing * mesh.spacing);
+            self.grace = (0.25 / lambda).sqrt().min(0.25 * self.shape.steps as f64).floor();
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! A piecewise smooth function of `y`, and its sampling on a mesh.
+
+use super::date::Drop;
+use super::slice::Slice;
+use super::smoothing::corrections;
+use crate::lognormal::layout::outlook::{ABOVE, BELOW};
+use crate::lognormal::layout::stage::Mesh;
+use crate::lognormal::restate::affine::Affine;
+
+/// A function that is smooth on the whole line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Branch {
+    Affine(Affine),
+    /// One of the later solutions, seen through the drop.
+    Later(usize),
+}
+
+/// Storage that outlives one function, so that building the next allocates nothing.
+#[derive(Debug, Default)]
+pub(crate) struct Workspace {
+    /// Each branch holds from its `y` up to the next one's. The first starts at minus infinity.
+    pieces: Vec<(f64, Branch)>,
+    spare: Vec<(f64, Branch)>,
+    edited: Vec<(f64, Branch)>,
+    /// `exp(y)` at each node.
+    exponentials: Vec<f64>,
+    /// Each later solution at each node.
+    later_values: [Vec<f64>; 2],
+}
+
+pub(crate) struct Piecewise<'a> {
+    mesh: Mesh,
+    drop: Drop,
+    later: [Option<&'a Slice>; 2],
+    work: &'a mut Workspace,
+}
+
+impl<'a> Piecewise<'a> {
+    /// Starts as the first later solution.
+    pub(crate) fn new(
+        mesh: Mesh,
+        drop: Drop,
+        later: [Option<&'a Slice>; 2],
+        work: &'a mut Workspace,
+    ) -> Self {
+        fill_geometric(
+            &mut work.exponentials,
+            mesh.cells + 1,
+            mesh.lower.exp(),
+            mesh.spacing.exp(),
+        );
+        for (slice, values) in later.iter().zip(&mut work.later_values) {
+            if let Some(slice) = slice {
+                super::regrid::regrid(slice, &drop, &mesh, &work.exponentials, values);
+            }
+        }
+        work.pieces.clear();
+        work.pieces.push((f64::NEG_INFINITY, Branch::Later(0)));
+        Self { mesh, drop, later, work }
+    }
+
+    pub(crate) fn drop(&self) -> Drop {
+        self.drop
+    }
+
+    /// `exp(y)` at each node.
+    pub(crate) fn exponentials(&self) -> &[f64] {
+        &self.work.exponentials
+    }
+
+    #[inline(never)]
+    fn at(&self, branch: Branch, y: f64) -> f64 {
+        match branch {
+            Branch::Affine(affine) => affine.at(y),
+            Branch::Later(source) => self.later[source]
+                .map_or(0.0, |slice| super::regrid::before_drop(slice, &self.drop, y, y.exp())),
+        }
+    }
+
+    /// The value at a node, which may lie off the mesh.
+    #[inline(always)]
+    fn at_node(&self, branch: Branch, node: isize) -> f64 {
+        let index = node as usize;
+        match branch {
+            _ if index > self.mesh.cells => {
+                self.at(branch, self.mesh.lower + self.mesh.spacing * node as f64)
+            }
+            Branch::Affine(affine) => affine.at_exp(self.work.exponentials[index]),
+            Branch::Later(source) => self.work.later_values[source][index],
+        }
+    }
+
+    fn branch_at(&self, y: f64) -> Branch {
+        let pieces = &self.work.pieces;
+        pieces[pieces.iter().rposition(|piece| piece.0 <= y).unwrap_or(0)].1
+    }
+
+    /// What the function tends to on one side.
+    pub(crate) fn far_field(&self, side: usize) -> Affine {
+        match self.branch_at([f64::NEG_INFINITY, f64::INFINITY][side]) {
+            Branch::Affine(affine) => affine,
+            Branch::Later(source) => self
+                .drop
+                .before(self.later[source].and_then(|slice| slice.tails[side]).unwrap_or_default()),
+        }
+    }
+
+    /// The least and the greatest `y` at which one of `branches` holds.
+    pub(crate) fn extent_of(&self, branches: &[Branch]) -> Option<[f64; 2]> {
+        let pieces = &self.work.pieces;
+        let holds = |piece: &(f64, Branch)| branches.contains(&piece.1);
+        let (first, last) = (pieces.iter().position(holds)?, pieces.iter().rposition(holds)?);
+        Some([pieces[first].0, pieces.get(last + 1).map_or(f64::INFINITY, |next| next.0)])
+    }
+
+    /// Makes `branch` hold from `low` to `high`.
+    pub(crate) fn set(&mut self, [low, high]: [f64; 2], branch: Branch) {
+        if low >= high {
+            return;
+        }
+        let resumed = (high < f64::INFINITY).then(|| (high, self.branch_at(high)));
+        let Workspace { pieces, edited, .. } = &mut *self.work;
+        edited.clear();
+        pieces.iter().take_while(|piece| piece.0 < low).for_each(|&piece| edited.push(piece));
+        edited.push((low, branch));
+        resumed
+            .iter()
+            .chain(pieces.iter().filter(|piece| piece.0 > high))
+            .for_each(|&piece| edited.push(piece));
+        std::mem::swap(pieces, edited);
+    }
+
+    /// From `low` to `high`, takes the larger of the function and `bound`. Crossings are sought on
+    /// the mesh only: beyond it, what holds at its edge is taken to go on.
+    pub(crate) fn raise(&mut self, [low, high]: [f64; 2], bound: Affine) {
+        let mut pieces = std::mem::take(&mut self.work.spare);
+        pieces.clone_from(&self.work.pieces);
+        let (bottom, top) = (self.mesh.lower, self.mesh.node(self.mesh.cells));
+        let noise = 1e-13 * (bound.constant.abs() + bound.exponential.abs());
+        for (index, &(start, branch)) in pieces.iter().enumerate() {
+            let (start, end) =
+                (start.max(low), pieces.get(index + 1).map_or(high, |next| next.0.min(high)));
+            let (from, to) = (start.max(bottom), end.min(top));
+            if from >= to {
+                continue;
+            }
+            let gain = |this: &Self, y: f64| bound.at(y) - this.at(branch, y) - noise;
+            let mut previous = (from, gain(self, from));
+            let mut raised_from = start;
+            let (first, last) =
+                (self.mesh.locate(from) as usize + 1, self.mesh.locate(to).ceil() as usize);
+            for node in first..=last.max(first) {
+                let point = if node < last && node <= self.mesh.cells {
+                    let held = self.at_node(branch, node as isize);
+                    (
+                        self.mesh.node(node),
+                        bound.at_exp(self.work.exponentials[node]) - held - noise,
+                    )
+                } else {
+                    (to, gain(self, to))
+                };
+                if (point.1 > 0.0) != (previous.1 > 0.0) {
+                    let crossing = root(previous, point, |y| gain(self, y));
+                    if previous.1 > 0.0 {
+                        self.set([raised_from, crossing], Branch::Affine(bound));
+                    }
+                    raised_from = crossing;
+                }
+                previous = point;
+            }
+            if previous.1 > 0.0 {
+                self.set([raised_from, end], Branch::Affine(bound));
+            }
+        }
+        self.work.spare = pieces;
+    }
+
+    /// The affine function that meets this one at the last two nodes of a side.
+    pub(crate) fn tangent(&self, side: usize) -> Affine {
+        let [outer, inner] =
+            if side == BELOW { [0, 1] } else { [self.mesh.cells, self.mesh.cells - 1] };
+        match self.branch_at(self.mesh.node(outer)) {
+            Branch::Affine(affine) => affine,
+            branch => {
+                let point = |node: usize| {
+                    (self.work.exponentials[node], self.at_node(branch, node as isize))
+                };
+                Affine::through(point(outer), point(inner))
+            }
+        }
+    }
+
+    /// Writes the values at the nodes, with every break smoothed. At a wall the Green's function is
+    /// odd but for a factor `exp(peclet * cells / 2)`, so what falls beyond is reflected.
+    pub(crate) fn sample(
+        &mut self,
+        wall_values: [Option<f64>; 2],
+        peclet: f64,
+        gentle: bool,
+        values: &mut Vec<f64>,
+    ) {
+        let beyond = [
+            [f64::NEG_INFINITY, self.mesh.lower],
+            [self.mesh.node(self.mesh.cells), f64::INFINITY],
+        ];
+        for side in [BELOW, ABOVE] {
+            if let Some(wall) = wall_values[side] {
+                self.set(beyond[side], Branch::Affine(Affine::new(wall, 0.0)));
+            }
+        }
+        let walls = wall_values.map(|wall| wall.is_some());
+        let (pieces, cells) = (&self.work.pieces, self.mesh.cells as isize);
+        // The first node at or after a break, and the distance to it.
+        let next_node = |y: f64| {
+            let position = self.mesh.locate(y).clamp(-8.0, cells as f64 + 8.0);
+            let node = cells + 9 - ((cells + 9) as f64 + 1e-7 - position) as isize;
+            (node, node as f64 - position)
+        };
+        values.clear();
+        for (index, &(_, branch)) in pieces.iter().enumerate() {
+            let end = pieces.get(index + 1).map_or(cells + 1, |next| next_node(next.0).0);
+            let nodes = values.len()..(end.clamp(0, cells + 1) as usize).max(values.len());
+            match branch {
+                Branch::Affine(affine) => {
+                    values.extend(self.work.exponentials[nodes].iter().map(|&x| affine.at_exp(x)))
+                }
+                Branch::Later(source) => {
+                    values.extend_from_slice(&self.work.later_values[source][nodes])
+                }
+            }
+        }
+        values[0] = wall_values[BELOW].unwrap_or(values[0]);
+        for pair in pieces.windows(2) {
+            let ((_, left), (y, right)) = (pair[0], pair[1]);
+            let (node, theta) = next_node(y);
+            if node < 0 || node > cells || left == right || node == 0 && theta > 1e-6 {
+                continue;
+            }
+            let near = [node - 2, node - 1, node, node + 1];
+            let differences = near.map(|node| self.at_node(right, node) - self.at_node(left, node));
+            let beside_wall = walls[BELOW] && node < 2 || walls[ABOVE] && node >= cells - 1;
+            for (node, amount) in
+                near.into_iter().zip(corrections(theta, differences, gentle && !beside_wall))
+            {
+                if node > 0 && node < cells {
+                    values[node as usize] += amount;
+                } else if node < 0 && walls[BELOW] {
+                    values[-node as usize] -= amount * (peclet * node as f64).exp();
+                } else if node > cells && walls[ABOVE] {
+                    values[(2 * cells - node) as usize] -=
+                        amount * (peclet * (node - cells) as f64).exp();
+                }
+            }
+        }
+    }
+}
+
+/// Fills `values` with `first * ratio^i`, four at a time so that the products do not wait in line.
+pub(crate) fn fill_geometric(values: &mut Vec<f64>, count: usize, first: f64, ratio: f64) {
+    let square = ratio * ratio;
+    let mut four = [first, first * ratio, first * square, first * square * ratio];
+    values.resize(count.next_multiple_of(4), 0.0);
+    for chunk in values.as_chunks_mut().0 {
+        *chunk = four;
+        four = four.map(|value| value * (square * square));
+    }
+    values.truncate(count);
+}
+
+/// A root of `function` between two points of opposite sign, by false position. Smoothing allows
+/// for a small jump, so what is left of the error enters only through its square.
+fn root(mut left: (f64, f64), mut right: (f64, f64), function: impl Fn(f64) -> f64) -> f64 {
+    let between = |left: (f64, f64), right: (f64, f64)| {
+        left.0 + (right.0 - left.0) * left.1 / (left.1 - right.1)
+    };
+    for _ in 0..2 {
+        let y = between(left, right);
+        let point = (y, function(y));
+        *(if (point.1 > 0.0) == (left.1 > 0.0) { &mut left } else { &mut right }) = point;
+    }
+    between(left, right)
+}
