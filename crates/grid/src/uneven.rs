@@ -1,4 +1,4 @@
-//! Unequally spaced nodes, with the stencils that differentiate the parabola through each three.
+//! Unequally spaced nodes, with their three-point stencils.
 
 use crate::{GridError, Stencil};
 
@@ -10,8 +10,8 @@ const INTERPOLATION_NODES: usize = 6;
 /// ```
 /// let mesh = thetagrid_grid::Mesh::new(vec![0.0, 1.0, 3.0])?;
 ///
-/// // x^2 has slope 2 and curvature 2 at the middle node.
-/// assert!((mesh.first_difference(1).apply(0.0, 1.0, 9.0) - 2.0).abs() < 1e-15);
+/// // Between the outer nodes, x^2 has a mean slope of 3 and a curvature of 2.
+/// assert!((mesh.first_difference(1).apply(0.0, 1.0, 9.0) - 3.0).abs() < 1e-15);
 /// assert!((mesh.second_difference(1).apply(0.0, 1.0, 9.0) - 2.0).abs() < 1e-15);
 /// # Ok::<(), thetagrid_grid::GridError>(())
 /// ```
@@ -39,24 +39,23 @@ impl Mesh {
         &self.nodes
     }
 
-    /// The first derivative at a node. At an edge it is one-sided, and of first order.
+    /// The first derivative at a node, as the chord between its neighbours: of second order on a
+    /// smooth mesh. The parabola's slope would weigh the node itself, and so could turn the sign of
+    /// a step's diagonal. At an edge the chord ends at the node, and is of first order.
     ///
     /// # Panics
     /// If there is no such node.
     pub fn first_difference(&self, node: usize) -> Stencil {
-        match self.steps(node) {
-            (Some(below), Some(above)) => {
-                let span = below + above;
-                let (lower, upper) = (-above / (below * span), below / (above * span));
-                Stencil::new(lower, -lower - upper, upper)
-            }
-            (Some(below), None) => Stencil::new(-1.0, 1.0, 0.0).scale(below.recip()),
-            (None, Some(above)) => Stencil::new(0.0, -1.0, 1.0).scale(above.recip()),
-            (None, None) => Stencil::default(),
-        }
+        let (below, above) = self.steps(node);
+        let chord = match (below, above) {
+            (None, _) => Stencil::new(0.0, -1.0, 1.0),
+            (_, None) => Stencil::new(-1.0, 1.0, 0.0),
+            _ => Stencil::new(-1.0, 0.0, 1.0),
+        };
+        chord.scale((below.unwrap_or(0.0) + above.unwrap_or(0.0)).recip())
     }
 
-    /// The second derivative at a node. At an edge it is zero.
+    /// The curvature of the parabola through a node and its neighbours. At an edge it is zero.
     ///
     /// # Panics
     /// If there is no such node.

@@ -16,6 +16,10 @@ pub(crate) enum Regularity {
     Smooth,
     /// A free boundary leaves a term of about third order that jitters from grid to grid.
     Rough,
+    /// As `Smooth`, on grids in a plane, which are too coarse to trust the fourth order as far.
+    SmoothPlane,
+    /// A barrier or a free boundary in a plane leaves a term of little more than first order.
+    RoughPlane,
 }
 
 /// An extrapolated value, and a deliberately high estimate of its error.
@@ -56,6 +60,13 @@ impl Extrapolation {
             },
             Regularity::Rough => {
                 Estimate { value: later, error: 0.9 * change.abs() + 0.08 * correction.abs() }
+            }
+            Regularity::SmoothPlane => Estimate {
+                value: later + change * self.gains[2],
+                error: change.abs() + 0.02 * correction.abs(),
+            },
+            Regularity::RoughPlane => {
+                Estimate { value: later, error: 1.5 * change.abs() + 0.1 * correction.abs() }
             }
         }
     }

@@ -5,6 +5,7 @@ mod contract;
 mod curve;
 mod error;
 mod extrapolation;
+pub mod heston;
 mod implied;
 mod lognormal;
 mod march;

@@ -3,10 +3,9 @@
 use rayon::prelude::*;
 use thetagrid_solvers::Method;
 
-use crate::implied;
 use crate::lognormal::{self, Engine};
 use crate::validate::{positive_amount, validate};
-use crate::{ExerciseRegion, ImpliedVol, PricingError, Request, Valuation};
+use crate::{ExerciseRegion, ImpliedVol, PricingError, Request, Valuation, heston, implied};
 
 /// The most contracts that one thread works on at once: enough to fill the batches of the few that
 /// need fine grids.
@@ -62,12 +61,20 @@ impl Pricer {
 
     fn price_chunk(&self, requests: &[Request], outcomes: &mut [Result<Valuation, PricingError>]) {
         let mut lognormal = Vec::with_capacity(requests.len());
-        for (index, request) in requests.iter().enumerate() {
-            match validate(request) {
-                Err(error) => outcomes[index] = Err(error),
-                // HESTON HOOK
-                Ok(()) => lognormal.push((index, request)),
+        let mut hestons = Vec::new();
+        for (index, (request, outcome)) in requests.iter().zip(&mut *outcomes).enumerate() {
+            match (validate(request), request.market.heston()) {
+                (Err(error), _) => *outcome = Err(error),
+                (Ok(()), Some(model)) => hestons.push((request, model, outcome)),
+                (Ok(()), None) => lognormal.push((index, request)),
             }
+        }
+        if !hestons.is_empty() {
+            // Each fills its own batches, and they differ so in cost that idle threads should help.
+            hestons.into_par_iter().with_max_len(1).for_each(|(request, model, outcome)| {
+                *outcome =
+                    heston::price(self, request, model, &[request.contract.strike]).remove(0);
+            });
         }
         let deliver = |index: usize, outcome| outcomes[index] = outcome;
         lognormal::price_all(lognormal.into_iter(), self.greeks, self.engine(), deliver);
@@ -88,21 +95,27 @@ impl Pricer {
         };
         let is_valid = |strike: &f64| positive_amount("strike", *strike).is_ok();
         let valid: Vec<f64> = strikes.iter().copied().filter(is_valid).collect();
-        let shared = match validate(&struck(request.market.spot)) {
-            Err(_) => Vec::new(),
-            // HESTON HOOK
-            Ok(()) => lognormal::shared_solve(request, &valid, self.greeks, self.engine()),
+        let shared: Vec<_> = match (validate(&struck(request.market.spot)), request.market.heston())
+        {
+            (Err(_), _) => Vec::new(),
+            (Ok(()), Some(model)) => {
+                heston::price(self, request, model, &valid).into_iter().map(Some).collect()
+            }
+            (Ok(()), None) => {
+                let served = lognormal::shared_solve(request, &valid, self.greeks, self.engine());
+                served.into_iter().map(|valuation| valuation.map(Ok)).collect()
+            }
         };
         let mut shared = shared.into_iter();
-        let mut next_shared =
-            |strike| if is_valid(strike) { shared.next().flatten() } else { None };
-        let mut outcomes: Vec<_> = strikes
-            .iter()
-            .map(|strike| next_shared(strike).ok_or(PricingError::Overflow))
-            .collect();
-
-        let unserved: Vec<usize> =
-            (0..strikes.len()).filter(|&index| outcomes[index].is_err()).collect();
+        let mut unserved = Vec::new();
+        let outcome = |(index, strike)| {
+            let served = if is_valid(strike) { shared.next().flatten() } else { None };
+            served.unwrap_or_else(|| {
+                unserved.push(index);
+                Err(PricingError::Overflow)
+            })
+        };
+        let mut outcomes: Vec<_> = strikes.iter().enumerate().map(outcome).collect();
         for indices in unserved.chunks(16 * MOST_IN_FLIGHT) {
             let book: Vec<Request> = indices.iter().map(|&index| struck(strikes[index])).collect();
             for (&index, outcome) in indices.iter().zip(self.price_book(&book)) {

@@ -162,6 +162,11 @@ impl Options {
         self.time_limit
     }
 
+    /// The bytes that a factorisation may take.
+    pub const fn memory_budget(&self) -> usize {
+        self.memory_budget
+    }
+
     /// Checks that each setting is in range, and that the method can honour it.
     pub fn validate(&self) -> Result<(), Error> {
         let method = self.method;

@@ -10,3 +10,7 @@ pub mod views;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/lectures.md")]
 struct LectureGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/heston.md")]
+struct HestonGuide;

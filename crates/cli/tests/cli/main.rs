@@ -2,6 +2,7 @@
 
 mod boundary;
 mod compare;
+mod heston;
 mod implied;
 mod output;
 mod price;

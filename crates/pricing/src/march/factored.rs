@@ -50,6 +50,13 @@ impl Factored {
         }
     }
 
+    pub(super) fn history(&self) -> &[f64] {
+        match self {
+            Self::Linear(solver) => solver.history(),
+            Self::Complementarity(solver) => solver.history(),
+        }
+    }
+
     pub(super) fn memory_bytes(&self) -> usize {
         match self {
             Self::Linear(solver) => solver.memory_bytes(),

@@ -1,14 +1,16 @@
 //! The backward march: from the values at one time level to those at the next, nearer today.
 //!
-//! Every one-dimensional price passes through [`march`]. A [`Problem`] states each step's equations
+//! Every price passes through [`march`]. A [`Problem`] states each step's equations
 //! and a [`Stepper`] solves them, through the CSR matrix or in the SIMD kernel.
 
 mod factored;
 mod matrix;
 mod meter;
+mod step_solver;
 
 pub(crate) use matrix::{Equations, MatrixStepper};
 pub use meter::Cost;
+pub(crate) use step_solver::StepSolver;
 
 /// A sequence of time steps. A value is a number, or a pack with a lane for each contract.
 pub(crate) trait Problem {

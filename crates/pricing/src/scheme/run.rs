@@ -7,7 +7,7 @@ use super::equation::Equation;
 use super::steps::Steps;
 use super::terms::Terms;
 use super::{Form, MAX_WORK, Scheme, SchemeError, Solution, System};
-use crate::march::{Cost, Equations, MatrixStepper, march};
+use crate::march::{Cost, Equations, MatrixStepper, StepSolver, march};
 use crate::{Contract, Market, PricingError};
 
 /// A fixed number of sweeps has converged if it leaves a backward error below this.
@@ -22,7 +22,8 @@ impl Scheme {
     /// the solver fails, or the grid is [unstable](SchemeError::Unstable).
     pub fn solve(&self, contract: &Contract, market: &Market) -> Result<Solution, SchemeError> {
         let equation = self.equation(contract, market)?;
-        let mut solution = self.judge(&equation, self.march(&equation, &mut self.stepper()))?;
+        let mut solution = self
+            .judge(&equation, self.march(&equation, &mut MatrixStepper::new(self.step_solver())))?;
         if self.richardson {
             let finer = self.refined().with_richardson(false).with_surface(false);
             let fine = finer.solve(contract, market)?;
@@ -49,9 +50,9 @@ impl Scheme {
             return Err(PricingError::invalid("richardson", format_args!("yes"), remedy).into());
         }
         let equation = self.equation(contract, market)?;
-        let mut stepper = self.stepper().metered();
+        let mut stepper = MatrixStepper::new(self.step_solver().metered());
         let solution = self.judge(&equation, self.march(&equation, &mut stepper))?;
-        Ok((solution, stepper.cost()))
+        Ok((solution, stepper.solver.cost()))
     }
 
     /// matA, its right-hand side and its solution, for the first step back from expiry.
@@ -62,7 +63,7 @@ impl Scheme {
         let equation = self.equation(contract, market)?;
         let payoff = equation.payoff(self.smoothing);
         let mut steps = Steps::new(self, &equation, &payoff);
-        let mut stepper = MatrixStepper::new(self.solver);
+        let mut stepper = MatrixStepper::new(self.step_solver());
         let (mut start, mut step) = (payoff.clone(), payoff);
         steps.count = 1;
         march(&mut steps, &mut stepper, &mut step)?;
@@ -117,8 +118,8 @@ impl Scheme {
         })
     }
 
-    fn stepper(&self) -> MatrixStepper {
-        MatrixStepper::new(self.solver).with_budget(self.time_steps + self.rannacher, MAX_WORK)
+    fn step_solver(&self) -> StepSolver {
+        StepSolver::new(self.solver).with_budget(self.time_steps + self.rannacher, MAX_WORK)
     }
 
     fn march(
@@ -130,8 +131,9 @@ impl Scheme {
         let mut steps = Steps::new(self, equation, &values);
         march(&mut steps, stepper, &mut values)?;
 
-        let (solver, omega) = stepper.choice().expect("a checked scheme takes a step");
-        let (iterations, residual) = (stepper.tally().iterations, stepper.tally().residual);
+        let (solver, omega) = stepper.solver.choice().expect("a checked scheme takes a step");
+        let (iterations, residual) =
+            (stepper.solver.tally().iterations, stepper.solver.tally().residual);
         let dt = equation.terms.expiry / self.time_steps as f64;
         Ok(Solution {
             price: Some(equation.at_spot(&values)).filter(|it| it.is_finite()).ok_or(Overflow)?,

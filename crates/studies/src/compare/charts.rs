@@ -27,7 +27,7 @@ pub fn residual_chart(problem: &dyn Problem, standings: &Standings) -> Chart {
         };
     }
     let ranking = standings.ranking();
-    let direct = ranking.iter().find(|(entry, _)| !entry.contestant.is_iterative());
+    let direct = ranking.iter().find(|(entry, _)| entry.contestant.is_direct());
     direct.into_iter().fold(chart, |chart, (entry, run)| {
         let level = [1, longest].map(|k| (k as f64, run.backward_error.max(FLOOR)));
         chart.with_series(Series::dashed(format!("{} (direct)", entry.solver()), level))

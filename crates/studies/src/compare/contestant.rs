@@ -40,6 +40,11 @@ impl Contestant {
         krylov.map(|options| options.preconditioner().unwrap_or_default())
     }
 
+    /// Whether it is a direct solver.
+    pub fn is_direct(&self) -> bool {
+        self.options.is_some() && !self.is_iterative()
+    }
+
     /// Whether it is an iterative solver.
     pub fn is_iterative(&self) -> bool {
         self.options.is_some_and(|options| options.method().is_iterative())

@@ -21,6 +21,7 @@
 
 mod charts;
 mod contestant;
+mod heston;
 mod march;
 mod problem;
 mod standings;
@@ -34,6 +35,7 @@ use thetagrid_solvers::{Error, Method, Options};
 
 pub use charts::{residual_chart, sweep_chart};
 pub use contestant::Contestant;
+pub use heston::HestonMarch;
 pub use march::March;
 pub use problem::{Failure, Problem, Run};
 pub use standings::{Entry, Standings};
@@ -115,7 +117,7 @@ impl Comparison {
     }
 
     fn contestants(&self, problem: &dyn Problem) -> Result<Vec<Contestant>, Error> {
-        let named = |&method| Contestant::solver(self.options.adapted_to(method));
+        let named = |&method| problem.named(self.options.adapted_to(method));
         let contestants: Vec<_> = match self.methods[..] {
             [] => problem.contestants(&self.options),
             _ => self.methods.iter().map(named).collect(),

@@ -12,6 +12,11 @@ pub trait Problem {
     /// Everything worth trying when no solver is named. Some may turn out not to apply.
     fn contestants(&self, options: &Options) -> Vec<Contestant>;
 
+    /// The contestant that is meant by naming the method of `options`.
+    fn named(&self, options: Options) -> Contestant {
+        Contestant::solver(options)
+    }
+
     /// Solves the whole problem once, from nothing.
     fn run(&self, contestant: &Contestant) -> Result<Run, Failure>;
 

@@ -2,13 +2,13 @@
 
 use thetagrid_solvers::Method;
 
-use super::{Entry, Run, Standings};
+use super::{Contestant, Entry, Run, Standings};
 
 /// Times closer than this ratio may swap places from one run to the next.
 const LEVEL: f64 = 1.1;
 
 impl Standings {
-    /// Who won and why, and how the best of the other kind, direct or iterative, compares.
+    /// Who won and why, and how the best of each other kind, direct or iterative, compares.
     pub fn verdict(&self) -> String {
         let ranking = self.ranking();
         let Some(&(winner, best)) = ranking.first() else {
@@ -24,22 +24,23 @@ impl Standings {
         };
         let lead = format!("{name} won, in {time}{close}, because {}.", self.merit(winner, best));
 
-        let is_iterative = winner.contestant.is_iterative();
-        let kind = if is_iterative { "direct" } else { "iterative" };
-        let is_rival = |entry: &Entry| entry.contestant.is_iterative() != is_iterative;
-        match ranking.iter().find(|(entry, _)| is_rival(entry)) {
-            Some((rival, run)) => {
-                let (name, ratio) = (label(rival), rough(run.seconds() / best.seconds()));
-                format!(
-                    "{lead} The best {kind} solver, {name}, took {ratio} times as long: {}.",
-                    burden(rival, run)
-                )
+        let kinds: [(_, fn(&Contestant) -> bool); 2] =
+            [("direct", Contestant::is_direct), ("iterative", Contestant::is_iterative)];
+        let others = kinds.into_iter().filter(|(_, is_of_kind)| !is_of_kind(&winner.contestant));
+        others.fold(lead, |lead, (kind, is_of_kind)| {
+            let is_rival = |entry: &Entry| is_of_kind(&entry.contestant);
+            match ranking.iter().find(|(entry, _)| is_rival(entry)) {
+                Some((rival, run)) => {
+                    let (name, ratio) = (label(rival), rough(run.seconds() / best.seconds()));
+                    let burden = burden(rival, run);
+                    format!("{lead} The best {kind} solver, {name}, took {ratio} times as long: {burden}.")
+                }
+                None if self.entries.iter().any(is_rival) => {
+                    format!("{lead} No {kind} solver reached a solution.")
+                }
+                None => lead,
             }
-            None if self.entries.iter().any(is_rival) => {
-                format!("{lead} No {kind} solver reached a solution.")
-            }
-            None => lead,
-        }
+        })
     }
 
     fn merit(&self, entry: &Entry, run: &Run) -> String {

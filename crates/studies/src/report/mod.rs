@@ -13,6 +13,7 @@
 
 mod claims;
 mod exercises;
+mod heston;
 mod html;
 mod page;
 mod run;
@@ -54,6 +55,7 @@ pub const TOPICS: &[Topic] = &[
     exercises::schemes::CONVERGENCE,
     exercises::stationary::STATIONARY,
     exercises::methods::METHODS,
+    heston::HESTON,
 ];
 
 /// One script, claim or exercise.

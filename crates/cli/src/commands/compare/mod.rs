@@ -1,16 +1,18 @@
 //! `thetagrid compare`.
 
+mod heston;
 mod rounds;
 mod table;
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use thetagrid_solvers::{Error, Method, Options, Solver};
 use thetagrid_studies::compare::{Comparison, LinearSystem, March, residual_chart, sweep_chart};
 use thetagrid_tables::{Field, Purpose};
 
 use crate::flags::system::{SettingFlags, read_system};
-use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, methods};
+use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag};
 use crate::outcome::{Fatal, Outcome, Status, warn};
 use crate::progress::Progress;
 use rounds::{Subject, SweepFlags};
@@ -19,12 +21,14 @@ const EXAMPLES: &str = "\
 Examples:
   thetagrid compare --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% --form heat
   thetagrid compare --type call --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% --sweep size --plot time.svg
+  thetagrid compare --type put --spot 10 --strike 10 --expiry 0.25 --rate 10% --heston-v0 0.0625 \\
+      --heston-kappa 5 --heston-theta 0.16 --heston-xi 0.9 --heston-rho 0.1 --sweep size
   thetagrid compare --matrix A.mtx --plot residuals.svg
   thetagrid compare --matrix A.mtx --solver sor --sweep omega --values 1.5:0.05:1.95
 
 A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
 
-/// Compare direct against iterative solvers, on a scheme's whole march or on a matrix file
+/// Compare direct against iterative solvers, on a scheme's march, a Heston contract or a matrix file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]
@@ -38,7 +42,7 @@ pub(crate) struct Compare {
     #[command(flatten)]
     fields: FieldFlags<Self>,
     /// The solvers to compare, separated by commas [default: every one that applies]
-    #[arg(long, alias = "solvers", value_name = "NAMES", value_delimiter = ',', value_parser = methods(), ignore_case = true, help_heading = "Solver")]
+    #[arg(long, alias = "solvers", value_name = "NAMES", value_delimiter = ',', value_parser = contestants(), ignore_case = true, help_heading = "Solver")]
     solver: Vec<Method>,
     #[command(flatten)]
     settings: SettingFlags,
@@ -53,12 +57,22 @@ pub(crate) struct Compare {
     plot: PlotFlag,
 }
 
+/// The solvers' names. Under Heston `auto` is ADI, and may be called that.
+fn contestants() -> impl TypedValueParser<Value = Method> {
+    let names = Method::ALL.iter().map(|&method| {
+        PossibleValue::new(method.name()).aliases((method == Method::Auto).then_some("adi"))
+    });
+    PossibleValuesParser::new(names).map(|name| name.parse().unwrap_or(Method::Auto))
+}
+
 impl Job for Compare {
     const PURPOSE: Purpose = Purpose::Scheme;
 
     fn takes(field: Field) -> bool {
         use Field::*;
-        super::scheme::Scheme::takes(field)
+        (super::scheme::Scheme::takes(field)
+            || field.name().starts_with("heston")
+            || field == ExerciseTimes)
             && !matches!(field, Solver | Omega | Sweeps | Richardson)
     }
 }
@@ -112,6 +126,10 @@ Ok(Subject::System(system.into()))
             (None, None) => Err("give --matrix A.mtx, or a contract: --type, --spot, --strike, --expiry, --rate and --vol".into()),
             (None, Some(_)) => {
                 let request = fields.request()?;
+                if request.market().heston().is_some() {
+                    let options = self.settings.over(Comparison::default_options());
+                    return heston::subject(&fields, request, &options);
+                }
                 let (contract, market) = (request.contract().clone(), request.market().clone());
                 Ok(Subject::March(March::new(fields.scheme()?, contract, market)?.into()))
             }

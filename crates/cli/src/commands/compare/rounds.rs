@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use thetagrid_solvers::{Method, Options};
-use thetagrid_studies::compare::{LinearSystem, March, Problem, Sweep};
+use thetagrid_studies::compare::{HestonMarch, LinearSystem, March, Problem, Sweep};
 
+use super::heston;
 use crate::commands::sweep::range;
 use crate::outcome::Fatal;
 
@@ -14,6 +15,11 @@ const MOST_ROUNDS: usize = 200;
 #[derive(Clone)]
 pub(super) enum Subject {
     March(Rc<March>),
+    /// With its time steps, if they were given.
+    Heston {
+        march: Rc<HestonMarch>,
+        time_steps: Option<usize>,
+    },
     System(Rc<LinearSystem>),
 }
 
@@ -21,6 +27,7 @@ impl Subject {
     pub(super) fn problem(&self) -> &dyn Problem {
         match self {
             Self::March(march) => &**march,
+            Self::Heston { march, .. } => &**march,
             Self::System(system) => &**system,
         }
     }
@@ -29,6 +36,7 @@ impl Subject {
     pub(super) fn relaxation(&self) -> Method {
         match self {
             Self::March(march) if march.is_american() => Method::Psor,
+            Self::Heston { march, .. } if march.is_american() => Method::Psor,
             _ => Method::Sor,
         }
     }
@@ -44,7 +52,7 @@ pub(super) struct Round {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Swept {
-    /// Space steps, with the time steps fixed
+    /// Space steps, with the time steps fixed; under Heston the whole grid grows
     #[value(alias = "space-steps")]
     Size,
     /// Lambda, by way of the time steps
@@ -84,9 +92,13 @@ impl SweepFlags {
             return Ok(vec![Round { subject, value: 0.0, omega: None }]);
         };
         let given = self.values.as_deref().map(range::numbers).transpose();
-        let values = given
-            .map_err(|cause| format!("--values: {cause}"))?
-            .unwrap_or_else(|| sweep.usual_values());
+        let values =
+            given.map_err(|cause| format!("--values: {cause}"))?.unwrap_or_else(|| {
+                match (sweep, &subject) {
+                    (Sweep::Size, Subject::Heston { .. }) => heston::USUAL_SIZES.to_vec(),
+                    _ => sweep.usual_values(),
+                }
+            });
         if values.len() > MOST_ROUNDS {
             return Err(format!(
                 "--values has {} values, and the limit is {MOST_ROUNDS}",
@@ -116,6 +128,11 @@ fn round(subject: &Subject, sweep: Sweep, value: f64) -> Result<Round, Fatal> {
         _ if value <= 0.0 => Err("use values above 0".into()),
         (Sweep::Size, _) if value.fract() != 0.0 => Err("use whole numbers of space steps".into()),
         (Sweep::Size, Subject::March(march)) => Ok(on(value, march.resized(value as usize)?)),
+        (Sweep::Size, &Subject::Heston { ref march, time_steps }) => {
+            let march = march.on(heston::grid(value as usize, time_steps))?.into();
+            Ok(Round { subject: Subject::Heston { march, time_steps }, value, omega: None })
+        }
+        (_, Subject::Heston { .. }) => Err("a Heston grid has no one lambda; sweep size".into()),
         (_, Subject::March(march)) => Ok(march.at_lambda(value).map(|it| on(it.lambda(), it))?),
     }
 }

@@ -1,5 +1,6 @@
 //! `thetagrid sweep`.
 
+mod implied;
 pub(super) mod range;
 mod run;
 mod smile;
@@ -73,7 +74,10 @@ impl Sweep {
         let tally =
             run::price(&slices, &self.pricer.pricer(), table, results.len(), picture.is_some())?;
         if let Some(picture) = picture {
-            picture.save(tally.chart_by_strike("Price against the strike", "price"))?;
+            picture.save(match slices.iter().any(|slice| implied::has_smile(&slice.request)) {
+                true => tally.chart_by_strike("The smile that Heston's model implies", "vol (%)"),
+                false => tally.chart_by_strike("Price against the strike", "price"),
+            })?;
         }
         Ok(tally.status())
     }

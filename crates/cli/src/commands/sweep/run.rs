@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use thetagrid_pricing::{Pricer, PricingError, Request, Valuation};
 use thetagrid_tables::{Cell, Output, TableWriter, Value};
 
+use super::implied;
 use super::smile::Smile;
 use crate::outcome::Fatal;
 use crate::pipeline::{self, Ends};
@@ -41,7 +42,10 @@ pub(super) fn price(
         let spell = |(strikes, results): (&[f64], &[_])| {
             let mut answers = blank.clone();
             for (&strike, result) in strikes.iter().zip(results) {
-                slice.answer(&mut answers, strike, result, is_plotted);
+                slice.answer(&mut answers, strike, result);
+            }
+            if is_plotted {
+                slice.plot(&mut answers, strikes, results);
             }
             (answers, strikes.len())
         };
@@ -62,13 +66,7 @@ impl Slice<'_> {
     }
 
     #[inline]
-    fn answer(
-        &self,
-        answers: &mut Answers,
-        strike: f64,
-        result: &Result<Valuation, PricingError>,
-        is_plotted: bool,
-    ) {
+    fn answer(&self, answers: &mut Answers, strike: f64, result: &Result<Valuation, PricingError>) {
         answers.rows.push(Cell::Number(strike));
         answers.rows.push(match self.expiry {
             Value::Text(text) => Cell::Given(text),
@@ -84,8 +82,23 @@ impl Slice<'_> {
                 Some(error.to_string()),
             ),
         }
-        if let (true, Ok(valuation)) = (is_plotted, result) {
-            answers.plot(Point { strike, ..Point::new(self.request.contract(), valuation.price) });
+    }
+
+    /// Plots the prices, or the smile that they imply.
+    fn plot(
+        &self,
+        answers: &mut Answers,
+        strikes: &[f64],
+        results: &[Result<Valuation, PricingError>],
+    ) {
+        let heights = match implied::has_smile(&self.request) {
+            true => implied::vols(&self.request, strikes, results),
+            false => results.iter().map(|result| Some(result.as_ref().ok()?.price)).collect(),
+        };
+        for (&strike, height) in strikes.iter().zip(heights) {
+            if let Some(height) = height {
+                answers.plot(Point { strike, ..Point::new(self.request.contract(), height) });
+            }
         }
     }
 }

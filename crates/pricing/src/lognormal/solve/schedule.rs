@@ -12,7 +12,7 @@ use thetagrid_solvers::{Error, Method, Options};
 use super::period::{Period, Shape};
 use super::steps::{Periods, VANISHING};
 use crate::lognormal::values::piecewise::Workspace;
-use crate::march::{MatrixStepper, march};
+use crate::march::{MatrixStepper, StepSolver, march};
 
 /// What an iterative solver may spend on one period before it is given up.
 const MOST_NODE_UPDATES: f64 = 2e9;
@@ -79,8 +79,8 @@ fn run_through_matrix<T: Task>(solver: Method, mut task: T) -> T {
     while task.shape().is_some() {
         task.begin(&mut period[0], &mut workspace);
         let options = Options::new().with_method(solver);
-        let mut stepper =
-            MatrixStepper::new(options).with_budget(period[0].shape.steps, MOST_NODE_UPDATES);
+        let solver = StepSolver::new(options).with_budget(period[0].shape.steps, MOST_NODE_UPDATES);
+        let mut stepper = MatrixStepper::new(solver);
         let mut values = period[0].values.clone();
         if let Err(error) = march(&mut Periods::<f64>::new(&mut period), &mut stepper, &mut values)
         {

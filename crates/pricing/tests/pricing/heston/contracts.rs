@@ -1,0 +1,156 @@
+//! Early exercise, barriers and curves.
+
+use thetagrid_pricing::{Barrier, Contract, Curve, Exercise, Pricer, Request};
+
+use super::{Case, PUBLISHED, SKEWED, assert_agree, price};
+
+#[test]
+fn american_puts_match_fang_and_oosterlee() {
+    let published =
+        [(8.0, 2.0), (9.0, 1.107621), (10.0, 0.520030), (11.0, 0.213677), (12.0, 0.082044)];
+    for (spot, value) in published {
+        let case = Case { spot, ..PUBLISHED };
+        let found = price(case.contract().with_exercise(Exercise::American), case.market());
+        // The published values are good to 2e-5.
+        assert!((found.price - value).abs() <= found.error + 2e-5, "{found:?} at {spot}");
+    }
+}
+
+/// Contracts of every kind that the grid takes.
+fn kinds(case: Case) -> Vec<Contract> {
+    let (put, call) = (case.contract(), Case { is_call: true, ..case }.contract());
+    let dates = Exercise::Bermudan(vec![0.5, 0.1, 0.25, -1.0, case.expiry]);
+    vec![
+        put.clone().with_exercise(Exercise::American),
+        put.clone().with_exercise(dates.clone()),
+        put.clone().with_barrier(Barrier::upper(115.0).with_rebate(2.0)),
+        put.clone().with_exercise(Exercise::American).with_barrier(Barrier::lower(90.0)),
+        put.with_exercise(dates).with_barrier(Barrier::upper(120.0)),
+        call.clone().with_exercise(Exercise::American),
+        call.clone().with_barrier(Barrier::upper(135.0)),
+        call.with_barrier(Barrier::double(80.0, 140.0).with_rebate(1.0)),
+    ]
+}
+
+#[test]
+fn without_vol_of_vol_every_kind_has_its_black_scholes_price_and_greeks() {
+    let case = Case { xi: 0.0, theta: SKEWED.v0, dividend_yield: 0.04, ..SKEWED };
+    let pricer = Pricer::new().with_greeks(true);
+    for contract in kinds(case) {
+        let [found, known] = [case.market(), case.market().with_vol(case.v0.sqrt())]
+            .map(|market| pricer.price(&Request::new(contract.clone(), market)).unwrap());
+        assert_agree(found, known);
+        let (found, known) = (found.greeks.unwrap(), known.greeks.unwrap());
+        assert!((found.delta - known.delta).abs() < 2e-4, "{contract:?}");
+        for (found, known) in [
+            (100.0 * found.gamma, 100.0 * known.gamma),
+            (found.theta, known.theta),
+            (found.rho, known.rho),
+        ] {
+            assert!(
+                (found - known).abs() < 2e-3 * (known.abs() + 1.0),
+                "{contract:?}: {found} for {known}"
+            );
+        }
+    }
+}
+
+#[test]
+fn curves_are_honoured() {
+    let rate = Curve::piecewise([(0.3, 0.02), (1.0, 0.068)]);
+    let dividend_yield = Curve::piecewise([(0.4, 0.04), (0.6, 0.0)]);
+    let curved = |case: Case| {
+        case.market().with_rate(rate.clone()).with_dividend_yield(dividend_yield.clone())
+    };
+    // Over the life of this case, they average to its flat rate and yield.
+    let european = price(SKEWED.contract(), curved(SKEWED));
+    assert!((european.price - SKEWED.exact()).abs() <= european.error);
+
+    let case = Case { xi: 0.0, kappa: 0.0, ..SKEWED };
+    for contract in kinds(case).into_iter().take(3) {
+        let lognormal = curved(case).with_vol(case.v0.sqrt());
+        assert_agree(price(contract.clone(), curved(case)), price(contract, lognormal));
+    }
+}
+
+#[test]
+fn prices_go_to_black_scholes_in_proportion_to_the_vol_of_vol() {
+    let case = Case { theta: SKEWED.v0, strike: 115.0, ..SKEWED };
+    let contract = case.contract().with_exercise(Exercise::American);
+    let limit = price(contract.clone(), case.market().with_vol(case.v0.sqrt())).price;
+    let gap = |xi| price(contract.clone(), Case { xi, ..case }.market()).price - limit;
+    assert!((gap(0.1) / gap(0.01) - 10.0).abs() < 1.5);
+    assert!(gap(1e-6).abs() < 1e-3);
+}
+
+/// With no correlation and no carry, the spot is lognormal on an independent clock, so reflection
+/// gives a down-and-out call from vanillas (Carr and Lee, 2009).
+#[test]
+fn a_knock_out_obeys_the_reflection_principle() {
+    let case = Case { is_call: true, rho: 0.0, dividend_yield: SKEWED.rate, ..SKEWED };
+    let barrier = 90.0;
+    let image = Case { is_call: false, strike: barrier * barrier / case.strike, ..case };
+    let exact = case.exact() - case.strike / barrier * image.exact();
+    let found = price(case.contract().with_barrier(Barrier::lower(barrier)), case.market());
+    assert!((found.price - exact).abs() <= found.error, "{found:?} for {exact}");
+}
+
+/// Taking the asset as numeraire turns a call into a put under other Heston parameters.
+#[test]
+fn an_american_call_is_a_put_in_the_asset_s_measure() {
+    let call = Case { is_call: true, rate: 0.02, dividend_yield: 0.07, strike: 95.0, ..SKEWED };
+    let kappa = call.kappa - call.rho * call.xi;
+    let put = Case {
+        is_call: false,
+        spot: call.strike,
+        strike: call.spot,
+        rate: call.dividend_yield,
+        dividend_yield: call.rate,
+        kappa,
+        theta: call.kappa * call.theta / kappa,
+        rho: -call.rho,
+        ..call
+    };
+    let [a, b] =
+        [call, put].map(|it| price(it.contract().with_exercise(Exercise::American), it.market()));
+    assert_agree(a, b);
+    assert!(a.price > call.exact() + 0.1);
+}
+
+#[test]
+fn a_sweep_agrees_with_single_prices() {
+    let strikes = [90.0, 100.0, 110.0];
+    for contract in kinds(SKEWED).into_iter().take(3) {
+        let request = Request::new(contract.clone(), SKEWED.market()).with_tolerance(3e-3);
+        for (strike, swept) in strikes.into_iter().zip(Pricer::new().sweep(&request, &strikes)) {
+            assert_agree(
+                swept.unwrap(),
+                price(contract.clone().with_strike(strike), SKEWED.market()),
+            );
+        }
+    }
+}
+
+#[test]
+fn what_is_certain_is_priced_exactly() {
+    let expired = Case { expiry: 0.0, ..SKEWED };
+    assert_eq!(price(expired.contract(), expired.market()).price, 5.0);
+
+    let frozen = Case { v0: 0.0, theta: 0.0, ..SKEWED };
+    let forward_value = 105.0 * (-0.04_f64).exp() - 100.0 * (-0.016_f64).exp();
+    assert!((price(frozen.contract(), frozen.market()).price - forward_value).abs() < 1e-10);
+
+    let knocked = SKEWED.contract().with_barrier(Barrier::upper(99.0).with_rebate(1.5));
+    assert_eq!(price(knocked, SKEWED.market()).price, 1.5);
+
+    let deep = Case { strike: 200.0, ..SKEWED };
+    for exercise in [Exercise::American, Exercise::Bermudan(vec![0.0, 0.4])] {
+        let request = Request::new(deep.contract().with_exercise(exercise), deep.market());
+        let valuation = Pricer::new().with_greeks(true).price(&request).unwrap();
+        let greeks = valuation.greeks.unwrap();
+        assert_eq!(
+            (valuation.price, greeks.delta, greeks.gamma, greeks.theta),
+            (100.0, -1.0, 0.0, 0.0)
+        );
+    }
+}

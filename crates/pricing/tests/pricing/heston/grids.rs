@@ -1,0 +1,71 @@
+//! ADI against the coupled step, on grids of a given size.
+
+use thetagrid_pricing::heston::Grid;
+use thetagrid_pricing::{Barrier, Exercise, Pricer, PricingError, Request};
+use thetagrid_solvers::{Method, Options};
+
+use super::{PUBLISHED, SKEWED, assert_agree};
+
+#[test]
+fn adi_and_the_coupled_step_both_converge_at_second_order() {
+    let (request, exact) = (SKEWED.request(), SKEWED.exact());
+    for method in [Method::Auto, Method::SparseLu] {
+        let error = |size| {
+            Grid::with_proportions(size).measure(&request, &method.into()).unwrap().price - exact
+        };
+        let order = (error(64) / error(128)).log2();
+        assert!((order - 2.0).abs() < 0.15, "{method} has order {order}");
+    }
+}
+
+/// With many time steps only the shared operator is left. The sizes fill no SIMD pack evenly.
+#[test]
+fn they_solve_the_same_equations_in_space() {
+    let contract = SKEWED.contract().with_barrier(Barrier::upper(125.0).with_rebate(1.0));
+    for contract in [SKEWED.contract(), contract.with_exercise(Exercise::American)] {
+        let request = Request::new(contract, SKEWED.market());
+        let [split, coupled] = [Method::Auto, Method::BandedLu]
+            .map(|method| Grid::new(21, 19, 600).measure(&request, &method.into()).unwrap().price);
+        assert!((split - coupled).abs() < 1e-5, "{split} against {coupled}");
+    }
+}
+
+#[test]
+fn a_named_solver_gives_the_default_s_price() {
+    let exercises = [Exercise::European, Exercise::American, Exercise::Bermudan(vec![0.1])];
+    for (exercise, method) in
+        exercises.into_iter().zip([Method::Gmres, Method::Bicgstab, Method::BandedLu])
+    {
+        let contract = PUBLISHED.contract().with_exercise(exercise);
+        let request = Request::new(contract, PUBLISHED.market()).with_tolerance(5e-4);
+        let [split, coupled] =
+            [Method::Auto, method].map(|it| Pricer::new().with_solver(it).price(&request).unwrap());
+        assert_agree(split, coupled);
+        assert_ne!(split.price, coupled.price);
+    }
+}
+
+#[test]
+fn a_grid_that_cannot_be_afforded_is_refused() {
+    let refusal =
+        |grid: Grid, options| grid.measure(&SKEWED.request(), &options).unwrap_err().to_string();
+    assert!(refusal(Grid::with_proportions(usize::MAX), Options::new()).contains("memory budget"));
+    assert!(
+        refusal(Grid::with_proportions(512), Options::new().with_memory_budget(1 << 20))
+            .contains("1 MiB")
+    );
+    assert!(refusal(Grid::new(64, 32, usize::MAX), Options::new()).contains("limit"));
+    assert!(refusal(Grid::new(64, 32, 0), Options::new()).starts_with("time_steps is 0"));
+    assert!(
+        refusal(Grid::with_proportions(32), Method::Cholesky.into()).contains("does not apply")
+    );
+}
+
+#[test]
+fn a_tolerance_out_of_reach_is_reported_with_the_best_price() {
+    let request = SKEWED.request().with_tolerance(1e-14);
+    let error = Pricer::new().price(&request).unwrap_err();
+    assert!(matches!(error, PricingError::ToleranceNotReached { .. }));
+    let best = error.best_effort().unwrap();
+    assert!((best.price - SKEWED.exact()).abs() <= best.error && best.error < 1e-3);
+}
