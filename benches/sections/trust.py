@@ -1,7 +1,7 @@
 """The error estimate on fresh American options, against QuantLib's high-precision scheme.
 
-The contracts are drawn from the ranges of american.csv, with a seed that took no part in fitting the
-estimate. The reference is taken to be good to 2e-6.
+The contracts are drawn from the ranges of american.csv, with a seed that took no part in fitting
+the estimate. The reference is taken to be good to 2e-6.
 """
 
 import csv

@@ -44,8 +44,8 @@ pub(crate) struct Judgement {
 
 impl Ladder {
     pub(crate) fn new(claim: &Claim, plan: &Plan, goal: &Goal) -> Self {
-        let rough =
-            plan.stages.iter().any(|stage| stage.obstacle) || claim.american && claim.knocks_in();
+        // A knock-in's edges are read off another mesh, which is as irregular as an exercise boundary.
+        let rough = plan.stages.iter().any(|stage| stage.obstacle) || claim.knocks_in();
         let (stage, coefficients) = (&plan.stages[0], claim.intervals[0].coefficients);
         let is_vanilla = plan.stages.len() == 1 && claim.corridor.is_none() && !claim.is_digital();
         let rates = coefficients.discount.abs().max(coefficients.carry.abs()) * stage.duration();

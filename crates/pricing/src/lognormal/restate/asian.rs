@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// The midpoint fixings of a continuous average, per unit of refinement.
-const FIXINGS_PER_REFINEMENT: usize = 4;
+const FIXINGS_PER_REFINEMENT: f64 = 4.0;
 
 /// Turns the value of the call on `w` into the Asian option's.
 #[derive(Clone, Copy, Debug)]
@@ -62,33 +62,21 @@ pub(crate) fn restate(
         );
     }
 
-    let (count, offset) = match fixings {
-        Observation::Dates(count) => (count as usize, 0.0),
-        Observation::Continuous => (FIXINGS_PER_REFINEMENT * refinement, 0.5),
-    };
-    let spacing = contract.expiry / count as f64;
     let mut forward =
         Forward { intervals: &whole.intervals, index: 0, time: 0.0, spot: whole.spot };
-    let (mut drops, mut strike, mut total) = (Vec::with_capacity(count), contract.strike, 0.0);
-    for fixing in 1..=count {
-        let until = contract.expiry * (fixing as f64 / count as f64);
-        let swept = forward.advance(until);
-        let (spot, escrow) = if offset > 0.0 && spacing > 0.0 {
-            (swept.0 / spacing, swept.1 / spacing)
-        } else {
-            forward.now()
-        };
-        drops.push(Dividend::cash(until - offset * spacing, spot / count as f64));
-        strike -= escrow / count as f64;
-        total += spot / count as f64;
-    }
-    let last = if contract.expiry > 0.0 {
-        drops.pop().unwrap_or(Dividend::cash(0.0, total))
-    } else {
-        Dividend::cash(0.0, total)
+    let mut shares = match fixings {
+        Observation::Dates(count) if contract.expiry > 0.0 => {
+            forward.on_dates(contract.expiry, count)
+        }
+        _ if contract.expiry > 0.0 => forward.at_midpoints(&whole, refinement),
+        _ => vec![Share { time: 0.0, lognormal: whole.spot, escrow: 0.0 }],
     };
+    let total: f64 = shares.iter().map(|share| share.lognormal).sum();
+    let strike = contract.strike - shares.iter().map(|share| share.escrow).sum::<f64>();
+    let last = shares.pop().map_or((total, 0.0), |share| (share.lognormal, share.time));
+    let drops = shares.iter().map(|share| Dividend::cash(share.time, share.lognormal));
     let market = Market::new(strike.max(1e-12 * total)).with_dividends(drops);
-    let claim = Claim::new(&Request::new(Contract::call(last.cash, last.time), market), vol)?;
+    let claim = Claim::new(&Request::new(Contract::call(last.0, last.1), market), vol)?;
     let average = Average {
         discount: (-request.market.rate.integral(contract.expiry)).exp(),
         parity: if contract.option_type == OptionType::Call { (total, strike) } else { (0.0, 0.0) },
@@ -107,6 +95,13 @@ pub(crate) fn refine(plan: &mut Plan, refinement: usize) {
     }
 }
 
+/// What one fixing adds to the forward of the average.
+struct Share {
+    time: f64,
+    lognormal: f64,
+    escrow: f64,
+}
+
 /// The forward of the lognormal part of the spot, walked through time.
 struct Forward<'a> {
     intervals: &'a [Interval],
@@ -116,12 +111,38 @@ struct Forward<'a> {
 }
 
 impl Forward<'_> {
-    /// The forward and the escrow account, after any dividend at this instant.
-    fn now(&self) -> (f64, f64) {
-        (
-            self.spot,
-            self.intervals.get(self.index).map_or(0.0, |interval| interval.escrow_at(self.time)),
-        )
+    /// Equally spaced fixings, each after any dividend at the same instant.
+    fn on_dates(&mut self, expiry: f64, count: u32) -> Vec<Share> {
+        let weight = f64::from(count).recip();
+        let share = |fixing| {
+            let time = expiry * (f64::from(fixing) / f64::from(count));
+            self.advance(time);
+            let escrow =
+                self.intervals.get(self.index).map_or(0.0, |interval| interval.escrow_at(time));
+            Share { time, lognormal: weight * self.spot, escrow: weight * escrow }
+        };
+        (1..=count).map(share).collect()
+    }
+
+    /// Fixings that stand for a continuous average. None straddles a date, which would cost the
+    /// midpoint rule its order.
+    fn at_midpoints(&mut self, claim: &Claim, refinement: usize) -> Vec<Share> {
+        let (expiry, mut shares) = (claim.expiry(), Vec::new());
+        for interval in &claim.intervals {
+            let share = interval.length() / expiry;
+            let count = refinement * (FIXINGS_PER_REFINEMENT * share).ceil().max(1.0) as usize;
+            let spacing = interval.length() / count as f64;
+            for fixing in 1..=count {
+                let until = interval.start + spacing * fixing as f64;
+                let (lognormal, escrow) = self.advance(until);
+                shares.push(Share {
+                    time: until - 0.5 * spacing,
+                    lognormal: lognormal / expiry,
+                    escrow: escrow / expiry,
+                });
+            }
+        }
+        shares
     }
 
     /// Moves on to `until`, and returns the integrals of the two on the way.

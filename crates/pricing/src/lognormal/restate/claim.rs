@@ -21,6 +21,8 @@ pub(crate) struct Corridor {
     pub(crate) rebates: [Affine; 2],
     pub(crate) knock: Knock,
     pub(crate) continuous: bool,
+    /// Where the lower level is a digital's strike: a barrier beyond it, at which nothing is paid.
+    pub(crate) void_below: f64,
 }
 
 /// Everything that the equation needs to know of a contract and its market.
@@ -89,6 +91,7 @@ impl Claim {
                 rebates: [claim.portfolio(barrier.rebate, 0.0); 2],
                 knock: barrier.knock,
                 continuous,
+                void_below: f64::NEG_INFINITY,
             });
             claim.exercisable_today &= !claim.knocks_in();
         }

@@ -72,7 +72,8 @@ fn value(claim: &Claim, spot: f64) -> f64 {
             let side = [BELOW, ABOVE]
                 .into_iter()
                 .find(|&side| reached[side] && corridor.levels[side].is_finite());
-            if side.is_some_and(|side| path.knock(side)) {
+            let is_void = y <= corridor.void_below && corridor.void_below.is_finite();
+            if is_void || side.is_some_and(|side| path.knock(side)) {
                 return path.best;
             }
         }

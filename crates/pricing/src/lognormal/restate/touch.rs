@@ -18,6 +18,7 @@ pub(crate) fn end_at_strike(claim: &mut Claim) -> Result<(), PricingError> {
         rebates: Default::default(),
         knock: Knock::Out,
         continuous: true,
+        void_below: f64::NEG_INFINITY,
     });
     if corridor.knock == Knock::In
         || !corridor.continuous
@@ -39,6 +40,7 @@ pub(crate) fn end_at_strike(claim: &mut Claim) -> Result<(), PricingError> {
     if today > 0.0 {
         (claim.american, claim.exercisable_today) = (false, false);
         if corridor.levels[0] <= 0.0 {
+            corridor.void_below = corridor.levels[0];
             (corridor.levels[0], corridor.rebates[0]) = (0.0, claim.payoff);
         }
     } else if waiting_gain == 0.0 {

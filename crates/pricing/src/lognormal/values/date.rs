@@ -123,6 +123,12 @@ pub(crate) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
                     }
                 }
             }
+            if corridor.void_below.is_finite() {
+                value.set(
+                    [f64::NEG_INFINITY, drop.origin(corridor.void_below)],
+                    Branch::Affine(Affine::ZERO),
+                );
+            }
         }
     }
 
