@@ -1,0 +1,62 @@
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, TypeAlias, TypedDict, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "VERSION",
+    "Table",
+    "boundary",
+    "field_named",
+    "fields",
+    "first_step",
+    "implied",
+    "levels",
+    "price",
+    "scheme",
+    "solve",
+    "sweep",
+]
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Purpose: TypeAlias = Literal["price", "implied", "scheme"]
+_Column: TypeAlias = float | str | _Floats | tuple[list[float | str], NDArray[np.int64]]
+
+class _Answers(TypedDict):
+    numbers: dict[str, _Floats]
+    solvers: list[str]
+    failures: list[tuple[int, str]]
+    warnings: list[str]
+    rows: int
+
+VERSION: str
+
+@final
+class Table:
+    @staticmethod
+    def of_arguments(
+        purpose: _Purpose, rows: int, arguments: list[tuple[str, _Column]], date_order: str | None
+    ) -> Table: ...
+    @staticmethod
+    def of_frame(
+        purpose: _Purpose,
+        rows: int,
+        names: list[str],
+        fetch: Callable[[int], _Column],
+        reading: Mapping[str, object],
+    ) -> Table: ...
+    def warnings(self) -> list[str]: ...
+
+def fields(purpose: _Purpose) -> list[tuple[str, str]]: ...
+def field_named(name: str) -> str | None: ...
+def price(table: Table, settings: Mapping[str, object]) -> _Answers: ...
+def implied(table: Table, settings: Mapping[str, object]) -> _Answers: ...
+def sweep(table: Table, strikes: _Floats, settings: Mapping[str, object]) -> _Answers: ...
+def boundary(table: Table, settings: Mapping[str, object]) -> _Answers: ...
+def scheme(table: Table, threads: int | None) -> _Answers: ...
+def first_step(table: Table) -> dict[str, Any]: ...
+def levels(table: Table, all: bool) -> list[tuple[float, _Floats, _Floats, NDArray[np.bool_]]]: ...
+def solve(
+    system: Mapping[str, object], settings: Mapping[str, object]
+) -> tuple[_Floats, dict[str, Any]]: ...

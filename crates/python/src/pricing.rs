@@ -1,0 +1,159 @@
+//! Prices, sweeps, implied vols and exercise boundaries.
+
+use std::sync::Arc;
+
+use numpy::{PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use thetagrid_pricing::{Greeks, Pricer, PricingError, Valuation};
+use thetagrid_solvers::Method;
+use thetagrid_tables::{Field, FieldError, Fields};
+
+use crate::answers::Answers;
+use crate::refusal;
+use crate::table::{Book, Table};
+use crate::worker::{self, Interrupt};
+
+const GREEKS: &[&str] = &["delta", "gamma", "theta", "vega", "rho"];
+/// The strikes that share one call, as many as at the command line so that the bits are the same.
+const SHARED_STRIKES: usize = 1 << 16;
+
+/// How to price.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Settings {
+    greeks: bool,
+    #[pyo3(from_py_with = method)]
+    solver: Method,
+    threads: Option<i64>,
+}
+
+fn method(name: &Bound<'_, PyAny>) -> PyResult<Method> {
+    name.extract::<&str>()?.parse().map_err(refusal)
+}
+
+impl Settings {
+    fn pricer(&self) -> Pricer {
+        Pricer::new().with_greeks(self.greeks).with_solver(self.solver)
+    }
+
+    fn answers(&self, results: &[&'static str], rows: usize) -> Answers {
+        Answers::new(&[results, if self.greeks { GREEKS } else { &[] }].concat(), rows)
+    }
+
+    /// Reads each row's question, solves a batch of them together, and records the outcomes.
+    fn answer<Question: Send, Answer>(
+        &self,
+        (book, interrupt): (&Book, &Interrupt),
+        results: &[&'static str],
+        ask: impl Fn(&Fields<'_>) -> Result<Question, FieldError> + Sync,
+        solve: impl Fn(&Pricer, &[Question]) -> Vec<Answer>,
+        record: impl Fn(&mut Answers, Answer),
+    ) -> Answers {
+        let (pricer, mut answers) = (self.pricer(), self.answers(results, book.rows));
+        // Off the SIMD batches a contract takes milliseconds, not microseconds.
+        let is_slow = self.solver != Method::Auto || book.may_have(Field::HestonV0);
+        let mut asked = Vec::new();
+        interrupt.batches(book.rows, if is_slow { 8 } else { 1024 }, |rows| {
+            let read = rows.into_par_iter().with_min_len(256).map(|row| ask(&book.fields(row)));
+            read.collect_into_vec(&mut asked);
+            let mut questions = Vec::with_capacity(asked.len());
+            let faults: Vec<_> =
+                asked.drain(..).map(|it| it.map(|it| questions.push(it)).err()).collect();
+            let mut solved = solve(&pricer, &questions).into_iter();
+            for fault in faults {
+                match fault {
+                    Some(fault) => answers.fail([], fault),
+                    None => record(&mut answers, solved.next().expect("an answer to each")),
+                }
+            }
+        });
+        answers
+    }
+}
+
+#[pyfunction]
+pub(crate) fn price(py: Python<'_>, table: &Table, settings: Settings) -> PyResult<Answers> {
+    let book = Arc::clone(&table.0);
+    worker::run(py, settings.threads, move |interrupt| {
+        let ask = |fields: &Fields<'_>| fields.request();
+        settings.answer((&book, interrupt), &["price", "error"], ask, Pricer::price_book, record)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn implied(py: Python<'_>, table: &Table, settings: Settings) -> PyResult<Answers> {
+    let book = Arc::clone(&table.0);
+    worker::run(py, settings.threads, move |interrupt| {
+        settings.answer(
+            (&book, interrupt),
+            &["implied_vol"],
+            |fields| Ok((fields.request()?, fields.quote()?)),
+            Pricer::implied_vols,
+            |answers, outcome| match outcome {
+                Ok(found) => answers.push([found.vol].into_iter().chain(greeks(found.greeks))),
+                Err(error) => answers.fail([], error),
+            },
+        )
+    })
+}
+
+/// Prices each row of the table at every strike, in place of its own.
+#[pyfunction]
+pub(crate) fn sweep(
+    py: Python<'_>,
+    table: &Table,
+    strikes: PyReadonlyArray1<'_, f64>,
+    settings: Settings,
+) -> PyResult<Answers> {
+    let (book, strikes) = (Arc::clone(&table.0), strikes.to_vec()?);
+    worker::run(py, settings.threads, move |interrupt| {
+        let pricer = settings.pricer();
+        let mut answers = settings.answers(&["price", "error"], book.rows * strikes.len());
+        let solve = |row| -> Result<Vec<_>, FieldError> {
+            let request = book.fields(row).request()?;
+            let runs = strikes.chunks(SHARED_STRIKES).take_while(|_| !interrupt.is_set());
+            Ok(runs.map(|strikes| pricer.sweep(&request, strikes)).collect())
+        };
+        interrupt.batches(book.rows, 1, |rows| {
+            for slice in rows.into_par_iter().map(solve).collect::<Vec<_>>() {
+                match slice {
+                    Ok(runs) => runs.into_iter().flatten().for_each(|it| record(&mut answers, it)),
+                    Err(fault) => strikes.iter().for_each(|_| answers.fail([], &fault)),
+                }
+            }
+        });
+        answers
+    })
+}
+
+/// The exercise regions of the table's one contract. Its spot defaults to the strike.
+#[pyfunction]
+pub(crate) fn boundary(py: Python<'_>, table: &Table, settings: Settings) -> PyResult<Answers> {
+    let mut fields = table.0.fields(0);
+    if !fields.is_filled(Field::Spot) {
+        fields.set(Field::Spot, fields.strike().map_err(refusal)?);
+    }
+    let request = fields.request().map_err(refusal)?;
+    let regions =
+        worker::run(py, settings.threads, move |_| settings.pricer().exercise_boundary(&request))?;
+    let regions = regions.map_err(refusal)?;
+    let mut answers = Answers::new(&["time", "lower_spot", "upper_spot"], regions.len());
+    for region in regions {
+        let (lower, upper) = region.spots.unwrap_or((f64::NAN, f64::NAN));
+        answers.push([region.time, lower, upper]);
+    }
+    Ok(answers)
+}
+
+fn record(answers: &mut Answers, outcome: Result<Valuation, PricingError>) {
+    let numbers = |it: &Valuation| [it.price, it.error].into_iter().chain(greeks(it.greeks));
+    match outcome {
+        Ok(valuation) => answers.push(numbers(&valuation)),
+        Err(error) => answers.fail(error.best_effort().into_iter().flat_map(numbers), &error),
+    }
+}
+
+fn greeks(greeks: Option<Greeks>) -> impl Iterator<Item = f64> {
+    greeks.into_iter().flat_map(|it| [it.delta, it.gamma, it.theta, it.vega, it.rho])
+}

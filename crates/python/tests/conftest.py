@@ -1,0 +1,49 @@
+import io
+import os
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+
+def read_csv(source):
+    # The default parser of pandas is off by a last place, and the tests compare bits.
+    return pd.read_csv(source, float_precision="round_trip")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def book():
+    """Reads one of the reference books, by name."""
+    return lambda name: read_csv(ROOT / "data" / "books" / f"{name}.csv")
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Runs the command line on a frame, and reads its output.
+
+    THETAGRID names the binary. Otherwise cargo builds it.
+    """
+    binary = os.environ.get("THETAGRID")
+    program = [binary] if binary else ["cargo", "run", "--quiet", "--"]
+
+    def run(arguments, frame=None):
+        book = None if frame is None else frame.to_csv(index=False)
+        line = [*program, *arguments.split(), "--format", "csv"]
+        done = subprocess.run(line, input=book, capture_output=True, text=True, cwd=ROOT)
+        assert done.returncode == 0, done.stderr
+        return read_csv(io.StringIO(done.stdout))
+
+    return run
+
+
+@pytest.fixture
+def put():
+    return dict(type="put", spot=100, strike=100, expiry=1, rate=0.05, vol=0.2)
