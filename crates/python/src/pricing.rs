@@ -19,17 +19,23 @@ const GREEKS: &[&str] = &["delta", "gamma", "theta", "vega", "rho"];
 const SHARED_STRIKES: usize = 1 << 16;
 
 /// How to price.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
 pub(crate) struct Settings {
     greeks: bool,
-    #[pyo3(from_py_with = method)]
     solver: Method,
     threads: Option<i64>,
 }
 
-fn method(name: &Bound<'_, PyAny>) -> PyResult<Method> {
-    name.extract::<&str>()?.parse().map_err(refusal)
+// A derived one would bury the refusal of a solver's name under a `TypeError`.
+impl FromPyObject<'_, '_> for Settings {
+    type Error = PyErr;
+
+    fn extract(settings: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(Self {
+            greeks: settings.get_item("greeks")?.is_truthy()?,
+            solver: settings.get_item("solver")?.extract::<&str>()?.parse().map_err(refusal)?,
+            threads: settings.get_item("threads")?.extract()?,
+        })
+    }
 }
 
 impl Settings {

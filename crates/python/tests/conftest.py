@@ -9,11 +9,6 @@ import pytest
 ROOT = Path(__file__).parents[3]
 
 
-def read_csv(source):
-    # The default parser of pandas is off by a last place, and the tests compare bits.
-    return pd.read_csv(source, float_precision="round_trip")
-
-
 @pytest.fixture(scope="session")
 def root():
     return ROOT
@@ -22,7 +17,7 @@ def root():
 @pytest.fixture(scope="session")
 def book():
     """Reads one of the reference books, by name."""
-    return lambda name: read_csv(ROOT / "data" / "books" / f"{name}.csv")
+    return lambda name: pd.read_csv(ROOT / "data" / "books" / f"{name}.csv")
 
 
 @pytest.fixture(scope="session")
@@ -39,7 +34,7 @@ def command():
         line = [*program, *arguments.split(), "--format", "csv"]
         done = subprocess.run(line, input=book, capture_output=True, text=True, cwd=ROOT)
         assert done.returncode == 0, done.stderr
-        return read_csv(io.StringIO(done.stdout))
+        return pd.read_csv(io.StringIO(done.stdout))
 
     return run
 

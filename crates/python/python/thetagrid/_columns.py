@@ -130,8 +130,8 @@ def argument_column(name: str, value: Any) -> Column:
 
     is_sequence = isinstance(value, _SEQUENCES) and getattr(value, "ndim", 1) > 0
     if is_sequence and name in ("dividends", "exercise_times"):
-        is_text = isinstance(value, np.ndarray) and value.dtype.kind in "OSU"
-        if not is_text:
+        # An array of objects, as pandas makes, has a list for each contract.
+        if getattr(value, "dtype", None) != np.object_:
             is_one = all(map(_is_pair if name == "dividends" else _is_time, value))
             return Column(cell(value)) if is_one else _coded(value, (len(value),))
     elif isinstance(value, list | tuple) and name in ("rate", "dividend_yield", "vol"):

@@ -23,17 +23,19 @@ class SolverError(np.linalg.LinAlgError):
     """A system was not solved: it is singular or malformed, or the solver does not suit it."""
 
 
-# The core words its remedies for the command line. The first pattern that fits a place wins.
+# The core words its remedies for the command line.
 _SPELLINGS = [
-    (r"--column '(\w+)=([^']*)'", "columns={{'{0}': '{1}'}}"),
-    (r"--column (\w+)=([^\s:]+)", "columns={{'{0}': '{1}'}}"),
-    (r"--ignore '([^']*)'", "ignore=['{0}']"),
-    (r"--ignore (\w+)", "ignore=['{0}']"),
-    (r"--(date-order|decimal) (dmy|mdy|point|comma)", "{0}='{1}'"),
+    (r"--column '(\w+)=([^']*)'", r"columns={'\1': '\2'}"),
+    (r"--column (\w+)=([^\s:]+)", r"columns={'\1': '\2'}"),
+    (r"--ignore '([^']*)'", r"ignore=['\1']"),
+    (r"--ignore (\w+)", r"ignore=['\1']"),
+    (r"--ignore:", "ignore:"),
+    (r"--date-order (dmy|mdy)", r"date_order='\1'"),
+    (r"--decimal (point|comma)", r"decimal='\1'"),
     (r"--date YYYY-MM-DD", "date='YYYY-MM-DD'"),
-    (r"(?<![\w`-])--([a-z][a-z0-9-]+)", "{0}="),
-    (r"`thetagrid (\w+)`", "thetagrid.{0}"),
+    (r"`thetagrid (\w+)`", r"thetagrid.\1"),
 ]
+_FLAG = r"(?<= )--([a-z][a-z0-9-]+)"
 
 
 @lru_cache(maxsize=256)
@@ -42,14 +44,8 @@ def reworded(message: str) -> str:
     if "--" not in message and "`thetagrid" not in message:
         return message
     for pattern, spelling in _SPELLINGS:
-
-        def respell(match: re.Match[str], spelling: str = spelling) -> str:
-            is_flag = spelling.startswith("{0}")
-            first, *others = match.groups() or [""]
-            return spelling.format(first.replace("-", "_") if is_flag else first, *others)
-
-        message = re.sub(pattern, respell, message)
-    return message
+        message = re.sub(pattern, spelling, message)
+    return re.sub(_FLAG, lambda flag: flag[1].replace("-", "_") + "=", message)
 
 
 @contextmanager

@@ -49,7 +49,7 @@ def price_frame(
     ignore: Columns to pass through without reading.
     decimal: "point" or "comma", for numbers that are held as text.
     """
-    settings = {"greeks": bool(greeks), "solver": solver, "threads": threads}
+    settings = {"greeks": greeks, "solver": solver, "threads": threads}
     reading = _reading(
         checked("price_frame", "price", fields), columns, ignore, decimal, date_order
     )
@@ -74,7 +74,7 @@ def implied_frame(
 
     The frame is read as by `price_frame`, and the settings are the same.
     """
-    settings = {"greeks": bool(greeks), "solver": solver, "threads": threads}
+    settings = {"greeks": greeks, "solver": solver, "threads": threads}
     defaults = checked("implied_frame", "implied", fields)
     reading = _reading(defaults, columns, ignore, decimal, date_order)
     return _answer(frame, "implied", reading, errors, lambda table: _core.implied(table, settings))

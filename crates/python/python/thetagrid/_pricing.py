@@ -107,7 +107,7 @@ def price(
     check_errors(errors)
     columns = argument_columns(checked("price", "price", fields))
     shape = broadcast_shape(columns)
-    settings = {"greeks": bool(greeks), "solver": solver, "threads": threads}
+    settings = {"greeks": greeks, "solver": solver, "threads": threads}
     with refusals_as(PricingError):
         answers = _core.price(table("price", columns, shape, date_order), settings)
     result = Prices(**shaped(result_columns(answers), shape))
@@ -142,6 +142,8 @@ def sweep(
     """
     check_errors(errors)
     columns = argument_columns(checked("sweep", "price", fields, without=_SWEPT))
+    if isinstance(strikes, str):
+        raise PricingError(f"strikes is {strikes!r}: give numbers, as from numpy.arange")
     strikes = np.require(strikes, np.float64, ["C", "A"])
     if strikes.ndim > 1:
         raise PricingError(f"strikes has shape {strikes.shape}: give one dimension, or use price")
@@ -149,7 +151,7 @@ def sweep(
     columns["expiry"] = argument_column("expiry", expiries).with_last_axis()
     every_strike = columns | {"strike": Column(strikes)}
     shape, slices = broadcast_shape(every_strike), broadcast_shape(columns)
-    settings = {"greeks": bool(greeks), "solver": solver, "threads": threads}
+    settings = {"greeks": greeks, "solver": solver, "threads": threads}
     with refusals_as(PricingError):
         if slices[-1:] in ((), (1,)):
             # The core replaces this strike by each of the others.
@@ -185,7 +187,7 @@ def implied(
     check_errors(errors)
     columns = argument_columns(checked("implied", "implied", fields))
     shape = broadcast_shape(columns)
-    settings = {"greeks": bool(greeks), "solver": solver, "threads": threads}
+    settings = {"greeks": greeks, "solver": solver, "threads": threads}
     with refusals_as(PricingError):
         answers = _core.implied(table("implied", columns, shape, date_order), settings)
     result = ImpliedVols(**shaped(result_columns(answers), shape))
