@@ -5,8 +5,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-/// Rows in a batch: enough to fill the pricer's SIMD lanes at every grid size.
-const FULL_BATCH: usize = 2048;
+/// Rows in a batch: as many as fill the pricer's SIMD lanes at every grid size, but fewer on each of
+/// many threads, to bound the memory.
+const FULL_BATCH: usize = 8192;
+const LEAST_FULL_BATCH: usize = 512;
 const FIRST_WATCHED_BATCH: usize = 32;
 const PATIENCE: Duration = Duration::from_millis(400);
 const STEPS: u64 = 1000;
@@ -26,12 +28,14 @@ impl Progress {
     /// How many rows to take next. While someone watches, slow rows go in small batches, so that
     /// the bar moves. A price does not depend on its batch.
     pub(crate) fn batch_rows(&self) -> usize {
+        let full =
+            (2 * FULL_BATCH / rayon::current_num_threads()).clamp(LEAST_FULL_BATCH, FULL_BATCH);
         if !self.is_watched {
-            return FULL_BATCH;
+            return full;
         }
         let pace = self.rows as f64 / self.started.elapsed().as_secs_f64();
         let rows = pace * PATIENCE.as_secs_f64() / (2 * rayon::current_num_threads()) as f64;
-        (rows as usize).clamp(FIRST_WATCHED_BATCH, FULL_BATCH)
+        (rows as usize).clamp(FIRST_WATCHED_BATCH, full)
     }
 
     /// Notes that `rows` more are done, which brings the work to `share` of the whole if known.

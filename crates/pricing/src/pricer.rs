@@ -1,5 +1,7 @@
 //! The pricer: the one door to every price.
 
+use std::sync::Mutex;
+
 use rayon::prelude::*;
 use thetagrid_solvers::Method;
 
@@ -7,11 +9,28 @@ use crate::lognormal::{self, Engine};
 use crate::validate::{positive_amount, validate};
 use crate::{ExerciseRegion, ImpliedVol, PricingError, Request, Valuation, heston, implied};
 
-/// The most contracts that one thread works on at once: enough to fill the batches of the few that
-/// need fine grids.
-const MOST_IN_FLIGHT: usize = 8192;
+/// The most rows that a thread takes from a book at a time.
+const BLOCK: usize = 64;
+/// The most requests that a sweep or a search makes up at a time: enough to fill the batches of
+/// the few that need fine grids.
+const MOST_REQUESTS: usize = 16_384;
+
+pub(crate) type Outcome = Result<Valuation, PricingError>;
+
+/// Holds a row's place until it has been priced.
+const UNPRICED: Outcome = Err(PricingError::Overflow);
 
 /// Prices contracts to their tolerance.
+///
+/// ```
+/// use thetagrid_pricing::{Contract, Exercise, Market, Pricer, Request};
+///
+/// let put = Contract::put(100.0, 1.0).with_exercise(Exercise::American);
+/// let market = Market::new(100.0).with_rate(0.05).with_vol(0.2);
+/// let valuation = Pricer::new().price(&Request::new(put, market).with_tolerance(1e-4))?;
+/// assert!((valuation.price - 6.090371).abs() <= valuation.error && valuation.error <= 1e-4);
+/// # Ok::<(), thetagrid_pricing::PricingError>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Pricer {
     pub(crate) greeks: bool,
@@ -30,7 +49,8 @@ impl Pricer {
         Self { greeks, ..self }
     }
 
-    /// Sends each step through the CSR matrix and this solver.
+    /// Sends the same steps through the CSR matrix and this solver, which is far slower than the
+    /// SIMD kernel that [`Method::Auto`] stands for.
     #[must_use]
     pub fn with_solver(self, solver: Method) -> Self {
         Self { solver, ..self }
@@ -41,48 +61,55 @@ impl Pricer {
     /// # Errors
     /// If a field is out of range, two features do not combine, or the tolerance is out of reach.
     pub fn price(&self, request: &Request) -> Result<Valuation, PricingError> {
-        let mut outcome = [Err(PricingError::Overflow)];
-        self.price_chunk(std::slice::from_ref(request), &mut outcome);
-        let [outcome] = outcome;
+        let mut outcome = UNPRICED;
+        self.price_rows(std::iter::once((request, &mut outcome)));
         outcome
     }
 
     /// Prices a book, in SIMD batches and over the current rayon pool. Each result has the same bits
     /// as [`price`](Self::price) gives, whatever the order of the book and the number of threads.
     pub fn price_book(&self, book: &[Request]) -> Vec<Result<Valuation, PricingError>> {
-        let mut outcomes = vec![Err(PricingError::Overflow); book.len()];
-        let chunk = chunk_length(book.len());
-        let chunks = book.par_chunks(chunk).zip(outcomes.par_chunks_mut(chunk));
-        chunks
-            .with_max_len(1)
-            .for_each(|(requests, outcomes)| self.price_chunk(requests, outcomes));
+        let mut outcomes = vec![UNPRICED; book.len()];
+        // Threads draw on one queue, so a book is only split if a thread is idle. That keeps the
+        // batches full when the caller already runs one book on each thread.
+        let threads = rayon::current_num_threads();
+        let block = (book.len() / (8 * threads)).clamp(1, BLOCK);
+        let queue = Mutex::new(book.chunks(block).zip(outcomes.chunks_mut(block)));
+        (0..threads.min(book.len())).into_par_iter().with_max_len(1).for_each(|_| {
+            let blocks = std::iter::from_fn(|| queue.lock().ok()?.next());
+            self.price_rows(blocks.flat_map(|(requests, outcomes)| requests.iter().zip(outcomes)));
+        });
         outcomes
     }
 
-    fn price_chunk(&self, requests: &[Request], outcomes: &mut [Result<Valuation, PricingError>]) {
-        let mut lognormal = Vec::with_capacity(requests.len());
-        let mut hestons = Vec::new();
-        for (index, (request, outcome)) in requests.iter().zip(&mut *outcomes).enumerate() {
-            match (validate(request), request.market.heston()) {
-                (Err(error), _) => *outcome = Err(error),
-                (Ok(()), Some(model)) => hestons.push((request, model, outcome)),
-                (Ok(()), None) => lognormal.push((index, request)),
-            }
-        }
-        if !hestons.is_empty() {
-            // Each fills its own batches, and they differ so in cost that idle threads should help.
-            hestons.into_par_iter().with_max_len(1).for_each(|(request, model, outcome)| {
-                *outcome =
-                    heston::price(self, request, model, &[request.contract.strike]).remove(0);
-            });
-        }
-        let deliver = |index: usize, outcome| outcomes[index] = outcome;
-        lognormal::price_all(lognormal.into_iter(), self.greeks, self.engine(), deliver);
+    /// Prices each request into the place beside it, on this thread.
+    fn price_rows<'a>(&self, rows: impl Iterator<Item = (&'a Request, &'a mut Outcome)>) {
+        let lognormal = rows.filter_map(|(request, outcome)| {
+            *outcome = match (validate(request), request.market.heston()) {
+                (Ok(()), None) => return Some((request, outcome)),
+                (Ok(()), Some(model)) => {
+                    heston::price(self, request, model, &[request.contract.strike]).remove(0)
+                }
+                (Err(error), _) => Err(error),
+            };
+            None
+        });
+        lognormal::price_all(lognormal, self.greeks, self.engine());
     }
 
     /// Prices `request` at each of `strikes` in place of its own. Where the price scales with the
     /// strike, one solve serves most of them, so the results match [`price`](Self::price) to the
     /// tolerance and not to the bit.
+    ///
+    /// ```
+    /// use thetagrid_pricing::{Contract, Market, Pricer, Request};
+    ///
+    /// let request = Request::new(Contract::call(100.0, 0.5), Market::new(100.0).with_vol(0.3));
+    /// let strikes: Vec<f64> = (80..=120).map(f64::from).collect();
+    /// let calls: Result<Vec<_>, _> = Pricer::new().sweep(&request, &strikes).into_iter().collect();
+    /// assert!(calls?.is_sorted_by(|lower, higher| lower.price > higher.price));
+    /// # Ok::<(), thetagrid_pricing::PricingError>(())
+    /// ```
     pub fn sweep(
         &self,
         request: &Request,
@@ -112,11 +139,11 @@ impl Pricer {
             let served = if is_valid(strike) { shared.next().flatten() } else { None };
             served.unwrap_or_else(|| {
                 unserved.push(index);
-                Err(PricingError::Overflow)
+                UNPRICED
             })
         };
         let mut outcomes: Vec<_> = strikes.iter().enumerate().map(outcome).collect();
-        for indices in unserved.chunks(16 * MOST_IN_FLIGHT) {
+        for indices in unserved.chunks(MOST_REQUESTS) {
             let book: Vec<Request> = indices.iter().map(|&index| struck(strikes[index])).collect();
             for (&index, outcome) in indices.iter().zip(self.price_book(&book)) {
                 outcomes[index] = outcome;
@@ -142,7 +169,7 @@ impl Pricer {
     /// # Ok::<(), thetagrid_pricing::PricingError>(())
     /// ```
     pub fn implied_vols(&self, quotes: &[(Request, f64)]) -> Vec<Result<ImpliedVol, PricingError>> {
-        let chunks = quotes.par_chunks(chunk_length(quotes.len())).with_max_len(1);
+        let chunks = quotes.par_chunks(MOST_REQUESTS).with_max_len(1);
         chunks.flat_map_iter(|quotes| implied::implied_vols(self, quotes)).collect()
     }
 
@@ -158,9 +185,4 @@ impl Pricer {
         validate(request)?;
         lognormal::exercise_boundary(request, self.engine())
     }
-}
-
-/// Splits rows evenly among the threads, in pieces that each can hold at once.
-fn chunk_length(rows: usize) -> usize {
-    rows.div_ceil(rayon::current_num_threads()).clamp(1, MOST_IN_FLIGHT)
 }

@@ -27,13 +27,12 @@ use rayon::prelude::*;
 
 pub use grid::{Grid, Measurement};
 
+use crate::pricer::Outcome;
 use crate::validate::SAME_TIME;
 use crate::{
     Contract, Exercise, Heston, Knock, Observation, Payoff, Pricer, PricingError, Request,
     Valuation,
 };
-
-type Outcome = Result<Valuation, PricingError>;
 
 /// With a smaller deviation of the log of the spot, a mesh's nodes would be lost in rounding.
 const LEAST_DEVIATION: f64 = 1e-8;

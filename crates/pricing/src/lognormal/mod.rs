@@ -20,26 +20,21 @@ mod solve;
 mod sweep;
 mod values;
 
-use std::cell::RefCell;
-
 pub(crate) use boundary::exercise_boundary;
-use control::job::{Job, Outcome};
+use control::job::Job;
 pub(crate) use solve::schedule::Engine;
 pub(crate) use sweep::shared_solve;
 
 use crate::Request;
+use crate::pricer::Outcome;
 
-/// Prices valid requests on this thread, and hands each outcome to `deliver` with its index.
+/// Prices valid requests on this thread, each into the place beside it.
 pub(crate) fn price_all<'a>(
-    requests: impl Iterator<Item = (usize, &'a Request)>,
+    rows: impl Iterator<Item = (&'a Request, &'a mut Outcome)>,
     greeks: bool,
     engine: Engine,
-    deliver: impl FnMut(usize, Outcome),
 ) {
-    let deliver = RefCell::new(deliver);
-    let jobs = requests.filter_map(|(index, request)| {
-        let job = Job::start(index, request, greeks, engine.most_work());
-        job.map_err(|outcome| deliver.borrow_mut()(index, outcome)).ok()
-    });
-    engine.run(jobs, |mut job| job.deliver(&mut *deliver.borrow_mut()));
+    let jobs = rows
+        .filter_map(|(request, outcome)| Job::start(request, outcome, greeks, engine.most_work()));
+    engine.run(jobs, drop);
 }

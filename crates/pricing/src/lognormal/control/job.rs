@@ -15,17 +15,16 @@ use super::rung::Rung;
 use crate::extrapolation::refinement;
 use crate::lognormal::restate::scenario::Scenario;
 use crate::lognormal::solve::schedule::Task;
-use crate::{Observation, Payoff, PricingError, Request, Valuation};
+use crate::pricer::Outcome;
+use crate::{Observation, Payoff, Request, Valuation};
 
 /// Greeks that have not settled on a grid of this cost are as good as they will get.
 const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
 
-pub(crate) type Outcome = Result<Valuation, PricingError>;
-
 pub(crate) struct Job<'a> {
-    /// The request, and its place in the book.
     request: &'a Request,
-    index: usize,
+    /// Where the answer goes.
+    outcome: &'a mut Outcome,
     goal: Goal,
     brief: Brief,
     climb: Climb,
@@ -36,30 +35,36 @@ pub(crate) struct Job<'a> {
     solved: usize,
     /// The last rungs, the finest last.
     rungs: [Rung; RUNGS],
-    outcome: Option<Outcome>,
 }
 
 impl<'a> Job<'a> {
-    /// Takes up a valid request, or gives the outcome of one that needs no march.
+    /// Takes up a valid request, unless it can be answered at once.
     pub(crate) fn start(
-        index: usize,
         request: &'a Request,
+        outcome: &'a mut Outcome,
         greeks: bool,
         most_cost: u64,
-    ) -> Result<Box<Self>, Outcome> {
-        let scenarios = Scenario::all(request, greeks, refinement(0)).map_err(Err)?;
-        let (scenario, tolerance) = (&scenarios[0], request.tolerance());
-        let claim = &scenario.claim;
+    ) -> Option<Box<Self>> {
+        let tolerance = request.tolerance();
+        let mut answer = |known| {
+            *outcome = known;
+            None
+        };
+        let scenarios = match Scenario::all(request, greeks, refinement(0)) {
+            Ok(scenarios) => scenarios,
+            Err(error) => return answer(Err(error)),
+        };
+        let (scenario, claim) = (&scenarios[0], &scenarios[0].claim);
         let y = claim.position(claim.spot);
         if let Some(quote) = scenario.immediate(y) {
             let mut rung = Rung::default();
             rung.enter(0, scenario, quote);
-            return Err(rung.valuation(0.0, greeks, 0).within(tolerance));
+            return answer(rung.valuation(0.0, greeks, 0).within(tolerance));
         }
         if claim.deviation < 100.0 * LEAST_DEVIATION {
             let limit = without_vol(&scenarios).within(tolerance);
             if limit.is_ok() || claim.deviation < LEAST_DEVIATION {
-                return Err(limit);
+                return answer(limit);
             }
         }
 
@@ -68,13 +73,13 @@ impl<'a> Job<'a> {
         let brief = goal.brief(claim, [y; 2], unit);
         let climb = Climb::new(scenarios, &brief);
         if !climb.is_resolved() || climb.cost(refinement(3)) > 10 * most_cost {
-            return Err(without_vol(&climb.scenarios).within(tolerance));
+            return answer(without_vol(&climb.scenarios).within(tolerance));
         }
         let ladder = Ladder::new(climb.claim(), &climb.plan, &goal);
-        let (level, solved, rungs, outcome) = Default::default();
+        let (level, solved, rungs) = Default::default();
         let mut job = Box::new(Self {
             request,
-            index,
+            outcome,
             goal,
             brief,
             climb,
@@ -83,17 +88,9 @@ impl<'a> Job<'a> {
             level,
             solved,
             rungs,
-            outcome,
         });
         job.start_ladder();
-        Ok(job)
-    }
-
-    /// Hands over the outcome of a job that has run to its end.
-    pub(crate) fn deliver(&mut self, mut deliver: impl FnMut(usize, Outcome)) {
-        if let Some(outcome) = self.outcome.take() {
-            deliver(self.index, outcome);
-        }
+        Some(job)
     }
 
     fn start_ladder(&mut self) {
@@ -140,7 +137,7 @@ impl<'a> Job<'a> {
 
     fn finish(&mut self, outcome: Outcome) {
         self.climb.stop();
-        self.outcome = Some(outcome);
+        *self.outcome = outcome;
     }
 
     /// Ends the job if the rungs so far are enough, or are all that is allowed, and else climbs on.
