@@ -135,14 +135,15 @@ impl<'a> Sweep<'a> {
             spot,
             ..self.goal
         };
-        let judgement =
+        let mut judgement =
             self.ladder.judge(&rungs[..self.rungs.len()], self.level, &goal, unit * self.allowance);
+        judgement.best.confine(&scenarios[0], spot);
         let mut valuation = judgement.best.valuation(
             factor * judgement.error,
             goal.greeks,
             self.climb.work.div_ceil(self.strikes.len() as u64),
         );
-        valuation.price = factor * valuation.price.max(scenarios[0].least_price(spot));
+        valuation.price *= factor;
         if let Some(greeks) = &mut valuation.greeks {
             (greeks.delta, greeks.gamma) =
                 (factor * shrink * greeks.delta, factor * shrink * shrink * greeks.gamma);

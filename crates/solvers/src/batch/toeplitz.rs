@@ -129,21 +129,25 @@ fn step_open<S: Simd>(
     }
     let [lower, diagonal, upper] = load_row(simd, implicit);
     let root = (diagonal * diagonal - Registers::splat(simd, 4.0) * lower * upper).sqrt();
-    let inverse_pivot = Registers::splat(simd, 2.0) / (diagonal + root);
+    let pivot = Registers::splat(simd, 0.5) * (diagonal + root);
+    let inverse_pivot = Registers::splat(simd, 1.0) / pivot;
     let negated = Registers::splat(simd, 0.0) - inverse_pivot;
     let (from_below, from_above) = (lower * negated, upper * negated);
     let [b_below, b_here, b_above] = load_row(simd, explicit);
-    let (b_below, b_here, b_above) =
-        (b_below * inverse_pivot, b_here * inverse_pivot, b_above * inverse_pivot);
+    // Elimination is bound by its multiplications and substitution by latency. Working in units of
+    // the weight above moves one multiplication from the first to the second.
+    let b_above = b_above + Registers::splat(simd, 1e-100);
+    let (unit, per_weight) = (b_above * inverse_pivot, Registers::splat(simd, 1.0) / b_above);
+    let (b_below, b_here) = (b_below * per_weight, b_here * per_weight);
     let [lower_edge, far_inner, far_outer] = load_row(simd, edges);
 
     let top = far_outer - from_below * far_inner;
-    let mut eliminated = top;
+    let mut eliminated = top * per_weight * pivot;
     let mut above = Registers::load(simd, &values[last]);
     let mut here = Registers::load(simd, &values[last - 1]);
     for node in (1..last).rev() {
         let below = Registers::load(simd, &values[node - 1]);
-        let known = b_below.mul_add(below, b_here.mul_add(here, b_above * above));
+        let known = b_below.mul_add(below, b_here.mul_add(here, above));
         eliminated = from_above.mul_add(eliminated, known);
         eliminated.store(&mut values[node]);
         (above, here) = (here, below);
@@ -156,7 +160,9 @@ fn step_open<S: Simd>(
     solved.store(&mut values[0]);
     for value in &mut values[1..last] {
         geometric = geometric * ratio;
-        solved = from_below.mul_add(solved, Registers::load(simd, value)).max(constant + geometric);
+        solved = from_below
+            .mul_add(solved, unit * Registers::load(simd, value))
+            .max(constant + geometric);
         solved.store(value);
     }
     from_below.mul_add(solved, top).store(&mut values[last]);

@@ -1,7 +1,7 @@
 //! The solves of one rung of the ladder: each scenario in turn, a knock-in after its underlying.
 
 use crate::lognormal::layout::plan::{Brief, Plan};
-use crate::lognormal::restate::claim::Claim;
+use crate::lognormal::restate::claim::{Claim, Corridor};
 use crate::lognormal::restate::scenario::Scenario;
 use crate::lognormal::solve::descent::Descent;
 use crate::lognormal::solve::period::{Period, Shape};
@@ -54,6 +54,22 @@ impl Climb {
     pub(crate) fn cost(&self, refinement: usize) -> u64 {
         self.plan.cost(refinement)
             + self.underlying.as_ref().map_or(0, |pair| pair.1.cost(refinement))
+    }
+
+    /// The irregular error in `u` of a knock-in whose barrier is within a few cells of the strike,
+    /// where the underlying's first steps are too rough to read.
+    pub(crate) fn feed_jitter(&self) -> f64 {
+        let (claim, Some(underlying)) = (self.claim(), &self.underlying) else { return 0.0 };
+        let spacing = underlying.1.stages[0].mesh(self.refinement).spacing;
+        let is_near = |corridor: Corridor| {
+            corridor.continuous && corridor.levels.iter().any(|level| level.abs() < 3.0 * spacing)
+        };
+        let roughness = claim.size * if claim.is_digital() { 1.0 } else { spacing };
+        if claim.corridor.is_some_and(is_near) {
+            0.005 * roughness * (spacing / claim.deviation).powi(2)
+        } else {
+            0.0
+        }
     }
 
     pub(crate) fn is_resolved(&self) -> bool {

@@ -160,8 +160,7 @@ impl<'a> Job<'a> {
                     || self.goal.is_beyond_rounding(judgement.error)
             };
             if enough {
-                let price = &mut judgement.best.values[0];
-                *price = price.max(self.climb.scenarios[0].least_price(self.climb.claim().spot));
+                judgement.best.confine(&self.climb.scenarios[0], self.climb.claim().spot);
                 let valuation =
                     judgement.best.valuation(judgement.error, self.goal.greeks, self.climb.work);
                 return self.finish(valuation.within(self.goal.tolerance));
@@ -200,6 +199,9 @@ impl Task for Box<Job<'_>> {
         let spot = scenario.claim.spot;
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
         self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y));
+        if index == 0 && scenario.claim.knocks_in() {
+            self.rungs[RUNGS - 1].jitter += scenario.unit(spot) * self.climb.feed_jitter();
+        }
         let mut focus = None;
         if let Some(front) = profile.front_near(y).filter(|_| index == 0) {
             let (view, jitter) =

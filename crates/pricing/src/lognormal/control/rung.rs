@@ -47,6 +47,15 @@ impl Rung {
         }
     }
 
+    /// Raises the price and gamma to the least that they can be at `spot`. A NaN stays, to be reported.
+    pub(crate) fn confine(&mut self, scenario: &Scenario, spot: f64) {
+        for (index, least) in [0, 2].into_iter().zip(scenario.least_price_and_gamma(spot)) {
+            if self.values[index] < least {
+                self.values[index] = least;
+            }
+        }
+    }
+
     pub(crate) fn valuation(&self, error: f64, greeks: bool, work: u64) -> Valuation {
         let [price, delta, gamma, theta, vega, rho] =
             self.values.map(|value| if value.abs() < 1e-100 { 0.0 } else { value });

@@ -106,7 +106,9 @@ impl<'a> Outlook<'a> {
                 offsets[high] = self.plus_cash(level, cash) - end.path;
             }
             let span = feature.reach * deviation;
-            if offsets[0] - self.spots[1] < span && self.spots[0] - offsets[1] < span {
+            // The exponential part of a value sees a path that is higher by the variance.
+            if offsets[0] - self.spots[1] < span + end.variance && self.spots[0] - offsets[1] < span
+            {
                 let beyond = outward * (offsets[side] - self.spots[side]);
                 distance = distance.max((0.5 * (span + beyond)).min(span));
                 reach = reach.max(feature.reach);
@@ -151,7 +153,9 @@ impl<'a> Outlook<'a> {
     ) -> [f64; 2] {
         let (first, last) = (self.at(index, start), self.at(index, end));
         let deviation = (self.expiry().variance - first.variance).max(0.0).sqrt();
-        let deviation = deviation.max((last.variance - first.variance).sqrt());
+        // A stage with next to no vol is lost in that difference.
+        let deviation = deviation
+            .max((2.0 * self.claim.intervals[index].coefficients.diffusion * (end - start)).sqrt());
         let mut range = [BELOW, ABOVE].map(|side| {
             let outward = OUTWARD[side];
             let mut farthest = f64::NEG_INFINITY;
@@ -171,7 +175,8 @@ impl<'a> Outlook<'a> {
         let travel = velocity * (end - start);
         let later_rise = (first.later_path[1] - first.path).max(0.0);
         let variance = self.expiry().variance - first.variance;
-        range[BELOW] = range[BELOW].max(self.floor - later_rise - 0.5 * variance - travel.max(0.0));
+        range[BELOW] = (range[BELOW] - variance)
+            .max(self.floor - later_rise - 0.5 * variance - travel.max(0.0));
         // A cash dividend can take a call's `y` to infinity, where it has long been affine.
         range[ABOVE] = range[ABOVE].min(600.0).max(range[BELOW] + deviation);
         range

@@ -35,7 +35,7 @@ pub(crate) struct Brief {
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
     pub(crate) stages: Vec<Stage>,
-    /// False if a boundary layer is too thin for any grid allowed.
+    /// False if a boundary layer, or a whole mesh, is too thin for any grid allowed.
     pub(crate) resolved: bool,
 }
 
@@ -166,13 +166,16 @@ impl Planner<'_> {
             } else {
                 0.0
             },
-            decay: coefficients.discount.abs() * (end - start),
+            decay: if obstacle { -coefficients.discount } else { coefficients.discount.abs() }
+                * (end - start),
             jumps: claim.is_digital() || claim.corridor.is_some(),
             obstacle,
             grading,
         }
         .resolution();
-        self.plan.resolved &= resolution.resolves_layer;
+        let has_distinct_nodes = frame.width() > 1e-13 * frame.edges[ABOVE].abs().max(1e-3);
+        self.plan.resolved &=
+            resolution.resolves_layer && has_distinct_nodes && frame.width().is_finite();
 
         // A node on the payoff's kink keeps its error regular for as long as the mesh can see it.
         if opens {

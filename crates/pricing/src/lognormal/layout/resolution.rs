@@ -24,7 +24,7 @@ pub(crate) struct Demand {
     pub(crate) spread: f64,
     /// How far the solution or its obstacle moves across the mesh.
     pub(crate) travel: f64,
-    /// The discount rate times the duration.
+    /// The logarithm of the discounting that the steps must follow.
     pub(crate) decay: f64,
     /// Whether a new kink may be a jump.
     pub(crate) jumps: bool,

@@ -96,11 +96,17 @@ impl Scenario {
         self.present(Quote::new(claim, spot, &reading))
     }
 
-    /// What the holder can have at once, which extrapolation must not undercut.
-    pub(crate) fn least_price(&self, spot: f64) -> f64 {
+    /// The least that the price and gamma can be, which extrapolation must not undercut.
+    pub(crate) fn least_price_and_gamma(&self, spot: f64) -> [f64; 2] {
         let claim = &self.claim;
         let exercise = claim.worth(claim.exercise_value(&claim.intervals[0], 0.0), spot);
-        if claim.exercisable_today && !claim.is_digital() { exercise.max(0.0) } else { 0.0 }
+        // A dividend that takes the whole spot bends a put the other way.
+        let may_ruin =
+            claim.orientation() > 0.0 && claim.intervals.iter().any(|part| part.date.cash > 0.0);
+        let is_convex = !claim.is_digital() && claim.corridor.is_none() && !may_ruin;
+        let price =
+            if claim.exercisable_today && !claim.is_digital() { exercise.max(0.0) } else { 0.0 };
+        [price, if is_convex { 0.0 } else { f64::NEG_INFINITY }]
     }
 
     /// The quote of a contract that ends today: knocked out, or so deep in the money that even a

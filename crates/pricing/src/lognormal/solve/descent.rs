@@ -113,18 +113,17 @@ impl Descent {
 
     fn far_field(&self, claim: &Claim, stage: &Stage, value: &Piecewise, side: usize) -> Affine {
         let tangent = value.tangent(side);
-        // Over a long stage, a rising exponential that is only rounding would swamp the rest.
-        let is_long =
-            claim.intervals[stage.interval].coefficients.diffusion * stage.duration() > 1.0;
-        if side == ABOVE
-            && is_long
-            && tangent.exponential > 0.0
-            && claim.corridor.is_none()
-            && self.marched > 0
-        {
-            return Affine::new(tangent.at(stage.edges[ABOVE]), 0.0);
+        let coefficients = claim.intervals[stage.interval].coefficients;
+        if self.marched == 0 || coefficients.diffusion * stage.duration() < 1.0 {
+            return tangent;
         }
-        tangent
+        // Over so much variance, an exponential part that is only rounding would swamp the rest.
+        let steepest = 100.0 * claim.size;
+        let may_rise = side == BELOW || claim.corridor.is_some();
+        let exponential =
+            tangent.exponential.clamp(-steepest, if may_rise { steepest } else { 0.0 });
+        let x = stage.edges[side].exp();
+        Affine::new(tangent.at_exp(x) - exponential * x, exponential)
     }
 
     /// The value at each barrier that is an edge, as the stage opens.

@@ -142,7 +142,12 @@ pub(crate) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
             value.far_field(side).at(level).max(0.0) * claim.numeraire(claim.spot_at(level));
         value.set(ruined, Branch::Affine(claim.portfolio(at_zero, 0.0)));
     }
-    if claim.american && !claim.knocks_in() && (date.pays_dividend() || date.monitored) {
+    // A drop only adds to a put that may be exercised after it.
+    let gains_by_drop = claim.orientation() > 0.0 && claim.corridor.is_none();
+    if claim.american
+        && !claim.knocks_in()
+        && (date.pays_dividend() && !gains_by_drop || date.monitored)
+    {
         let exercise = claim.exercise_value(interval, date.time);
         value.raise([f64::NEG_INFINITY, in_the_money(&Drop::NONE)], exercise);
     }

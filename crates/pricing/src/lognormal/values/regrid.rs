@@ -9,15 +9,14 @@ use crate::lognormal::layout::stage::Mesh;
 /// The value at `y` before `drop`, where `exponential` is `exp(y)`. Past the point where the drop
 /// takes the whole spot, the far field goes on, so that the function stays smooth.
 pub(crate) fn before_drop(later: &Slice, drop: &Drop, y: f64, exponential: f64) -> f64 {
-    if drop.is_none() {
-        return later.at(y);
-    }
     let share = drop.share_left(exponential);
-    if share > 0.0 {
-        let (shift, factor) = drop.effect(share, share.ln());
-        factor * later.at(y + shift)
-    } else {
-        drop.before(later.tails[drop.ruin_side()].unwrap_or_default()).at_exp(exponential)
+    let (shift, factor) = if drop.is_none() { (0.0, 1.0) } else { drop.effect(share, share.ln()) };
+    if share <= 0.0 {
+        return drop.before(later.tails[drop.ruin_side()].unwrap_or_default()).at_exp(exponential);
+    }
+    match later.tail_at(later.mesh.locate(y + shift)) {
+        Some(tail) => drop.before(tail).at_exp(exponential).max(0.0),
+        None => factor * later.at(y + shift),
     }
 }
 
@@ -33,26 +32,41 @@ pub(crate) fn regrid(
     values.clear();
     values.resize(exponentials.len(), 0.0);
     let per_cell = later.mesh.spacing.recip();
+    let uniform =
+        drop.is_proportional().then(|| drop.share_left(1.0)).map(|share: f64| [share, share.ln()]);
     let inside = 2.0..(later.mesh.cells - 2) as f64;
     InstructionSet::detect().run(
         #[inline(always)]
         || {
             let packs = exponentials.chunks(Lanes::COUNT).zip(values.chunks_mut(Lanes::COUNT));
             for (first, (exponentials, values)) in (0..).step_by(Lanes::COUNT).zip(packs) {
-                let x = Lanes::from_fn(|lane| exponentials[lane.min(exponentials.len() - 1)]);
+                let x = match exponentials.first_chunk::<{ Lanes::COUNT }>() {
+                    Some(whole) => Lanes::from_fn(|lane| whole[lane]),
+                    None => Lanes::from_fn(|lane| exponentials[lane.min(exponentials.len() - 1)]),
+                };
                 let nodes = Lanes::from(first as f64) + Lanes::from_fn(|lane| lane as f64);
                 let y = Lanes::from(mesh.lower) + Lanes::from(mesh.spacing) * nodes;
-                let share = drop.share_left(x);
-                let (shift, factor) = drop.effect(share, logarithm_near_one(share));
+                let (share, logarithm) = match uniform {
+                    Some([share, logarithm]) => (Lanes::from(share), Lanes::from(logarithm)),
+                    None => (drop.share_left(x), logarithm_near_one(drop.share_left(x))),
+                };
+                let (shift, factor) = drop.effect(share, logarithm);
                 let position = (y + shift - Lanes::from(later.mesh.lower)) * Lanes::from(per_cell);
-                let cell = Lanes::from_fn(|lane| {
-                    f64::from(position[lane].max(2.0).min(inside.end - 1.0) as i32)
-                });
-                let weights = quintic_weights(position - cell);
+                let (cell, weights) = locate(position, inside.end - 1.0);
+                let mut taps = [Lanes::default(); 6];
+                for lane in 0..Lanes::COUNT {
+                    let near = &later.values[cell[lane] as usize - 2..][..6];
+                    (0..6).for_each(|tap| taps[tap][lane] = near[tap]);
+                }
+                let mut sum = Lanes::default();
+                for tap in 0..6 {
+                    sum = sum + weights[tap] * taps[tap];
+                }
+                let sum = factor * sum;
                 for (lane, value) in values.iter_mut().enumerate() {
-                    *value = if inside.contains(&position[lane]) && share[lane] > LEAST_SHARE {
-                        let near = &later.values[cell[lane] as u32 as usize - 2..][..6];
-                        factor[lane] * (0..6).map(|tap| weights[tap][lane] * near[tap]).sum::<f64>()
+                    let is_inside = inside.contains(&position[lane]) && share[lane] > LEAST_SHARE;
+                    *value = if is_inside {
+                        sum[lane]
                     } else {
                         before_drop(later, drop, y[lane], x[lane])
                     };
@@ -74,6 +88,18 @@ fn logarithm_near_one(x: Lanes) -> Lanes {
         sum = sum * (ratio * ratio) + Lanes::from(2.0 / f64::from(2 * term + 1));
     }
     sum * ratio
+}
+
+/// The cell of each position, held between 2 and `last`, and the weights of the nodes around it.
+#[inline(always)]
+fn locate(position: Lanes, last: f64) -> ([u32; Lanes::COUNT], [Lanes; 6]) {
+    // Adding 2^52 rounds to a whole number, which is then the low bits of the sum.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
+    let held = -(-position.max(Lanes::from(2.25))).max(Lanes::from(-last - 0.75));
+    let rounded = (held - Lanes::from(0.5)) + Lanes::from(ROUNDER);
+    let mut cells = [0; Lanes::COUNT];
+    (0..Lanes::COUNT).for_each(|lane| cells[lane] = rounded[lane].to_bits() as u32);
+    (cells, quintic_weights(position - (rounded - Lanes::from(ROUNDER))))
 }
 
 /// Lagrange's weights of the nodes at -2 to 3, for the point at `t`.
