@@ -11,10 +11,10 @@ use super::{Outcome, exercises_today};
 use crate::extrapolation::refinement;
 use crate::{Exercise, Heston, PricingError, Request};
 
-/// Greeks that are slow to settle may take grids up to one part in this many of the largest.
-const GREEKS_SHARE: u64 = 8;
-/// A tolerance that is plainly out of reach gets grids up to one part in this many of it.
-const HOPELESS_SHARE: f64 = 64.0;
+/// Greeks that are slow to settle stop this many times short of the most work allowed, and a
+/// tolerance that is plainly out of reach this many.
+const GREEKS_ROOM: f64 = 8.0;
+const HOPELESS_ROOM: f64 = 64.0;
 
 pub(super) fn climb(
     request: &Request,
@@ -43,22 +43,14 @@ pub(super) fn climb(
     }
     let mut tracks = vec![Track::default(); strikes.len()];
     let (tolerance, mut work) = (request.tolerance(), 0);
+    let mut prices_are_final = false;
     for level in 0.. {
         let grid = grid(job, level);
-        let is_wanted = |track: &Track| match track.verdict() {
-            None => true,
-            Some(verdict) if verdict.error > tolerance => {
-                // The error falls no faster than the square of the work.
-                let room = most_work as f64 / job.work(grid) as f64;
-                room >= 1.0
-                    && (room > HOPELESS_SHARE || verdict.error <= 20.0 * room * room * tolerance)
-            }
-            Some(verdict) => {
-                greeks && !verdict.greeks_settled && job.work(grid) <= most_work / GREEKS_SHARE
-            }
-        };
-        let wanted: Vec<bool> = tracks.iter().map(is_wanted).collect();
-        if !wanted.contains(&true) {
+        let room = most_work as f64 / job.work(grid) as f64;
+        prices_are_final |= !tracks.iter().any(|track| needs_price(track, tolerance, room));
+        let needs_greeks =
+            greeks && room >= GREEKS_ROOM && !tracks.iter().all(Track::greeks_settled);
+        if prices_are_final && !needs_greeks {
             break;
         }
         let surface = solve(job, grid)?;
@@ -66,7 +58,7 @@ pub(super) fn climb(
             nudged.as_ref().map(|market| solve(Job { market, ..job }, grid)).transpose()?;
         work += job.work(grid) * (1 + u64::from(nudged.is_some()));
 
-        for ((track, &strike), _) in tracks.iter_mut().zip(strikes).zip(wanted).filter(|it| it.1) {
+        for (track, &strike) in tracks.iter_mut().zip(strikes) {
             let [price, delta, gamma, theta, vega] = surface.read(market, model, strike);
             let rho = match &nudged {
                 Some(nudged) => (nudged.read(market, model, strike)[0] - price) / nudge,
@@ -83,7 +75,7 @@ pub(super) fn climb(
                 values: [price, delta, gamma, theta, vega, rho],
                 jitter,
             };
-            track.enter(rung, job, strike, tolerance);
+            track.enter(rung, job, strike, prices_are_final);
         }
     }
     let outcome = |(track, &strike): (&Track, &f64)| {
@@ -92,6 +84,15 @@ pub(super) fn climb(
         track.valuation(floor, contract.option_type, greeks, work).within(tolerance)
     };
     Ok(tracks.iter().zip(strikes).map(outcome).collect())
+}
+
+/// Whether the price is worth a grid that would fit `room` times into the most work allowed.
+fn needs_price(track: &Track, tolerance: f64, room: f64) -> bool {
+    track.error().is_none_or(|error| {
+        // The error falls no faster than the square of the work.
+        let is_in_reach = error <= 20.0 * room * room * tolerance;
+        error > tolerance && room >= 1.0 && (is_in_reach || room > HOPELESS_ROOM)
+    })
 }
 
 /// The grid of a level. Time takes more steps for a boundary, and the more the vol varies.

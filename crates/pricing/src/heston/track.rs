@@ -25,10 +25,10 @@ pub(super) struct Rung {
 
 /// What three grids say.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Verdict {
+struct Verdict {
     values: [f64; 6],
-    pub(super) error: f64,
-    pub(super) greeks_settled: bool,
+    error: f64,
+    greeks_settled: bool,
 }
 
 #[derive(Clone, Default)]
@@ -41,11 +41,17 @@ pub(super) struct Track {
 }
 
 impl Track {
-    pub(super) fn verdict(&self) -> Option<Verdict> {
-        self.verdict
+    /// The estimate of the price's error, once there are three grids.
+    pub(super) fn error(&self) -> Option<f64> {
+        self.verdict.map(|verdict| verdict.error)
     }
 
-    pub(super) fn enter(&mut self, rung: Rung, job: Job<'_>, strike: f64, tolerance: f64) {
+    pub(super) fn greeks_settled(&self) -> bool {
+        self.verdict.is_some_and(|verdict| verdict.greeks_settled)
+    }
+
+    /// Adds a finer grid. One that is only for the greeks leaves the price as it is without them.
+    pub(super) fn enter(&mut self, rung: Rung, job: Job<'_>, strike: f64, only_greeks: bool) {
         self.rungs = [self.rungs[1], self.rungs[2], rung];
         if self.rungs[0].refinement == 0 {
             return;
@@ -78,8 +84,7 @@ impl Track {
         });
         let mut verdict =
             Verdict { values: estimates.map(|estimate| estimate.value), error, greeks_settled };
-        // Going on for the greeks' sake leaves the price as it would be without them.
-        if let Some(accepted) = self.verdict.filter(|earlier| earlier.error <= tolerance) {
+        if let Some(accepted) = self.verdict.filter(|_| only_greeks) {
             (verdict.values[0], verdict.error) = (accepted.values[0], accepted.error);
         }
         self.verdict = Some(verdict);
