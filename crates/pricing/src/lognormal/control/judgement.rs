@@ -81,7 +81,11 @@ impl Ladder {
                 .unwrap_or(HIGHEST_START);
         }
         // The error falls by 2^(1 / rate) from rung to rung.
-        let (threshold, rate) = if is_rough { (6e4, 0.6) } else { (1e6, 0.5) };
+        let (threshold, rate) = if is_rough {
+            (if claim.intervals.len() > 1 { 1.2e5 } else { 6e4 }, 0.6)
+        } else {
+            (1e6, 0.5)
+        };
 
         let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance;
         if demand < threshold {

@@ -52,14 +52,15 @@ impl Plan {
         };
         for (index, interval) in claim.intervals.iter().enumerate().rev() {
             let end = interval.date.time.min(planner.framer.horizon());
-            let (times, obstacle) =
-                ([interval.start, end], exercise::is_possible(claim, interval, f64::NEG_INFINITY));
-            let mut span =
-                Span { index, times, opens: true, grading: Grading::Lengthening, obstacle };
-            if obstacle && let Some(start) = planner.pause(index) {
-                planner.cover(Span { times: [start, end], obstacle: false, ..span });
-                span = Span { times: [interval.start, start], opens: false, ..span };
-            }
+            let obstacle = exercise::is_possible(claim, interval, f64::NEG_INFINITY)
+                && !planner.is_paused(index);
+            let mut span = Span {
+                index,
+                times: [interval.start, end],
+                opens: true,
+                grading: Grading::Lengthening,
+                obstacle,
+            };
             for _ in 0..zooms(claim, brief, &span) {
                 let [start, end] = span.times;
                 let cut = start + (end - start) / ZOOM;
@@ -116,14 +117,14 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    /// When, before the dividend that ends interval `index`, exercise pauses. The boundary comes
-    /// back from nowhere at that time, so the steps start afresh there.
-    fn pause(&self, index: usize) -> Option<f64> {
+    /// Whether the dividend that ends interval `index` is worth waiting for all through it.
+    fn is_paused(&self, index: usize) -> bool {
         let interval = &self.claim.intervals[index];
-        let (length, holds_above) = exercise::pause(self.claim, interval)?;
-        let times = [(interval.date.time - length).max(interval.start), interval.date.time];
-        let lowest = self.framer.frame(index, times, false).lowest(times);
-        (times[0] < times[1] && lowest > holds_above).then_some(times[0])
+        let times = [interval.start, interval.date.time];
+        exercise::pause(self.claim, interval).is_some_and(|(length, holds_above)| {
+            length >= interval.length()
+                && self.framer.frame(index, times, false).lowest(times) > holds_above
+        })
     }
 
     /// Adds stages that cover `span`, the latest first.

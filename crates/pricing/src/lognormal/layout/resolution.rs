@@ -46,7 +46,7 @@ impl Demand {
         let deviation = self.variance.sqrt();
         // A new kink is smoothed as it is sampled. An older one must not fall between the nodes.
         let feature = self.smoothed.map_or(deviation, |smoothed| {
-            (smoothed + self.variance).sqrt().min(2.5 * smoothed.sqrt().max(deviation / 8.0))
+            (smoothed + self.variance).sqrt().min(3.5 * smoothed.sqrt().max(deviation / 8.0))
         });
         // However large the deviation, `exp(y)` bends over a length of 1.
         let for_kink = self.width / (CELL * feature.min(1.5));

@@ -21,7 +21,7 @@ pub(crate) fn before_drop(later: &Slice, drop: &Drop, y: f64, exponential: f64) 
 }
 
 /// [`before_drop`] at every node of `mesh`. With dividends this is as much work as the steps between
-/// them, so the nodes that land well inside the later mesh are taken a pack at a time.
+/// them, so the nodes are taken a pack at a time.
 pub(crate) fn regrid(
     later: &Slice,
     drop: &Drop,
@@ -34,7 +34,8 @@ pub(crate) fn regrid(
     let per_cell = later.mesh.spacing.recip();
     let uniform =
         drop.is_proportional().then(|| drop.share_left(1.0)).map(|share: f64| [share, share.ln()]);
-    let inside = 2.0..(later.mesh.cells - 2) as f64;
+    let (cells, tails) =
+        (later.mesh.cells as f64, later.tails.map(|tail| tail.map(|tail| drop.before(tail))));
     InstructionSet::detect().run(
         #[inline(always)]
         || {
@@ -52,21 +53,19 @@ pub(crate) fn regrid(
                 };
                 let (shift, factor) = drop.effect(share, logarithm);
                 let position = (y + shift - Lanes::from(later.mesh.lower)) * Lanes::from(per_cell);
-                let (cell, weights) = locate(position, inside.end - 1.0);
-                let mut taps = [Lanes::default(); 6];
-                for lane in 0..Lanes::COUNT {
-                    let near = &later.values[cell[lane] as usize - 2..][..6];
-                    (0..6).for_each(|tap| taps[tap][lane] = near[tap]);
-                }
-                let mut sum = Lanes::default();
-                for tap in 0..6 {
-                    sum = sum + weights[tap] * taps[tap];
-                }
-                let sum = factor * sum;
-                for (lane, value) in values.iter_mut().enumerate() {
-                    let is_inside = inside.contains(&position[lane]) && share[lane] > LEAST_SHARE;
-                    *value = if is_inside {
-                        sum[lane]
+                let (cell, weights) = locate(position, cells - 3.0);
+                for (lane, value) in (0..Lanes::COUNT).zip(values) {
+                    let is_exact = uniform.is_some() || share[lane] > LEAST_SHARE;
+                    *value = if is_exact && (0.0..=cells).contains(&position[lane]) {
+                        let near = &later.values[cell[lane] as usize - 2..][..6];
+                        let pair = |tap: usize| {
+                            weights[tap][lane] * near[tap] + weights[tap + 1][lane] * near[tap + 1]
+                        };
+                        factor[lane] * (pair(0) + pair(2) + pair(4))
+                    } else if let Some(tail) =
+                        tails[usize::from(position[lane] > 0.0)].filter(|_| is_exact)
+                    {
+                        tail.at_exp(x[lane]).max(0.0)
                     } else {
                         before_drop(later, drop, y[lane], x[lane])
                     };
@@ -77,14 +76,14 @@ pub(crate) fn regrid(
 }
 
 /// The least share of the spot for which [`logarithm_near_one`] is exact to rounding.
-const LEAST_SHARE: f64 = 0.7;
+const LEAST_SHARE: f64 = 0.75;
 
 /// `ln x = 2 atanh((x - 1) / (x + 1))`, by its series.
 #[inline(always)]
 fn logarithm_near_one(x: Lanes) -> Lanes {
     let ratio = (x - Lanes::from(1.0)) / (x + Lanes::from(1.0));
     let mut sum = Lanes::from(0.0);
-    for term in (0..10).rev() {
+    for term in (0..8).rev() {
         sum = sum * (ratio * ratio) + Lanes::from(2.0 / f64::from(2 * term + 1));
     }
     sum * ratio
