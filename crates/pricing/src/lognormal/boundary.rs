@@ -43,8 +43,13 @@ pub(crate) fn exercise_boundary(
     let ratios = claim.intervals.iter().map(|part| part.coefficients).map(|c| c.discount / c.carry);
     let deepest = ratios.filter(|ratio| *ratio > 0.0).fold(1.0, f64::min).ln();
     let spots = [deepest.max(-7.0) - (3.0 * claim.deviation).min(4.0), 0.0];
-    let brief =
-        Brief { spots, allowance: 1e-10 * claim.size, margin: 2.0, whole_life: true, focus: None };
+    let brief = Brief {
+        spots,
+        allowance: 1e-10 * claim.size,
+        for_greeks: true,
+        whole_life: true,
+        focus: None,
+    };
     let plan = (claim.deviation >= 100.0 * LEAST_DEVIATION).then(|| Plan::new(&claim, &brief));
     let Some(plan) = plan.filter(|plan| plan.resolved && plan.cost(2) <= engine.most_work()) else {
         return refuse("a vol or an expiry of zero, or nearly", "give larger ones");

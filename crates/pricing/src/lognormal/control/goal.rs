@@ -26,11 +26,10 @@ impl Goal {
 
     /// The plan that reaches this goal for `spots`, where one unit of `u` is worth `unit`.
     pub(crate) fn brief(&self, claim: &Claim, spots: [f64; 2], unit: f64) -> Brief {
-        let margin = if self.greeks { 1.5 } else { 1.0 };
         Brief {
             spots,
             allowance: self.truncation(claim) / unit,
-            margin,
+            for_greeks: self.greeks,
             whole_life: false,
             focus: None,
         }

@@ -94,7 +94,11 @@ impl<'a> Job<'a> {
     }
 
     fn start_ladder(&mut self) {
-        let mut level = self.ladder.first_level(self.climb.claim(), &self.goal);
+        // The first rung of a continuous average has too few fixings to show its trend.
+        let mut level = self
+            .ladder
+            .first_level(self.climb.claim(), &self.goal)
+            .max(u32::from(self.averages_continuously()));
         while level > 0 && self.climb.cost(refinement(level + 2)) > self.most_cost / 100 {
             level -= 1;
         }

@@ -80,7 +80,8 @@ pub(crate) struct Framer<'a> {
 
 impl<'a> Framer<'a> {
     pub(crate) fn new(claim: &'a Claim, brief: &'a Brief) -> Self {
-        let outlook = Outlook::new(claim, brief.spots, brief.allowance, brief.margin);
+        let margin = if brief.for_greeks { 1.5 } else { 1.0 };
+        let outlook = Outlook::new(claim, brief.spots, brief.allowance, margin);
         let perpetual = Perpetual::of(claim).filter(|bound| brief.spots[0] >= bound.region[BELOW]);
         let sure_exercise =
             if claim.intervals.len() > 1 { exercise::sure_level(claim) } else { None };

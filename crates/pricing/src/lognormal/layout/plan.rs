@@ -23,8 +23,8 @@ pub(crate) struct Brief {
     pub(crate) spots: [f64; 2],
     /// The error in `u` that cutting off the domain may cause.
     pub(crate) allowance: f64,
-    /// The least distance from a spot to an edge, in deviations.
-    pub(crate) margin: f64,
+    /// Whether derivatives are wanted too. They need more room at the edges, and more damping.
+    pub(crate) for_greeks: bool,
     /// Whether values are wanted at later times too, so that no part of the life may be skipped.
     pub(crate) whole_life: bool,
 
@@ -44,6 +44,7 @@ impl Plan {
         let plan = Self { stages: Vec::with_capacity(claim.intervals.len()), resolved: true };
         let mut planner = Planner {
             claim,
+            for_greeks: brief.for_greeks,
             framer: Framer::new(claim, brief),
             smoothed: 0.0,
             kink: 0.0,
@@ -91,7 +92,7 @@ fn zooms(claim: &Claim, brief: &Brief, span: &Span) -> u32 {
     let [start, end] = span.times;
     let asked = brief.focus.filter(|_| span.index == 0).map_or(0, |focus| focus.depth);
     let is_first_long =
-        claim.intervals.len() > 1 && start < end / 5.0 && end > claim.expiry() / 5.0;
+        claim.intervals.len() > 1 && start < end / 5.0 && end > claim.expiry() / 10.0;
     asked.max(u32::from(span.obstacle && is_first_long && brief.spots[1] < -0.5 * claim.deviation))
 }
 
@@ -108,6 +109,7 @@ struct Span {
 struct Planner<'a> {
     claim: &'a Claim,
     framer: Framer<'a>,
+    for_greeks: bool,
     /// The variance by which the latest kink has been smoothed, at the end of the next stage.
     smoothed: f64,
     /// Where the payoff's kink has drifted to by then, and the variance that has smoothed it.
@@ -169,6 +171,8 @@ impl Planner<'_> {
             },
             decay: if obstacle { -coefficients.discount } else { coefficients.discount.abs() }
                 * (end - start),
+            dated: claim.intervals.len() > 1,
+            for_greeks: self.for_greeks && index == 0,
             jumps: claim.is_digital() || claim.corridor.is_some(),
             obstacle,
             grading,

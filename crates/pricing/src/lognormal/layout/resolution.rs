@@ -4,7 +4,7 @@ use super::stage::Grading;
 
 /// A base cell's width, as a share of the narrowest feature that it must resolve.
 const CELL: f64 = 0.8;
-const LEAST_CELLS: usize = 8;
+const LEAST_CELLS: f64 = 8.0;
 /// The most cells spent on a kink, which refinement will resolve in its own time, and on a boundary
 /// layer, which it might not notice.
 const MOST_CELLS_FOR_KINK: f64 = 256.0;
@@ -30,6 +30,10 @@ pub(crate) struct Demand {
     pub(crate) jumps: bool,
 
     pub(crate) obstacle: bool,
+    /// Whether the contract has dates.
+    pub(crate) dated: bool,
+    /// Whether gamma will be read soon after.
+    pub(crate) for_greeks: bool,
     pub(crate) grading: Grading,
 }
 
@@ -51,8 +55,10 @@ impl Demand {
         // However large the deviation, `exp(y)` bends over a length of 1.
         let for_kink = self.width / (CELL * feature.min(1.5));
         let for_layer = self.width / (CELL * self.layer);
+        // Between dates an exercise boundary moves slowly, and its jitter in space is the larger error.
+        let least = if self.obstacle && self.dated { 1.5 * LEAST_CELLS } else { LEAST_CELLS };
         let cells = common_count(
-            for_kink.min(MOST_CELLS_FOR_KINK).max(for_layer.min(MOST_CELLS_FOR_LAYER)),
+            for_kink.clamp(least, MOST_CELLS_FOR_KINK).max(for_layer.min(MOST_CELLS_FOR_LAYER)),
         );
 
         // Crank-Nicolson damps the shortest waves as a power of the number of steps, and the power
@@ -77,7 +83,15 @@ impl Demand {
         };
         let sliding = (self.travel / deviation.max(self.spread / 4.0) - 1.0).clamp(0.0, 8.0);
         let for_accuracy = whole_life * (deviation / self.spread).min(1.0) * (1.0 + 0.5 * sliding);
-        let steps = for_accuracy.max(for_damping).min(MOST_STEPS).max(2.0 * self.decay);
+        // An exercise boundary keeps stirring up short waves, which long steps would leave in gamma.
+        let for_gamma = if self.obstacle && self.for_greeks && self.grading == Grading::Lengthening
+        {
+            4.0 * cells_per_deviation
+        } else {
+            0.0
+        };
+        let steps =
+            for_accuracy.max(for_damping).max(for_gamma).min(MOST_STEPS).max(2.0 * self.decay);
         Resolution {
             cells,
             steps: (steps + 0.99).max(1.0) as usize,
@@ -89,7 +103,7 @@ impl Demand {
 
 /// Rounds up to 8, 12, 16, 24, ..., so that many stages have the same size and can share a batch.
 fn common_count(cells: f64) -> usize {
-    let cells = ((cells + 0.99) as usize).max(LEAST_CELLS);
+    let cells = (cells + 0.99) as usize;
     let power = cells.next_power_of_two();
     if cells <= power / 4 * 3 { power / 4 * 3 } else { power }
 }
