@@ -9,7 +9,7 @@ use super::rung::SHAKING;
 use crate::lognormal::layout::plan::Brief;
 use crate::lognormal::values::reading::Front;
 
-const MOST_DEPTH: u32 = 3;
+const MOST_DEPTH: u32 = 4;
 /// How near counts as beside, in deviations over the last stage: for a price, and for its greeks.
 const NEAR: f64 = 0.3;
 const NEAR_FOR_GREEKS: f64 = 0.5;

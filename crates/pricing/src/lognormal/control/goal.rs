@@ -44,7 +44,7 @@ impl Goal {
     pub(crate) fn greek_allowances(&self) -> [(f64, f64); 5] {
         let money = self.size.min(self.spot);
         let per_spot = money / self.spot;
-        let rest = (1e-3, 1e-5 * money);
+        let rest = (1.3e-3, 1.3e-5 * money);
         [(5e-5, 1e-4 * per_spot), (1e-3, 5e-4 * per_spot / self.spot), rest, rest, rest]
     }
 }

@@ -80,14 +80,17 @@ impl Ladder {
                 .find(|&level| goal.size * next_term(share, level + 1) <= room)
                 .unwrap_or(HIGHEST_START);
         }
-        // The error falls by 2^(1 / rate) from rung to rung.
-        let (threshold, rate) = if is_rough {
-            (if claim.intervals.len() > 1 { 1.2e5 } else { 6e4 }, 0.6)
-        } else {
-            (1e6, 0.5)
+        // The demand that the lowest rungs meet, and the rungs that each doubling of it takes.
+        let (threshold, rate) = match (is_rough, claim.intervals.len()) {
+            (false, _) => (1e6, 0.5),
+            (true, 1) if goal.greeks || self.evidence == Evidence::Four => (1.5e4, 0.6),
+            (true, 1) => (6e4, 0.6),
+            (true, _) => (1.2e5, 0.6),
         };
-
-        let demand = goal.size * claim.deviation.min(1.0) / goal.tolerance;
+        // Greeks are wanted to the same accuracy whatever the tolerance of the price.
+        let tolerance =
+            if goal.greeks { goal.tolerance.min(1e-6 * goal.size) } else { goal.tolerance };
+        let demand = goal.size * claim.deviation.min(1.0) / tolerance;
         if demand < threshold {
             0
         } else {

@@ -12,7 +12,7 @@ use crate::lognormal::restate::claim::Claim;
 use crate::lognormal::values::date::Drop;
 
 /// How many times shorter each stage of a [`Focus`] is than the one before.
-const ZOOM: f64 = 10.0;
+const ZOOM: f64 = 7.0;
 /// The most stages that a strong drift may add.
 const MOST_EXTRA_STAGES: usize = 200;
 
