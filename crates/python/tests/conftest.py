@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -12,6 +13,12 @@ ROOT = Path(__file__).parents[3]
 @pytest.fixture(scope="session")
 def root():
     return ROOT
+
+
+@pytest.fixture(scope="session")
+def manual():
+    """The blocks of code in docs/python.md."""
+    return re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
 
 
 @pytest.fixture(scope="session")

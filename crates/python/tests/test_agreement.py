@@ -2,6 +2,7 @@
 
 import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 import pytest
 from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
@@ -48,19 +49,25 @@ def test_a_sweep_and_a_boundary_match_the_command_line(command):
     )
 
 
-def test_two_dask_workers_match_one_process_and_the_command_line(book, command):
-    frame = book("american")
-    cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None
-    )
-    with cluster, Client(cluster) as client:
-        partitioned = dd.from_pandas(frame, npartitions=8)
-        priced = partitioned.map_partitions(thetagrid.price_frame, threads=1).compute()
-        tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
-        with pytest.raises(TypeError, match="map_partitions"):
-            thetagrid.price_frame(partitioned)
+def test_the_manuals_dask_recipe_on_two_workers(book, command, manual, tmp_path):
+    recipe, frame = {"__name__": "recipe"}, book("american")
+    exec(next(block for block in manual if "Client" in block), recipe)
+    for part, rows in frame.groupby(frame.index // 250):
+        rows.to_csv(tmp_path / f"book-{part}.csv", index=False)
 
+    loopback = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **loopback)
+    with cluster, Client(cluster) as client:
+        recipe["price_books"](tmp_path / "book-*.csv", tmp_path / "prices")
+        tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+    priced = pd.read_parquet(tmp_path / "prices")
     assert len(tasks) == 2 and all(tasks.values())
     assert_array_equal(priced.id, frame.id)
     assert_array_equal(priced.price, thetagrid.price_frame(frame).price)
     assert_array_equal(priced.price, command("price -", frame).price)
+
+
+def test_a_dask_frame_is_pointed_to_the_recipe(book):
+    with pytest.raises(TypeError, match="map_partitions"):
+        thetagrid.price_frame(dd.from_pandas(book("field")))

@@ -1,5 +1,4 @@
 import doctest
-import re
 
 import pytest
 
@@ -12,12 +11,11 @@ def test_the_docstrings_examples_hold():
     assert outcome.attempted > 10 and outcome.failed == 0
 
 
-def test_the_manuals_examples_run(root, monkeypatch):
+def test_the_manuals_examples_run(root, manual, monkeypatch):
     monkeypatch.chdir(root)
-    blocks = re.findall(r"```python\n(.*?)```", (root / "docs" / "python.md").read_text(), re.S)
     # The cluster has a test of its own.
     names = {}
-    exec("".join(block for block in blocks if "Client" not in block), names)
+    exec("".join(block for block in manual if "Client" not in block), names)
     assert (names["priced"].status == "ok").all()
 
 
