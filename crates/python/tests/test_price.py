@@ -91,6 +91,7 @@ def test_python_values_mean_what_their_spelling_does(put, given, meant):
 @pytest.mark.parametrize(
     ("name", "values", "others"),
     [
+        ("expiry", ["1w", "1m", "3m", "6m", "1y", "2y"], {}),
         ("lower_barrier", [None, 80.0], {}),
         ("vol", [0.3, "25%", {0.5: 0.1, 1: 0.3}], {}),
         ("dividends", ["0.5:1", None, [(0.25, 1), (0.5, 2)], {0.1: "1%"}], {}),

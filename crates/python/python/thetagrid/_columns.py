@@ -16,6 +16,7 @@ from ._errors import PricingError
 from ._fields import Purpose
 
 MAX_ROWS = 100_000_000
+_FEW_WORDS = 4
 _YEAR = datetime.timedelta(days=365)
 _SEQUENCES = (list, tuple, range, np.ndarray)
 
@@ -91,6 +92,19 @@ def _coded(values: Iterable[Any], shape: Shape) -> Column:
     return Column(np.fromiter(positions, np.int64).reshape(shape), list(codes))
 
 
+def _worded(words: NDArray[np.str_]) -> Column:
+    """Most text is a few words, such as call and put, which a comparison each finds soonest."""
+    codes = np.full(words.shape, -1, np.int64)
+    cells: list[Cell] = []
+    while (is_left := codes < 0).any():
+        if len(cells) == _FEW_WORDS:
+            return _coded(words.ravel().tolist(), words.shape)
+        word = str(words.flat[is_left.argmax()])
+        codes[words == word] = len(cells)
+        cells.append(word)
+    return Column(codes, cells)
+
+
 def series_column(series: Any) -> Column:
     """A pandas Series or Index, in which a missing value is an empty cell."""
     if series.dtype.kind in "fiu" and not series.hasnans:
@@ -146,6 +160,8 @@ def argument_column(name: str, value: Any) -> Column:
         return Column(cell(array[()]))
     if array.dtype.kind in "fiu":
         return Column(array.astype(np.float64, copy=False))
+    if array.dtype.kind == "U":
+        return _worded(array)
     if array.dtype.kind in "Mm":
         distinct, codes = np.unique(array, return_inverse=True)
         return Column(codes.astype(np.int64).reshape(array.shape), list(map(cell, distinct)))
