@@ -1,5 +1,17 @@
 //! The pricing crate, through its public interface.
 
+mod accuracy;
+mod boundary;
+mod case;
+mod draw;
+mod edges;
+mod fuzz;
+mod greeks;
 mod heston;
+mod implied;
+mod paths;
+mod properties;
+mod reference;
+mod refusals;
 mod scheme;
 mod scheme_properties;

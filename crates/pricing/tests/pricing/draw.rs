@@ -1,0 +1,208 @@
+//! Seeded random contracts.
+//!
+//! `THETAGRID_DRAWS=50 cargo test --test pricing` multiplies the number of draws in every test, and
+//! `THETAGRID_SEED` changes them.
+
+use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff};
+
+use crate::case::{Case, Steps, cash, flat, put, share};
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
+}
+
+/// `count` things, each made from a stream of its own.
+pub(crate) fn draws<T>(seed: u64, count: u64, make: impl Fn(&mut Draw) -> T) -> Vec<T> {
+    let mut seeds = Draw(seed + 1000 * setting("THETAGRID_SEED", 0));
+    (0..count * setting("THETAGRID_DRAWS", 1)).map(|_| make(&mut Draw(seeds.bits()))).collect()
+}
+
+/// Four significant digits keep a failing command short.
+fn short(value: f64) -> f64 {
+    format!("{value:.3e}").parse().expect("a number")
+}
+
+/// The SplitMix64 generator (Steele, Lea and Flood 2014).
+pub(crate) struct Draw(u64);
+
+impl Draw {
+    pub(crate) fn bits(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mix = |z: u64, shift: u32, factor: u64| (z ^ (z >> shift)).wrapping_mul(factor);
+        mix(mix(mix(self.0, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb), 31, 1)
+    }
+
+    fn unit(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    pub(crate) fn between(&mut self, low: f64, high: f64) -> f64 {
+        short(low + (high - low) * self.unit())
+    }
+
+    /// Uniform in the logarithm.
+    pub(crate) fn scale(&mut self, low: f64, high: f64) -> f64 {
+        short(low * (high / low).powf(self.unit()))
+    }
+
+    pub(crate) fn chance(&mut self, probability: f64) -> bool {
+        self.unit() < probability
+    }
+
+    pub(crate) fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[(self.bits() % choices.len() as u64) as usize].clone()
+    }
+
+    /// A level between `low` and `high` standard deviations from the spot.
+    pub(crate) fn level(&mut self, case: &Case, low: f64, high: f64) -> f64 {
+        short(case.spot * (self.between(low, high) * case.deviation()).exp())
+    }
+
+    /// Up to `most` distinct times inside the option's life, in order.
+    pub(crate) fn times(&mut self, case: &Case, most: u64) -> Vec<f64> {
+        let count = 1 + self.bits() % most;
+        let mut times: Vec<f64> =
+            (0..count).map(|_| self.between(0.01 * case.expiry, 0.99 * case.expiry)).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        times
+    }
+
+    /// A European vanilla like those that are listed, at times with a negative rate or yield.
+    pub(crate) fn vanilla(&mut self) -> Case {
+        let case = Case {
+            side: self.pick(&[OptionType::Call, OptionType::Put]),
+            expiry: self.scale(0.02, 3.0),
+            rate: flat(self.between(-0.02, 0.1)),
+            carry: flat(if self.chance(0.3) { 0.0 } else { self.between(-0.02, 0.08) }),
+            vol: flat(self.between(0.08, 0.6)),
+            ..put()
+        };
+        Case { strike: self.level(&case, -1.5, 1.5), ..case }
+    }
+
+    /// A European vanilla from an hour to thirty years, at a vol from 2% to 200%.
+    pub(crate) fn extreme_vanilla(&mut self) -> Case {
+        let expiry = self.scale(1e-4, 30.0);
+        let case = Case {
+            expiry,
+            rate: flat(self.between(-0.05, 0.15)),
+            carry: flat(self.between(-0.05, 0.15)),
+            vol: flat(self.scale(0.02, (2.5 / expiry.sqrt()).min(2.0))),
+            ..self.vanilla()
+        };
+        Case { strike: self.level(&case, -2.0, 2.0), ..case }
+    }
+
+    pub(crate) fn with_curves(&mut self, case: Case) -> Case {
+        let mut bend = |steps: &Steps, change: fn(f64, f64) -> f64| {
+            let times = self.times(&case, 3).into_iter().chain([case.expiry]);
+            Steps(times.map(|t| (t, short(change(steps.at(t), self.between(-1.0, 1.0))))).collect())
+        };
+        Case {
+            rate: bend(&case.rate, |rate, shock| rate + 0.04 * shock),
+            carry: bend(&case.carry, |carry, shock| carry + 0.02 * shock),
+            vol: bend(&case.vol, |vol, shock| vol * (1.0 + 0.6 * shock)),
+            ..case
+        }
+    }
+
+    pub(crate) fn with_proportional_dividends(&mut self, case: Case) -> Case {
+        let times = self.times(&case, 4).into_iter();
+        Case { dividends: times.map(|t| share(t, self.scale(0.002, 0.06))).collect(), ..case }
+    }
+
+    /// Mostly cash dividends, in either model, the last at times on the day of expiry.
+    pub(crate) fn with_dividends(&mut self, case: Case) -> Case {
+        let mut times = self.times(&case, 4);
+        times.extend(self.chance(0.1).then_some(case.expiry));
+        let payout = |time| match self.scale(0.002, 0.06) {
+            size if self.chance(0.2) => share(time, size),
+            size => cash(time, short(size * case.spot)),
+        };
+        let dividends = times.into_iter().map(payout).collect();
+        Case { dividends, escrowed: self.chance(0.3), ..case }
+    }
+
+    pub(crate) fn with_barrier(&mut self, case: Case) -> Case {
+        let (below, above) = self.pick(&[(true, false), (false, true), (true, true)]);
+        let dates = Observation::Dates(self.pick(&[1, 2, 4, 12, 26]));
+        Case {
+            lower: below.then(|| self.level(&case, -2.0, -0.05).min(0.9999 * case.spot)),
+            upper: above.then(|| self.level(&case, 0.05, 2.0).max(1.0001 * case.spot)),
+            knock: self.pick(&[Knock::Out, Knock::In]),
+            rebate: if self.chance(0.4) { self.between(0.5, 5.0) } else { 0.0 },
+            monitoring: self.pick(&[Observation::Continuous, dates]),
+            escrowed: false,
+            ..case
+        }
+    }
+
+    pub(crate) fn bermudan(&mut self, case: Case) -> Case {
+        Case { exercise: Exercise::Bermudan(self.times(&case, 6)), ..case }
+    }
+
+    pub(crate) fn digital(&mut self, case: Case) -> Case {
+        Case { payoff: self.pick(&[Payoff::Cash(case.spot), Payoff::Asset]), ..case }
+    }
+
+    pub(crate) fn asian(&mut self, case: Case) -> Case {
+        let dates = Observation::Dates(self.pick(&[1, 2, 5, 12, 52]));
+        let payoff = Payoff::Asian(self.pick(&[Observation::Continuous, dates]));
+        Case { payoff, escrowed: case.pays_cash(), ..case }
+    }
+
+    pub(crate) fn maybe(
+        &mut self,
+        odds: f64,
+        case: Case,
+        add: fn(&mut Self, Case) -> Case,
+    ) -> Case {
+        if self.chance(odds) { add(self, case) } else { case }
+    }
+
+    /// A vanilla, at times with curves and dividends.
+    pub(crate) fn in_any_market(&mut self, case: Case) -> Case {
+        let case = self.maybe(0.3, case, Self::with_curves);
+        self.maybe(0.4, case, Self::with_dividends)
+    }
+
+    pub(crate) fn with_any_exercise(&mut self, case: Case) -> Case {
+        match self.bits() % 5 {
+            0 | 1 => case,
+            2 | 3 => case.american(),
+            _ => self.bermudan(case),
+        }
+    }
+
+    /// Any mixture of features on top of a vanilla, which the pricer may refuse.
+    pub(crate) fn with_anything(&mut self, case: Case) -> Case {
+        let case = self.in_any_market(case);
+        if self.chance(0.1) {
+            return self.asian(case);
+        }
+        let case = self.with_any_exercise(case);
+        let case = self.maybe(0.3, case, Self::digital);
+        self.maybe(0.5, case, Self::with_barrier)
+    }
+
+    /// Any mixture of features that the pricer takes.
+    pub(crate) fn contract(&mut self) -> Case {
+        let vanilla = self.vanilla();
+        let case = self.with_anything(vanilla);
+        let is_digital = matches!(case.payoff, Payoff::Cash(_) | Payoff::Asset);
+        match case.exercise {
+            Exercise::American if is_digital => Case {
+                rate: case.rate.map(f64::abs),
+                carry: case.carry.map(f64::abs),
+                knock: Knock::Out,
+                rebate: 0.0,
+                monitoring: Observation::Continuous,
+                escrowed: false,
+                ..case
+            },
+            Exercise::Bermudan(_) if is_digital => Case { escrowed: false, ..case },
+            _ => case,
+        }
+    }
+}

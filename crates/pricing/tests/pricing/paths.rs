@@ -1,0 +1,184 @@
+//! Every way to ask for a price gives the same answer: alone or in a book, on any number of threads,
+//! in a sweep, and through the CSR matrix.
+
+use thetagrid_pricing::{Exercise, Greeks, Pricer, PricingError, Request, Valuation};
+use thetagrid_solvers::Method;
+
+use crate::case::{Case, best_effort, call, cash, flat, put};
+use crate::draw::{Draw, draws};
+use crate::greeks::assert_greeks_near;
+
+/// A book of every kind of contract, with some that are refused.
+fn mixed_book(seed: u64, count: u64) -> Vec<Request> {
+    draws(seed, count, |draw| {
+        let vanilla = draw.vanilla();
+        let case = if draw.chance(0.5) { vanilla.american() } else { draw.with_anything(vanilla) };
+        let spot = if draw.chance(0.03) { -1.0 } else { case.spot };
+        Case { spot, tol: draw.pick(&[1e-2, 1e-3]), ..case }.request()
+    })
+}
+
+/// `Debug` prints the shortest text that gives back a float, so equal texts are equal bits.
+fn bits<T: std::fmt::Debug>(outcomes: impl IntoIterator<Item = T>) -> Vec<String> {
+    outcomes.into_iter().map(|outcome| format!("{outcome:?}")).collect()
+}
+
+fn on_threads<T: Send>(threads: usize, job: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(job)
+}
+
+#[test]
+fn a_price_has_the_same_bits_for_any_thread_count_order_and_batch() {
+    for (pricer, count) in [(Pricer::new(), 160), (Pricer::new().with_greeks(true), 40)] {
+        let book = mixed_book(30, count);
+        let alone = bits(book.iter().map(|request| pricer.price(request)));
+        for threads in [1, 3, 8] {
+            let together = on_threads(threads, || pricer.price_book(&book));
+            assert_eq!(bits(together), alone, "{threads} threads");
+        }
+        let keys = draws(31, count, Draw::bits);
+        let mut order: Vec<usize> = (0..book.len()).collect();
+        order.sort_by_key(|&index| keys[index]);
+        let shuffled: Vec<Request> = order.iter().map(|&index| book[index].clone()).collect();
+        let want: Vec<String> = order.iter().map(|&index| alone[index].clone()).collect();
+        assert_eq!(bits(pricer.price_book(&shuffled)), want);
+    }
+}
+
+#[test]
+fn asking_for_greeks_keeps_the_price_within_its_tolerance() {
+    for case in draws(32, 20, |draw| Case { tol: 1e-3, ..draw.contract() }) {
+        let with_greeks = Pricer::new().with_greeks(true).price(&case.request()).unwrap();
+        assert!((with_greeks.price - case.price()).abs() <= 2.0 * case.tol, "{case}");
+    }
+}
+
+#[test]
+fn an_implied_vol_has_the_same_bits_alone_and_in_a_book() {
+    let quotes = draws(33, 24, |draw| {
+        let case = Case { tol: 1e-3, ..draw.vanilla().american() };
+        (case.request(), case.price())
+    });
+    let alone = quotes.chunks(1).flat_map(|quote| Pricer::new().implied_vols(quote));
+    assert_eq!(bits(on_threads(3, || Pricer::new().implied_vols(&quotes))), bits(alone));
+}
+
+#[test]
+fn empty_books_and_sweeps_have_no_answers() {
+    assert!(Pricer::new().price_book(&[]).is_empty());
+    assert!(Pricer::new().implied_vols(&[]).is_empty());
+    assert!(Pricer::new().sweep(&put().request(), &[]).is_empty());
+}
+
+/// Strikes spread evenly over `width` standard deviations on each side of the spot.
+fn strikes(case: &Case, width: f64, count: u32) -> Vec<f64> {
+    let position = |i: u32| width * (2.0 * f64::from(i) / f64::from(count - 1) - 1.0);
+    (0..count).map(|i| case.spot * (position(i) * case.deviation()).exp()).collect()
+}
+
+fn sweep_against_singles(case: &Case, strikes: &[f64], greeks: bool) {
+    let pricer = Pricer::new().with_greeks(greeks);
+    let swept = pricer.sweep(&case.request(), strikes);
+    assert_eq!(swept.len(), strikes.len());
+    for (&strike, swept) in strikes.iter().zip(swept) {
+        let exact = Case { strike, tol: 0.1 * case.tol, ..case.clone() };
+        let alone = best_effort(pricer.price(&exact.request()));
+        let swept = swept.unwrap_or_else(|error| panic!("{exact}: {error}"));
+        let gap = (swept.price - alone.price).abs();
+        assert!(gap <= case.tol + alone.error, "{exact}: swept {swept:?}, alone {alone:?}");
+        if greeks {
+            assert_greeks_near(&exact, swept.greeks.unwrap(), alone.greeks.unwrap(), 2.0);
+        }
+    }
+}
+
+#[test]
+fn a_sweep_agrees_with_its_contracts_priced_one_by_one() {
+    for case in draws(34, 6, |draw| draw.vanilla().american()) {
+        for width in [0.01, 1.5, 8.0] {
+            sweep_against_singles(&case, &strikes(&case, width, 11), false);
+        }
+    }
+    for case in draws(35, 25, |draw| Case { tol: 1e-3, ..draw.contract() }) {
+        sweep_against_singles(&case, &strikes(&case, 3.0, 7), false);
+    }
+}
+
+#[test]
+fn a_sweep_has_the_greeks_of_its_contracts_priced_one_by_one() {
+    let mut cases = vec![put().american(), Case { carry: flat(0.08), ..call().american() }];
+    cases.extend(draws(36, 8, |draw| Case { tol: 1e-3, ..draw.contract() }));
+    for case in cases {
+        for width in [0.1, 2.5] {
+            sweep_against_singles(&case, &strikes(&case, width, 6), true);
+        }
+    }
+}
+
+#[test]
+fn one_solve_serves_many_strikes() {
+    let case = put().american();
+    let work = |outcome: Result<Valuation, PricingError>| outcome.unwrap().work;
+    let strikes = strikes(&case, 1.0, 200);
+    let swept = Pricer::new().sweep(&case.request(), &strikes).into_iter().map(work);
+    let mut distinct: Vec<u64> = swept.collect();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let alone = strikes.iter().map(|&strike| work(Case { strike, ..case.clone() }.outcome()));
+    assert!(5 * distinct.iter().sum::<u64>() < alone.sum(), "{distinct:?}");
+}
+
+#[test]
+fn a_bad_strike_spoils_only_its_own_row_of_a_sweep() {
+    let strikes = [110.0, f64::NAN, 90.0, -5.0, 90.0, 0.0, 1e-6, 1e8];
+    let case = put().american();
+    for (strike, outcome) in strikes.into_iter().zip(Pricer::new().sweep(&case.request(), &strikes))
+    {
+        match outcome {
+            Ok(valuation) => {
+                Case { strike, tol: 2e-4, ..case.clone() }.assert_worth(valuation.price)
+            }
+            Err(error) => {
+                assert!(strike.max(0.0) == 0.0 && error.to_string().starts_with("strike"))
+            }
+        }
+    }
+}
+
+/// Equal work shows that both paths solved the same grids.
+fn assert_same_solution(case: &Case, method: Method, greeks: bool) {
+    let pricer = Pricer::new().with_greeks(greeks);
+    let [kernel, matrix] = [pricer.clone(), pricer.with_solver(method)].map(|pricer| {
+        pricer.price(&case.request()).unwrap_or_else(|error| panic!("{case}, {method}: {error}"))
+    });
+    let delta = |valuation: Valuation| valuation.greeks.map_or(0.0, |Greeks { delta, .. }| delta);
+    let gap = (kernel.price - matrix.price).abs().max((delta(kernel) - delta(matrix)).abs());
+    assert!(gap <= 1e-10, "{case} --solver {method}: {kernel:?} against {matrix:?}");
+    assert_eq!(kernel.work, matrix.work, "{case} --solver {method}");
+}
+
+#[test]
+fn the_simd_kernel_and_the_csr_matrix_give_the_same_discrete_solution() {
+    let direct = [Method::Thomas, Method::BandedLu, Method::SparseLu, Method::PolicyIteration];
+    let cases = draws(37, 40, |draw| Case { tol: 1e-2, ..draw.contract() });
+    for (index, case) in cases.iter().filter(|c| c.exercise != Exercise::American).enumerate() {
+        assert_same_solution(case, direct[index % direct.len()], false);
+    }
+    let two_boundaries = Case { rate: flat(-0.01), carry: flat(-0.04), vol: flat(0.1), ..put() };
+    let dividend = Case { dividends: vec![cash(0.4, 3.0)], ..call() };
+    for case in [put(), two_boundaries, dividend] {
+        assert_same_solution(&Case { tol: 1e-2, ..case.american() }, Method::BandedLu, true);
+    }
+}
+
+#[test]
+fn iterative_solvers_reach_the_kernels_solution_too() {
+    // They stop at a relative residual, so the prices here are of order one.
+    let unit = Case { spot: 1.0, strike: 1.05, tol: 1e-4, ..put() };
+    for method in [Method::Sor, Method::Bicgstab, Method::Gmres] {
+        assert_same_solution(&unit, method, false);
+    }
+    for method in [Method::Psor, Method::BrennanSchwartz] {
+        assert_same_solution(&Case { exercise: Exercise::American, ..unit.clone() }, method, false);
+    }
+}
