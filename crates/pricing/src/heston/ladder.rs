@@ -105,8 +105,8 @@ fn grid(job: Job<'_>, level: u32) -> Grid {
     Grid::new(16 * refinement, 8 * refinement, time_steps * refinement)
 }
 
-/// The most nodes times steps that one grid may take: about a second's worth for ADI, and several
-/// for the coupled step, which a boundary has factored afresh at every step.
+/// The most nodes times steps that one grid may take: a few seconds' worth. Under a boundary the
+/// coupled step is factored afresh every time.
 fn most_work(job: Job<'_>, method: Method) -> u64 {
     match method {
         Method::Auto => 500_000_000,

@@ -7,7 +7,7 @@ use thetagrid_solvers::{Method, Options, Preconditioner};
 use super::{Contestant, Failure, Problem, Run};
 
 /// Errors are measured from the price at this tolerance, as a share of the spot.
-const REFERENCE_TOLERANCE: f64 = 2e-7;
+const REFERENCE_TOLERANCE: f64 = 1e-6;
 
 /// Every time step of one Heston contract on one grid.
 ///

@@ -24,8 +24,8 @@ impl Standings {
         };
         let lead = format!("{name} won, in {time}{close}, because {}.", self.merit(winner, best));
 
-        let kinds: [(_, fn(&Contestant) -> bool); 2] =
-            [("direct", Contestant::is_direct), ("iterative", Contestant::is_iterative)];
+        let is_direct: fn(&Contestant) -> bool = Contestant::is_direct;
+        let kinds = [("direct", is_direct), ("iterative", Contestant::is_iterative)];
         let others = kinds.into_iter().filter(|(_, is_of_kind)| !is_of_kind(&winner.contestant));
         others.fold(lead, |lead, (kind, is_of_kind)| {
             let is_rival = |entry: &Entry| is_of_kind(&entry.contestant);

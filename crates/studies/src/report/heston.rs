@@ -32,6 +32,11 @@ fn heston(page: &mut Page) -> Outcome<Verdict> {
          + ½ ξ² <i>v V<sub>vv</sub></i> + <i>r S V<sub>S</sub></i> + κ (θ − <i>v</i>) \
          <i>V<sub>v</sub></i> − <i>r V</i>",
     ]);
+    page.prose(
+        "The contract is a put with spot and strike 10, three months to run and a rate of 10%. The \
+         variance starts at 0.0625, with κ = 5, θ = 0.16 (here its long-run level), ξ = 0.9 and \
+         ρ = 0.1. Errors are distances from the price on far finer grids.",
+    );
     let model =
         Heston::new(0.0625).with_reversion(5.0, 0.16).with_vol_of_vol(0.9).with_correlation(0.1);
     let market = Market::new(10.0).with_rate(0.1).with_heston(model);

@@ -4,7 +4,7 @@ use thetagrid_pricing::heston::Grid;
 use thetagrid_pricing::{Barrier, Exercise, Pricer, PricingError, Request};
 use thetagrid_solvers::{Method, Options};
 
-use super::{PUBLISHED, SKEWED, assert_agree};
+use super::{Case, PUBLISHED, SKEWED, assert_agree};
 
 #[test]
 fn adi_and_the_coupled_step_both_converge_at_second_order() {
@@ -43,6 +43,17 @@ fn a_named_solver_gives_the_default_s_price() {
         assert_agree(split, coupled);
         assert_ne!(split.price, coupled.price);
     }
+}
+
+/// Where reversion outweighs the vol of vol, a stencil that weighed its own node would give matA
+/// a negative diagonal, and turn the inequality round.
+#[test]
+fn the_coupled_step_exercises_under_strong_reversion() {
+    let case = Case { kappa: 4.0, theta: 0.15, xi: 0.3, expiry: 2.0, ..SKEWED };
+    let request = Request::new(case.contract().with_exercise(Exercise::American), case.market());
+    let [split, coupled] = [Method::Auto, Method::BandedLu]
+        .map(|method| Grid::with_proportions(48).measure(&request, &method.into()).unwrap().price);
+    assert!((split - coupled).abs() < 0.02, "{split} against {coupled}");
 }
 
 #[test]
