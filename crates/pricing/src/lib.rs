@@ -40,4 +40,5 @@ pub use error::PricingError;
 pub use market::{Dividend, DividendModel, Heston, Market};
 pub use pricer::Pricer;
 pub use request::Request;
+pub use thetagrid_solvers::Method;
 pub use valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};

@@ -161,7 +161,7 @@ fn assert_same_solution(case: &Case, method: Method, greeks: bool) {
 fn the_simd_kernel_and_the_csr_matrix_give_the_same_discrete_solution() {
     let direct = [Method::Thomas, Method::BandedLu, Method::SparseLu, Method::PolicyIteration];
     let cases = draws(37, 40, |draw| Case { tol: 1e-2, ..draw.contract() });
-    for (index, case) in cases.iter().filter(|c| c.exercise != Exercise::American).enumerate() {
+    for (index, case) in cases.iter().enumerate() {
         assert_same_solution(case, direct[index % direct.len()], false);
     }
     let two_boundaries = Case { rate: flat(-0.01), carry: flat(-0.04), vol: flat(0.1), ..put() };

@@ -47,13 +47,13 @@ impl Rung {
         }
     }
 
-    /// Raises the price and gamma to the least that they can be at `spot`. A NaN stays, to be reported.
+    /// Keeps extrapolated values within their bounds at `spot`. A NaN stays, to be reported.
     pub(crate) fn confine(&mut self, scenario: &Scenario, spot: f64) {
-        for (index, least) in [0, 2].into_iter().zip(scenario.least_price_and_gamma(spot)) {
-            if self.values[index] < least {
-                self.values[index] = least;
-            }
-        }
+        let [least_price, least_gamma, most_theta] = scenario.bounds(spot);
+        let [price, _, gamma, theta, ..] = &mut self.values;
+        *price = if *price < least_price { least_price } else { *price };
+        *gamma = if *gamma < least_gamma { least_gamma } else { *gamma };
+        *theta = if *theta > most_theta { most_theta } else { *theta };
     }
 
     pub(crate) fn valuation(&self, error: f64, greeks: bool, work: u64) -> Valuation {

@@ -96,8 +96,8 @@ impl Scenario {
         self.present(Quote::new(claim, spot, &reading))
     }
 
-    /// The least that the price and gamma can be, which extrapolation must not undercut.
-    pub(crate) fn least_price_and_gamma(&self, spot: f64) -> [f64; 2] {
+    /// The least that the price and gamma can be, and the most that theta can.
+    pub(crate) fn bounds(&self, spot: f64) -> [f64; 3] {
         let claim = &self.claim;
         let exercise = claim.worth(claim.exercise_value(&claim.intervals[0], 0.0), spot);
         // A dividend that takes the whole spot bends a put the other way.
@@ -106,7 +106,13 @@ impl Scenario {
         let is_convex = !claim.is_digital() && claim.corridor.is_none() && !may_ruin;
         let price =
             if claim.exercisable_today && !claim.is_digital() { exercise.max(0.0) } else { 0.0 };
-        [price, if is_convex { 0.0 } else { f64::NEG_INFINITY }]
+        // With nothing changing, an American option can only lose by the passing of time.
+        let only_loses = self.perpetual.is_some();
+        [
+            price,
+            if is_convex { 0.0 } else { f64::NEG_INFINITY },
+            if only_loses { 0.0 } else { f64::INFINITY },
+        ]
     }
 
     /// The quote of a contract that ends today: knocked out, or so deep in the money that even a

@@ -125,11 +125,14 @@ impl Period {
                 Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
             self.obstacle_exponential = claim.payoff.exponential * lowest;
         }
-        if stage.obstacle && stage.stray_kink {
-            // Smoothing dips below the payoff beside a kink that is not on a node. Exercise waits
-            // the few steps in which diffusion fills the dip: clipping it would cost more.
+        // Beside a kink the first steps dip below the payoff. Clipping the dip costs accuracy if the
+        // kink is not on a node, and makes a false second exercise region if exercise loses there.
+        // So exercise waits the few steps in which diffusion fills the dip.
+        let loses_at_strike = interval.coefficients.exercise_gain(claim.payoff).at_exp(1.0) < 0.0;
+
+        if stage.obstacle && (stage.stray_kink || stage.opens && loses_at_strike) {
             let lambda = diffusion * self.step_lengths.0 / (mesh.spacing * mesh.spacing);
-            self.grace = (0.25 / lambda).sqrt().min(0.25 * self.shape.steps as f64).floor();
+            self.grace = (0.6 / lambda).sqrt().min(0.35 * self.shape.steps as f64).floor();
         }
     }
 }
