@@ -153,13 +153,13 @@ fn across(case: &Case, strikes: &[f64]) -> [Vec<Greeks>; 2] {
         .map(|outcomes| outcomes.into_iter().map(|row| row.unwrap().greeks.unwrap()).collect())
 }
 
-/// Each greek must lie on the cubic through its four neighbours, to the accuracy of both together.
+/// Each greek must lie on the cubic through its four neighbours, to the accuracy of a greek.
 #[track_caller]
 fn assert_smooth(case: &Case, strikes: &[f64], greeks: &[Greeks]) {
     for (five, strikes) in greeks.windows(5).zip(strikes.windows(5)) {
         let [a, b, middle, c, d] = std::array::from_fn(|i| as_array(five[i]));
         let cubic = std::array::from_fn(|i| (4.0 * (b[i] + c[i]) - a[i] - d[i]) / 6.0);
-        assert_near(&Case { strike: strikes[2], ..case.clone() }, middle, cubic, 2.0);
+        assert_near(&Case { strike: strikes[2], ..case.clone() }, middle, cubic, 1.0);
     }
 }
 
@@ -170,5 +170,26 @@ fn greeks_do_not_ring_at_the_strike() {
     for case in [call(), put().american(), digital] {
         let case = Case { expiry: 1.0 / 365.0, ..case };
         across(&case, &strikes).iter().for_each(|greeks| assert_smooth(&case, &strikes, greeks));
+    }
+}
+
+#[test]
+fn gamma_runs_smoothly_up_to_the_exercise_boundary_and_is_zero_beyond() {
+    let case = Case { rate: flat(0.08), carry: flat(0.0), ..put().american() };
+    let today = Pricer::new().exercise_boundary(&case.request()).unwrap()[0];
+    let critical = case.spot * case.strike / today.spots.unwrap().1;
+    let strikes: Vec<f64> = (-20..4).map(|i| critical + 0.1 * (f64::from(i) + 0.5)).collect();
+    for greeks in across(&case, &strikes) {
+        let (held, exercised) = greeks.split_at(20);
+        for three in held.windows(3) {
+            let bend = (three[0].gamma + three[2].gamma) / (2.0 * three[1].gamma) - 1.0;
+            assert!(bend.abs() < 2e-3, "{three:#?}");
+        }
+        // At the boundary theta vanishes, and the equation leaves gamma = 2 r K / (vol S)^2.
+        let limit = 2.0 * 0.08 * critical / (0.25 * case.spot).powi(2);
+        assert!((held[19].gamma / limit - 1.0).abs() < 3e-3, "{:?}, want {limit}", held[19]);
+        for &greeks in exercised {
+            assert_near(&case, as_array(greeks), [-1.0, 0.0, 0.0, 0.0, 0.0], 1e-3);
+        }
     }
 }
