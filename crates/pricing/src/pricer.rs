@@ -122,27 +122,29 @@ impl Pricer {
         };
         let is_valid = |strike: &f64| positive_amount("strike", *strike).is_ok();
         let valid: Vec<f64> = strikes.iter().copied().filter(is_valid).collect();
-        let shared: Vec<_> = match (validate(&struck(request.market.spot)), request.market.heston())
-        {
-            (Err(_), _) => Vec::new(),
-            (Ok(()), Some(model)) => {
-                heston::price(self, request, model, &valid).into_iter().map(Some).collect()
+        let is_sound = validate(&struck(request.market.spot)).is_ok();
+        let mut outcomes = vec![UNPRICED; strikes.len()];
+        let unserved: Vec<usize> = match request.market.heston() {
+            _ if !is_sound => (0..strikes.len()).collect(),
+            Some(model) => {
+                let rows = strikes.iter().zip(&mut outcomes).filter(|(strike, _)| is_valid(strike));
+                rows.zip(heston::price(self, request, model, &valid))
+                    .for_each(|((_, slot), outcome)| *slot = outcome);
+                (0..strikes.len()).filter(|&index| !is_valid(&strikes[index])).collect()
             }
-            (Ok(()), None) => {
-                let served = lognormal::shared_solve(request, &valid, self.greeks, self.engine());
-                served.into_iter().map(|valuation| valuation.map(Ok)).collect()
+            None => {
+                let shared = lognormal::Sweep::solve(request, &valid, self.greeks, self.engine());
+                let rows = strikes.par_iter().zip(&mut outcomes).with_min_len(1024).enumerate();
+                let serve = |(index, (strike, slot)): (usize, (&f64, &mut Outcome))| {
+                    let valuation = shared
+                        .as_ref()
+                        .filter(|_| is_valid(strike))
+                        .and_then(|shared| shared.value(*strike));
+                    valuation.map(|valuation| *slot = Ok(valuation)).is_none().then_some(index)
+                };
+                rows.filter_map(serve).collect()
             }
         };
-        let mut shared = shared.into_iter();
-        let mut unserved = Vec::new();
-        let outcome = |(index, strike)| {
-            let served = if is_valid(strike) { shared.next().flatten() } else { None };
-            served.unwrap_or_else(|| {
-                unserved.push(index);
-                UNPRICED
-            })
-        };
-        let mut outcomes: Vec<_> = strikes.iter().enumerate().map(outcome).collect();
         for indices in unserved.chunks(MOST_REQUESTS) {
             let book: Vec<Request> = indices.iter().map(|&index| struck(strikes[index])).collect();
             for (&index, outcome) in indices.iter().zip(self.price_book(&book)) {

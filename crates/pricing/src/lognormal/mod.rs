@@ -23,7 +23,7 @@ mod values;
 pub(crate) use boundary::exercise_boundary;
 use control::job::Job;
 pub(crate) use solve::schedule::Engine;
-pub(crate) use sweep::shared_solve;
+pub(crate) use sweep::Sweep;
 
 use crate::Request;
 use crate::pricer::Outcome;

@@ -4,8 +4,6 @@
 //! factor, so today's solution holds every strike. The grid is refined while that is cheaper than
 //! pricing alone the strikes that it does not yet serve, mostly those beside the exercise boundary.
 
-use rayon::prelude::*;
-
 use super::control::climb::Climb;
 use super::control::goal::Goal;
 use super::control::judgement::{Ladder, RUNGS};
@@ -26,25 +24,8 @@ const PROBES: usize = 256;
 /// that has a batch to itself.
 const COST_ALONE: u64 = 6_000;
 
-/// The valuations of those strikes that one solve gives to their tolerance. `request` and each of
-/// `strikes` must be valid.
-pub(crate) fn shared_solve(
-    request: &Request,
-    strikes: &[f64],
-    greeks: bool,
-    engine: Engine,
-) -> Vec<Option<Valuation>> {
-    let Some(sweep) = Sweep::new(request, strikes, greeks, engine.most_work()) else {
-        return vec![None; strikes.len()];
-    };
-    let sweep = engine.run_one(sweep);
-    if sweep.failed {
-        return vec![None; strikes.len()];
-    }
-    strikes.par_iter().with_min_len(1024).map(|&strike| sweep.value(strike)).collect()
-}
-
-struct Sweep<'a> {
+/// One solve that serves many strikes.
+pub(crate) struct Sweep<'a> {
     strikes: &'a [f64],
     /// Whether the payoff grows with the strike, as all but a cash one do.
     scales: bool,
@@ -61,6 +42,17 @@ struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
+    /// Solves for `strikes`, if they can share a solve. They and `request` must be valid.
+    pub(crate) fn solve(
+        request: &Request,
+        strikes: &'a [f64],
+        greeks: bool,
+        engine: Engine,
+    ) -> Option<Self> {
+        let sweep = engine.run_one(Self::new(request, strikes, greeks, engine.most_work())?);
+        (!sweep.failed).then_some(sweep)
+    }
+
     fn new(request: &Request, strikes: &'a [f64], greeks: bool, most_cost: u64) -> Option<Self> {
         let spot = request.market.spot;
         let mut at_the_money = request.clone();
@@ -117,7 +109,8 @@ impl<'a> Sweep<'a> {
         Some(sweep)
     }
 
-    fn value(&self, strike: f64) -> Option<Valuation> {
+    /// The valuation at one of the strikes, if this solve gives it to the tolerance.
+    pub(crate) fn value(&self, strike: f64) -> Option<Valuation> {
         let scenarios = &self.climb.scenarios;
         let (claim, shrink) = (&scenarios[0].claim, self.goal.spot / strike);
         // The option is `factor` times the solved one, at a spot that is `shrink` times its own.
@@ -126,7 +119,7 @@ impl<'a> Sweep<'a> {
         let mut rungs = [Rung::default(); RUNGS];
         for (rung, solutions) in rungs.iter_mut().zip(&self.rungs) {
             for (index, (slice, profile)) in solutions.iter().enumerate() {
-                rung.read(index, &scenarios[index], (slice, profile), (spot, y));
+                rung.read(index, &scenarios[index], (slice, profile), (spot, y), self.goal.greeks);
             }
         }
         let goal = Goal {

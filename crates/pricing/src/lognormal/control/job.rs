@@ -202,7 +202,7 @@ impl Task for Box<Job<'_>> {
         let scenario = &self.climb.scenarios[index];
         let spot = scenario.claim.spot;
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
-        self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y));
+        self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y), self.goal.greeks);
         if index == 0 && scenario.claim.knocks_in() {
             self.rungs[RUNGS - 1].jitter += scenario.unit(spot) * self.climb.feed_jitter();
         }

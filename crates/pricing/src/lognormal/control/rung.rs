@@ -38,8 +38,13 @@ impl Rung {
         scenario: &Scenario,
         (slice, profile): (&Slice, &Profile),
         (spot, y): (f64, f64),
+        greeks: bool,
     ) {
-        self.enter(index, scenario, scenario.quote(spot, y, profile.read(slice, y)));
+        self.enter(
+            index,
+            scenario,
+            scenario.quote(spot, y, profile.read(slice, y, greeks && index == 0)),
+        );
         if index == 0 {
             let jitter = |front| jitter(scenario, front, slice.mesh.spacing, y);
             self.jitter =

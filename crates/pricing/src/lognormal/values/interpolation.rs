@@ -2,7 +2,7 @@
 
 /// The value and its first two derivatives, per cell, at `position` cells from `values[0]`, from the
 /// polynomial through the `POINTS` nearest values.
-#[inline]
+#[inline(always)]
 pub(crate) fn interpolate<const POINTS: usize>(values: &[f64], position: f64) -> [f64; 3] {
     let first = ((position + 1.0) as usize).saturating_sub(POINTS / 2).min(values.len() - POINTS);
     let mut differences = [0.0; POINTS];

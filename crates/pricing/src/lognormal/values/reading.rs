@@ -111,7 +111,8 @@ impl Profile {
         Some(if y < 0.5 * (lowest.position + highest.position) { lowest } else { highest })
     }
 
-    pub(crate) fn read(&self, slice: &Slice, y: f64) -> Reading {
+    /// The derivatives may be left at zero unless they are wanted.
+    pub(crate) fn read(&self, slice: &Slice, y: f64, wants_derivatives: bool) -> Reading {
         let mesh = &slice.mesh;
         let position = mesh.locate(y);
         if let Some(tail) = slice.tail_at(position) {
@@ -142,8 +143,14 @@ impl Profile {
             }
             _ => {}
         }
-        let [value, slope, curvature] =
-            interpolate::<8>(&slice.values[first..end], position - first as f64);
+        let (values, position) = (&slice.values[first..end], position - first as f64);
+        if !wants_derivatives {
+            return Reading {
+                derivatives: [interpolate::<8>(values, position)[0], 0.0, 0.0],
+                exercised: false,
+            };
+        }
+        let [value, slope, curvature] = interpolate::<8>(values, position);
         let per_cell = mesh.spacing.recip();
         Reading {
             derivatives: [value, slope * per_cell, curvature * per_cell * per_cell],

@@ -1,0 +1,127 @@
+//! Programs written against the first release, as a user would write them. They must compile and
+//! pass unchanged in every later one: add to them, and never edit one to make it pass.
+
+use std::error::Error;
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+#[test]
+fn a_book_of_every_kind_of_contract() -> Outcome {
+    use thetagrid_pricing::{
+        Barrier, Contract, Curve, Dividend, DividendModel, Exercise, Heston, Knock, Market,
+        Observation, OptionType, Payoff, Pricer, Request,
+    };
+
+    let market = Market::new(100.0).with_rate(0.05).with_dividend_yield(0.01).with_vol(0.2);
+    let dividends = [Dividend::cash(0.25, 1.0), Dividend::proportional(0.75, 0.02)];
+    let heston =
+        Heston::new(0.04).with_reversion(2.0, 0.04).with_vol_of_vol(0.3).with_correlation(-0.5);
+    let corridor = Barrier::double(70.0, 130.0)
+        .with_knock(Knock::In)
+        .with_rebate(1.0)
+        .with_monitoring(Observation::Dates(4));
+    let put = Contract::new(OptionType::Put, 100.0, 1.0);
+    let book = [
+        (put.clone().with_exercise(Exercise::American), market.clone().with_dividends(dividends)),
+        (
+            put.clone(),
+            market.clone().with_dividends(dividends).with_dividend_model(DividendModel::Escrowed),
+        ),
+        (
+            put.clone().with_exercise(Exercise::Bermudan(vec![0.5])),
+            market.clone().with_vol(Curve::piecewise([(0.5, 0.2), (1.0, 0.3)])),
+        ),
+        (put.clone().with_payoff(Payoff::Cash(10.0)), market.clone()),
+        (
+            put.clone().with_payoff(Payoff::Asset).with_barrier(Barrier::upper(120.0)),
+            market.clone(),
+        ),
+        (put.clone().with_payoff(Payoff::Asian(Observation::Continuous)), market.clone()),
+        (put.clone().with_barrier(corridor), market.clone()),
+        (put, market.with_heston(heston)),
+    ]
+    .map(|(contract, market)| Request::new(contract, market).with_tolerance(1e-2));
+
+    for result in Pricer::new().with_greeks(true).price_book(&book) {
+        let valuation = result?;
+        let greeks = valuation.greeks.ok_or("no greeks")?;
+        assert!(valuation.price > 1.0 && valuation.error <= 1e-2 && valuation.work > 0);
+        assert!(
+            greeks.delta < 0.0
+                && (greeks.gamma + greeks.theta + greeks.vega + greeks.rho).is_finite()
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_sweep_an_implied_vol_a_boundary_and_a_refusal() -> Outcome {
+    use thetagrid_pricing::{Contract, Exercise, Market, Method, Pricer, PricingError, Request};
+
+    let put = Contract::put(100.0, 1.0).with_exercise(Exercise::American);
+    let request = Request::new(put, Market::new(100.0).with_rate(0.05).with_vol(0.2));
+    let pricer = Pricer::new();
+    assert!((pricer.sweep(&request, &[90.0, 100.0]).remove(1)?.price - 6.09037).abs() < 1e-4);
+    assert!(
+        (pricer.clone().with_solver(Method::BandedLu).price(&request)?.price - 6.09037).abs()
+            < 1e-4
+    );
+    assert!((pricer.implied_vols(&[(request.clone(), 6.09037)]).remove(0)?.vol - 0.2).abs() < 1e-5);
+
+    let today = pricer.exercise_boundary(&request)?[0];
+    assert!(
+        today.time == 0.0
+            && today.spots.is_some_and(|(low, high)| low == 0.0 && (high - 80.9).abs() < 0.1)
+    );
+
+    let refused = pricer.price(&Request::new(Contract::call(-1.0, 1.0), request.market().clone()));
+    assert!(matches!(refused, Err(PricingError::Invalid { field: "strike", .. })));
+    Ok(())
+}
+
+#[test]
+fn a_lecture_scheme() -> Outcome {
+    use thetagrid_pricing::scheme::{Form, Scheme, ThetaScheme};
+    use thetagrid_pricing::{Contract, Market};
+
+    let scheme = Scheme::new(Form::Heat, ThetaScheme::IMPLICIT_EULER)
+        .with_time_steps(100)
+        .with_space_steps(100)
+        .with_sds(4.0);
+    let solution = scheme
+        .solve(&Contract::call(100.0, 1.0), &Market::new(100.0).with_rate(0.05).with_vol(0.2))?;
+    assert!((solution.price - 10.438_354_385_458_1).abs() < 1e-9);
+    Ok(())
+}
+
+#[test]
+fn a_matrix_built_factored_and_solved() -> Outcome {
+    use thetagrid_grid::{sparse, tridiagonal};
+    use thetagrid_solvers::{Method, Options, Solver, backslash, backward_error};
+
+    let a = tridiagonal(&[0.0, -1.0, -1.0], &[4.0; 3], &[-1.0, -1.0, 0.0])?;
+    let (b, mut x) = ([3.0, 2.0, 3.0], [0.0; 3]);
+    let mut solver = Solver::new(&a, &Options::new())?;
+    solver.solve(&b, &mut x)?;
+    assert!(solver.choice().method() == Method::Thomas && backward_error(&a, &x, &b) < 1e-15);
+
+    let options = Options::new().with_method("gmres".parse()?).with_tolerance(1e-12);
+    assert!(Solver::new(&a, &options)?.solve(&b, &mut [0.0; 3])?.iterations() > 0);
+    assert_eq!(
+        backslash(&sparse(&[0, 1, 1], &[0, 1, 1], &[2.0, 1.0, 3.0])?, &[2.0, 8.0])?,
+        [1.0, 2.0]
+    );
+    Ok(())
+}
+
+#[test]
+fn a_book_read_from_text() -> Outcome {
+    use thetagrid_tables::{Purpose, ReadOptions, Reader};
+
+    let text = "type,spot,strike,expiry,rate,vol\nput,100,95,6m,5%,20%\n";
+    let mut reader = Reader::new(text.as_bytes(), "book", &ReadOptions::new(Purpose::Price))?;
+    let batch = reader.next_batch(16)?.ok_or("no rows")?;
+    let request = batch.rows().next().ok_or("no row")?.fields()?.request()?;
+    assert_eq!((request.contract().strike(), request.contract().expiry()), (95.0, 0.5));
+    Ok(())
+}
