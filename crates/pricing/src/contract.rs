@@ -106,18 +106,21 @@ impl Barrier {
     }
 
     /// Sets whether the barrier ends the option or starts it.
+    #[inline]
     #[must_use]
     pub fn with_knock(self, knock: Knock) -> Self {
         Self { knock, ..self }
     }
 
     /// Sets the cash paid at the hit of a knock-out, or at the expiry of a knock-in never hit.
+    #[inline]
     #[must_use]
     pub fn with_rebate(self, rebate: f64) -> Self {
         Self { rebate, ..self }
     }
 
     /// Sets when the barrier is checked.
+    #[inline]
     #[must_use]
     pub fn with_monitoring(self, monitoring: Observation) -> Self {
         Self { monitoring, ..self }
@@ -162,6 +165,7 @@ pub struct Contract {
 
 impl Contract {
     /// A call or a put that expires `expiry` years from today.
+    #[inline]
     pub fn new(option_type: OptionType, strike: f64, expiry: f64) -> Self {
         let (exercise, payoff) = Default::default();
         Self { option_type, strike, expiry, exercise, payoff, barrier: None }
@@ -178,24 +182,28 @@ impl Contract {
     }
 
     /// Sets the strike.
+    #[inline]
     #[must_use]
     pub fn with_strike(self, strike: f64) -> Self {
         Self { strike, ..self }
     }
 
     /// Sets when the holder may exercise.
+    #[inline]
     #[must_use]
     pub fn with_exercise(self, exercise: Exercise) -> Self {
         Self { exercise, ..self }
     }
 
     /// Sets what exercise pays.
+    #[inline]
     #[must_use]
     pub fn with_payoff(self, payoff: Payoff) -> Self {
         Self { payoff, ..self }
     }
 
     /// Adds a barrier.
+    #[inline]
     #[must_use]
     pub fn with_barrier(self, barrier: Barrier) -> Self {
         Self { barrier: Some(barrier), ..self }

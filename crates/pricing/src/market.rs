@@ -57,18 +57,21 @@ impl Heston {
     }
 
     /// Sets the speed `kappa` at which the variance returns to its long-run level `theta`.
+    #[inline]
     #[must_use]
     pub fn with_reversion(self, kappa: f64, theta: f64) -> Self {
         Self { kappa, theta, ..self }
     }
 
     /// Sets the volatility of the variance.
+    #[inline]
     #[must_use]
     pub fn with_vol_of_vol(self, xi: f64) -> Self {
         Self { xi, ..self }
     }
 
     /// Sets the correlation between the spot and its variance.
+    #[inline]
     #[must_use]
     pub fn with_correlation(self, rho: f64) -> Self {
         Self { rho, ..self }
@@ -108,6 +111,7 @@ pub struct Market {
 
 impl Market {
     /// A market in which the asset trades at `spot`.
+    #[inline]
     pub fn new(spot: f64) -> Self {
         Self {
             spot,
@@ -120,6 +124,7 @@ impl Market {
     }
 
     /// Sets the spot.
+    #[inline]
     #[must_use]
     pub fn with_spot(self, spot: f64) -> Self {
         Self { spot, ..self }
@@ -144,6 +149,7 @@ impl Market {
     }
 
     /// Makes the model Heston's.
+    #[inline]
     #[must_use]
     pub fn with_heston(self, heston: Heston) -> Self {
         Self { model: Model::Heston(heston), ..self }
@@ -156,6 +162,7 @@ impl Market {
     }
 
     /// Sets what is lognormal between cash dividends.
+    #[inline]
     #[must_use]
     pub fn with_dividend_model(self, dividend_model: DividendModel) -> Self {
         Self { dividend_model, ..self }

@@ -19,11 +19,13 @@ pub struct Request {
 
 impl Request {
     /// A request at the default [tolerance](Self::tolerance).
+    #[inline]
     pub fn new(contract: Contract, market: Market) -> Self {
         Self { contract, market, tolerance: None }
     }
 
     /// Sets the absolute error allowed in the price.
+    #[inline]
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }

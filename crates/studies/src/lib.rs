@@ -14,3 +14,7 @@ struct LectureGuide;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/heston.md")]
 struct HestonGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

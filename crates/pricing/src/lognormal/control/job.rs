@@ -21,6 +21,9 @@ use crate::{Observation, Payoff, Request, Valuation};
 /// Greeks that have not settled on a grid of this cost are as good as they will get.
 const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
 
+/// From this cost of an early rung, it is worth asking whether the limit of zero vol would do.
+const COSTLY: u64 = 500_000;
+
 pub(crate) struct Job<'a> {
     request: &'a Request,
     /// Where the answer goes.
@@ -72,8 +75,14 @@ impl<'a> Job<'a> {
         let goal = Goal { tolerance, greeks, size: unit * claim.size, spot: request.market.spot };
         let brief = goal.brief(claim, [y; 2], unit);
         let climb = Climb::new(scenarios, &brief);
-        if !climb.is_resolved() || climb.cost(refinement(3)) > 10 * most_cost {
-            return answer(without_vol(&climb.scenarios).within(tolerance));
+        // A tiny vol against a barrier needs a huge grid, and often makes no difference.
+        let cost = climb.cost(refinement(3));
+        let is_hopeless = !climb.is_resolved() || cost > 10 * most_cost;
+        if is_hopeless || cost > COSTLY {
+            let limit = without_vol(&climb.scenarios).within(tolerance);
+            if is_hopeless || limit.as_ref().is_ok_and(|limit| limit.error < 0.1 * tolerance) {
+                return answer(limit);
+            }
         }
         let ladder = Ladder::new(climb.claim(), &climb.plan, &goal);
         let (level, solved, rungs) = Default::default();

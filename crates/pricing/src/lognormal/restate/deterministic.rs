@@ -7,13 +7,19 @@ use super::quote::{Quote, Today};
 use crate::Knock;
 use crate::lognormal::layout::outlook::{ABOVE, BELOW};
 
-/// How far from the limit the claim's own small vol can take the price.
+/// How far from the limit the claim's own small vol can take the price. Noise moves a price only
+/// through its curvature, so this is the second difference over all that the spot might reach.
 pub(crate) fn error(claim: &Claim) -> f64 {
-    let (price, spread) = (value(claim, claim.spot), (6.0 * claim.deviation).exp());
-    [spread, spread.recip()]
-        .map(|factor| (value(claim, claim.spot * factor) - price).abs())
-        .into_iter()
-        .fold(0.0, f64::max)
+    let spread = 6.0 * claim.deviation;
+    let [below, here, above] =
+        [-spread, 0.0, spread].map(|shift| value(claim, claim.spot * (1.0 + shift).max(0.0)));
+    let bend = (above - here) - (here - below);
+    // Over a wide spread, two bends may cancel.
+    if spread < 0.1 {
+        bend.abs()
+    } else {
+        (above - here).abs().max((here - below).abs()).max(spread * claim.spot)
+    }
 }
 
 /// The quote at zero vol.
