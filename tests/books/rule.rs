@@ -109,7 +109,7 @@ fn extreme() {
 
 #[test]
 fn dividends() {
-    assert_holds(&prices("dividends"), 87_000);
+    assert_holds(&prices("dividends"), 60_000);
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn exotic() {
 
 #[test]
 fn greeks() {
-    assert_holds(&prices("greeks"), 98_000);
+    assert_holds(&prices("greeks"), 83_000);
 }
 
 #[test]

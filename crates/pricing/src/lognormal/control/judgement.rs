@@ -112,10 +112,13 @@ impl Ladder {
                 let refinements = [refinement(level - 1), refinement(level)];
                 let (value, correction) =
                     from_pair(refinements, [coarse.values[0], fine.values[0]]);
+                // No third rung is there to show the jitter, so it counts for more.
                 let doubt = if self.regularity == Regularity::Rough { 0.5 } else { 0.02 };
                 Estimate {
                     value,
-                    error: doubt * correction.abs() + goal.size * next_term(share, level),
+                    error: doubt * correction.abs()
+                        + goal.size * next_term(share, level)
+                        + 1.5 * fine.jitter,
                 }
             }
             _ => self.estimate(rungs, level, 0),

@@ -86,7 +86,7 @@ fn jitter(scenario: &Scenario, front: &Front, spacing: f64, y: f64) -> f64 {
         let reach = || {
             (-distance / bound.length - 0.25 * (distance / scenario.claim.deviation).powi(2)).exp()
         };
-        if cells_to_go < 8.0 { front.jump * reach() / (1.0 + cells_to_go).powi(2) } else { 0.0 }
+        if cells_to_go < 16.0 { front.jump * reach() / (1.0 + cells_to_go).powf(1.5) } else { 0.0 }
     });
     amplitude * passing.max(lingering)
 }

@@ -78,9 +78,15 @@ impl Plan {
         planner.plan
     }
 
-    /// Nodes times steps at a refinement, counting each change of mesh as a few steps.
+    /// Nodes times steps at a refinement, counting each change of mesh as a few steps, and the
+    /// closed kernel as the several times slower that it is.
     pub(crate) fn cost(&self, refinement: usize) -> u64 {
-        let cost = |stage: &Stage| stage.cells * refinement * (stage.steps * refinement + 4);
+        let cost = |stage: &Stage| {
+            stage.cells
+                * refinement
+                * (stage.steps * refinement + 4)
+                * if stage.closed { 5 } else { 1 }
+        };
         self.stages.iter().map(|stage| cost(stage) as u64).sum()
     }
 }
