@@ -59,7 +59,7 @@ impl Extrapolation {
                 error: 0.7 * change.abs() + 0.005 * correction.abs(),
             },
             Regularity::Rough => {
-                Estimate { value: later, error: 0.9 * change.abs() + 0.08 * correction.abs() }
+                Estimate { value: later, error: 0.72 * change.abs() + 0.07 * correction.abs() }
             }
             Regularity::SmoothPlane => Estimate {
                 value: later + change * self.gains[2],

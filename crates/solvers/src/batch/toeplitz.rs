@@ -12,13 +12,13 @@ use super::{InstructionSet, Lanes};
 
 /// The lower bound `constant + first * ratio^i` at node `i`. A constant of minus infinity never binds.
 #[derive(Clone, Copy, Debug)]
-pub struct Obstacle {
+pub struct Obstacle<T = Lanes> {
     /// The part that is the same at every node.
-    pub constant: Lanes,
+    pub constant: T,
     /// The geometric part at node 0.
-    pub first: Lanes,
+    pub first: T,
     /// The growth of the geometric part from one node to the next.
-    pub ratio: Lanes,
+    pub ratio: T,
 }
 
 /// Steps whose rows `[lower, diagonal, upper]` do not vary from node to node, so that the matrix is

@@ -11,7 +11,7 @@ use crate::lognormal::values::reading::Front;
 
 const MOST_DEPTH: u32 = 4;
 /// How near counts as beside, in deviations over the last stage: for a price, and for its greeks.
-const NEAR: f64 = 0.3;
+const NEAR: f64 = 0.45;
 const NEAR_FOR_GREEKS: f64 = 0.5;
 /// The jitter on the first rung, in tolerances, that refining the whole grid removes as cheaply.
 const BEARABLE_JITTER: f64 = 10.0;

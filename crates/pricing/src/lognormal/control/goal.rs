@@ -4,7 +4,7 @@ use crate::lognormal::layout::plan::Brief;
 use crate::lognormal::restate::claim::Claim;
 
 /// The share of the tolerance that is set aside for cutting off the domain.
-const TRUNCATION_SHARE: f64 = 1.0 / 16.0;
+const TRUNCATION_SHARE: f64 = 0.1;
 /// What rounding leaves, as a share of the size of the payoff.
 pub(crate) const ROUNDING: f64 = 2e-14;
 

@@ -7,6 +7,7 @@
 use super::goal::{Goal, ROUNDING};
 use super::rung::Rung;
 use crate::extrapolation::{Estimate, Extrapolation, Regularity, finest, from_pair, refinement};
+use crate::lognormal::layout::exercise;
 use crate::lognormal::layout::plan::Plan;
 use crate::lognormal::restate::claim::Claim;
 
@@ -83,7 +84,7 @@ impl Ladder {
         // The demand that the lowest rungs meet, and the rungs that each doubling of it takes.
         let (threshold, rate) = match (is_rough, claim.intervals.len()) {
             (false, _) => (1e6, 0.5),
-            (true, 1) if goal.greeks || self.evidence == Evidence::Four => (1.5e4, 0.6),
+            (true, 1) if goal.greeks || exercise::may_be_island(claim) => (1.5e4, 0.6),
             (true, 1) => (6e4, 0.6),
             (true, _) => (1.2e5, 0.6),
         };
@@ -113,7 +114,7 @@ impl Ladder {
                 let (value, correction) =
                     from_pair(refinements, [coarse.values[0], fine.values[0]]);
                 // No third rung is there to show the jitter, so it counts for more.
-                let doubt = if self.regularity == Regularity::Rough { 0.5 } else { 0.02 };
+                let doubt = if self.regularity == Regularity::Rough { 0.4 } else { 0.02 };
                 Estimate {
                     value,
                     error: doubt * correction.abs()

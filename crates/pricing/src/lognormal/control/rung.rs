@@ -80,7 +80,7 @@ fn jitter(scenario: &Scenario, front: &Front, spacing: f64, y: f64) -> f64 {
         return amplitude * front.jump * (1.0 + cells).max(0.0).powi(2);
     }
 
-    let passing = front.jump * (1.0 + cells / 3.0).powi(-2);
+    let passing = front.jump * (1.0 + cells / 2.5).powi(-2);
     let lingering = scenario.perpetual.map_or(0.0, |bound| {
         let cells_to_go = (front.position - bound.region[1]).max(0.0) / spacing;
         let reach = || {

@@ -8,24 +8,15 @@ use super::period::Sweep;
 use super::steps::{Periods, Step};
 use crate::march::{Equations, Stepper};
 
-#[inline(always)]
-fn band<T>(Stencil { lower, centre, upper }: Stencil<T>) -> [T; 3] {
-    [lower, centre, upper]
-}
-
 impl Stepper<Periods<'_, Lanes>> for Toeplitz {
     #[inline(always)]
     fn advance(&mut self, step: &Step<Lanes>, values: &mut [Lanes]) -> Result<(), Error> {
-        let (implicit, explicit) = (band(step.row.implicit), band(step.row.explicit));
-        let obstacle = Obstacle { constant: step.constant, first: step.first, ratio: step.ratio };
-        if step.sweep == Sweep::Open {
-            self.step_open(&implicit, &explicit, &step.edges, &obstacle, values);
+        let Step { implicit, explicit, edges, obstacle, sweep } = step;
+        if *sweep == Sweep::Open {
+            self.step_open(implicit, explicit, edges, obstacle, values);
         } else {
-            let (edges, obstacle) = (
-                [step.edges[0], step.edges[2]],
-                (step.sweep == Sweep::Double).then_some(&obstacle),
-            );
-            self.step_closed(&implicit, &explicit, &edges, obstacle, values);
+            let obstacle = (*sweep == Sweep::Double).then_some(obstacle);
+            self.step_closed(implicit, explicit, &[edges[0], edges[2]], obstacle, values);
         }
         Ok(())
     }
@@ -33,7 +24,9 @@ impl Stepper<Periods<'_, Lanes>> for Toeplitz {
 
 impl Equations for Step<f64> {
     fn row(&self, _: usize) -> StepRow {
-        self.row
+        let [implicit, explicit] = [self.implicit, self.explicit]
+            .map(|[lower, centre, upper]| Stencil { lower, centre, upper });
+        StepRow { implicit, explicit }
     }
 
     fn has_new_matrix(&self) -> bool {
@@ -45,17 +38,17 @@ impl Equations for Step<f64> {
     }
 
     fn upper_coupling(&self) -> f64 {
-        if self.sweep == Sweep::Open { Toeplitz::decay(band(self.row.implicit)) } else { 0.0 }
+        if self.sweep == Sweep::Open { Toeplitz::decay(self.implicit) } else { 0.0 }
     }
 
     fn obstacle(&self, bounds: &mut [f64]) -> bool {
-        let mut geometric = self.first;
+        let Obstacle { constant, first: mut geometric, ratio } = self.obstacle;
         for bound in bounds.iter_mut() {
-            *bound = self.constant + geometric;
-            geometric *= self.ratio;
+            *bound = constant + geometric;
+            geometric *= ratio;
         }
         // The last unknown is not a value until its neighbour's share has been added.
         bounds[bounds.len() - 1] = f64::NEG_INFINITY;
-        self.constant > -1e299
+        constant > -1e299
     }
 }

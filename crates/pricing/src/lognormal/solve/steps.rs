@@ -3,6 +3,7 @@
 //! The same code states the steps for one contract and for a pack of them.
 
 use thetagrid_grid::{Stencil, StepRow, ThetaScheme};
+use thetagrid_solvers::batch::Obstacle;
 
 use super::pack::Pack;
 use super::period::{Carried, Period, Sweep};
@@ -15,13 +16,12 @@ pub(crate) const VANISHING: f64 = 1e-150;
 
 /// The equations of one step.
 pub(crate) struct Step<T> {
-    pub(crate) row: StepRow<T>,
+    /// The two sides' rows, as bands: the kernel reads them where they lie.
+    pub(crate) implicit: [T; 3],
+    pub(crate) explicit: [T; 3],
     /// As in [`Period::edges`].
     pub(crate) edges: [T; 3],
-    /// The obstacle is `constant + first * ratio^node`.
-    pub(crate) constant: T,
-    pub(crate) first: T,
-    pub(crate) ratio: T,
+    pub(crate) obstacle: Obstacle<T>,
     pub(crate) sweep: Sweep,
 }
 
@@ -92,7 +92,7 @@ impl<'a, T: Pack> Periods<'a, T> {
         let mass = pack_all!(Stencil { lower, centre, upper } = mass);
         let (shape, step_counts) =
             (periods[0].shape, periods.iter().map(|period| period.shape.steps));
-        let row = StepRow { implicit: mass, explicit: mass };
+        let (zeros, obstacle) = ([zero; 3], Obstacle { constant: zero, first: zero, ratio });
         Self {
             step_counts: [step_counts.clone().min().unwrap_or(0), step_counts.max().unwrap_or(0)],
             damped: shape.damped,
@@ -117,11 +117,10 @@ impl<'a, T: Pack> Periods<'a, T> {
             fed: periods.iter().any(|period| !period.feed.is_empty()),
             watched: periods.iter().any(|period| period.watch.is_some()),
             step: Step {
-                row,
-                edges: [zero; 3],
-                constant: zero,
-                first: zero,
-                ratio,
+                implicit: zeros,
+                explicit: zeros,
+                edges: zeros,
+                obstacle,
                 sweep: shape.sweep,
             },
             periods,
@@ -167,7 +166,9 @@ impl<T: Pack> Problem for Periods<'_, T> {
         let damping = self.damped && index < 2;
         let scheme =
             if damping { ThetaScheme::IMPLICIT_EULER } else { ThetaScheme::CRANK_NICOLSON };
-        self.step.row = scheme.row(self.mass, self.operator, self.step_length);
+        let StepRow { implicit, explicit } = scheme.row(self.mass, self.operator, self.step_length);
+        self.step.implicit = [implicit.lower, implicit.centre, implicit.upper];
+        self.step.explicit = [explicit.lower, explicit.centre, explicit.upper];
         self.step_length = self.step_length + self.step_increase;
 
         let [constant, exponential, frame] = &mut self.growth;
@@ -188,7 +189,8 @@ impl<T: Pack> Problem for Periods<'_, T> {
             edge!(2, first * self.top_ratios[1]),
         ];
         let in_grace = (self.grace - T::from(index as f64)).max(T::from(0.0));
-        (self.step.constant, self.step.first) = (constant - in_grace * T::from(1e300), first);
+        self.step.obstacle.constant = constant - in_grace * T::from(1e300);
+        self.step.obstacle.first = first;
         if self.fed {
             self.feed(index);
         }

@@ -98,7 +98,13 @@ impl Profile {
                 profile.fronts = [profile.fronts[0].or(Some(front)), Some(front)];
             }
             inside = exercised;
-            if payoff <= 0.0 {
+            // Past the top of the region only a barrier could start another.
+            if payoff <= 0.0
+                || !inside
+                    && claim.corridor.is_none()
+                    && (gain.at_exp(x) <= 0.0 && gain.exponential < 0.0
+                        || profile.fronts[1].is_some())
+            {
                 break;
             }
         }
