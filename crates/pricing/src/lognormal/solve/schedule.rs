@@ -36,12 +36,13 @@ pub(crate) trait Task {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Engine {
     Kernel(InstructionSet),
-    Matrix(Method),
+    Matrix(Options),
 }
 
 impl Engine {
-    pub(crate) fn new(solver: Method) -> Self {
-        if solver == Method::Auto {
+    pub(crate) fn new(solver: impl Into<Options>) -> Self {
+        let solver = solver.into();
+        if solver.method() == Method::Auto {
             Self::Kernel(InstructionSet::detect())
         } else {
             Self::Matrix(solver)
@@ -74,11 +75,11 @@ impl Engine {
     }
 }
 
-fn run_through_matrix<T: Task>(solver: Method, mut task: T) -> T {
+fn run_through_matrix<T: Task>(options: Options, mut task: T) -> T {
     let (mut workspace, mut period) = (Workspace::default(), [Period::default()]);
     while task.shape().is_some() {
         task.begin(&mut period[0], &mut workspace);
-        let options = Options::new().with_method(solver);
+
         let solver = StepSolver::new(options).with_budget(period[0].shape.steps, MOST_NODE_UPDATES);
         let mut stepper = MatrixStepper::new(solver);
         let mut values = period[0].values.clone();
