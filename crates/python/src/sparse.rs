@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use thetagrid_solvers::{
-    Choice, Complementarity, Condition, CsrMatrix, Error, Options, Solver, backward_error,
+    Accuracy, Choice, Complementarity, Condition, CsrMatrix, Error, Options, Solver,
     complementarity_residual,
 };
 
@@ -125,7 +125,6 @@ pub(crate) fn solve<'py>(
     Ok((x.into_pyarray(py), report))
 }
 
-/// Solves, and then polishes and examines the work of a direct solver.
 fn linear(
     a: &CsrMatrix<f64>,
     options: &Options,
@@ -139,16 +138,8 @@ fn linear(
     let mut report = Report::new(solver.choice(), iterations, start, factored);
     (report.omega, report.memory_bytes) = (solver.omega(), solver.memory_bytes());
 
-    let is_direct = !solver.choice().method().is_iterative();
-    for (b, x) in b.chunks(a.nrows()).zip(x.chunks_mut(a.nrows())) {
-        let error = if is_direct { solver.refine(b, x)? } else { backward_error(a, x, b) };
-        report.backward_error = report.backward_error.max(error);
-    }
-    let condition = match is_direct.then(|| solver.condition()) {
-        Some(Err(error @ Error::Singular { .. })) => return Err(error),
-        // The solution stands without an estimate, which may not fit the memory budget.
-        condition => condition.and_then(Result::ok),
-    };
+    let Accuracy { backward_error, condition, .. } = solver.examine(b, x)?;
+    report.backward_error = backward_error;
     report.condition = condition.map(Condition::estimate);
     report.warning = condition.and_then(Condition::warning);
     Ok(report)

@@ -3,7 +3,8 @@
 //! |A⁻¹ x| is convex in x, so over the unit ball of the 1-norm it peaks at a column of the
 //! identity. Each step takes the gradient with one transposed solve, and moves to the best column.
 
-use crate::{Error, Method, Solver, kernels::matrix_norm, singular};
+use crate::kernels::{check_length, matrix_norm};
+use crate::{Error, Method, Solver, singular};
 
 const MOST_STEPS: usize = 5;
 /// Past this condition number, a solution may keep only four digits.
@@ -37,7 +38,47 @@ impl Condition {
     }
 }
 
+/// How far a solution can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The worst [backward error](crate::backward_error) among the right-hand sides.
+    pub backward_error: f64,
+    /// The matrix's condition, if the method is direct and the memory budget has room for it.
+    pub condition: Option<Condition>,
+}
+
 impl Solver {
+    /// Ends a [`solve_many`](Self::solve_many) with care: [refines](Self::refine) each solution,
+    /// and for a direct method estimates the [condition](Self::condition), which may show that the
+    /// matrix is [`Error::Singular`] after all.
+    ///
+    /// ```
+    /// use thetagrid_solvers::{CsrMatrix, Options, Solver};
+    ///
+    /// let mut solver = Solver::new(&(CsrMatrix::identity(2) * 4.0), &Options::new())?;
+    /// let (b, mut x) = ([4.0, 8.0, 2.0, 1.0], [0.0; 4]);
+    /// solver.solve_many(&b, &mut x)?;
+    /// let accuracy = solver.examine(&b, &mut x)?;
+    /// assert_eq!(accuracy.backward_error, 0.0);
+    /// assert_eq!(accuracy.condition.map(|it| it.estimate()), Some(1.0));
+    /// # Ok::<(), thetagrid_solvers::Error>(())
+    /// ```
+    pub fn examine(&mut self, b: &[f64], x: &mut [f64]) -> Result<Accuracy, Error> {
+        check_length("solution", x, b.len())?;
+        let (n, mut backward_error) = (self.matrix.nrows(), 0.0);
+        for (b, x) in b.chunks(n).zip(x.chunks_mut(n)) {
+            backward_error = self.refine(b, x)?.max(backward_error);
+        }
+        let is_direct = !self.choice().method().is_iterative();
+        let condition = match is_direct.then(|| self.condition()) {
+            Some(Err(error @ Error::Singular { .. })) => return Err(error),
+            // The solution stands without an estimate, which may not fit the memory budget.
+            condition => condition.and_then(Result::ok),
+        };
+        Ok(Accuracy { backward_error, condition })
+    }
+
     /// Estimates the condition number. It costs up to a dozen solves, and a second factorisation
     /// unless the matrix is symmetric. Both must fit the memory budget.
     ///

@@ -49,7 +49,7 @@ mod symmetry;
 
 pub use analysis::Analysis;
 pub use complementarity::{Complementarity, complementarity_residual};
-pub use condition::Condition;
+pub use condition::{Accuracy, Condition};
 pub use convert::from_sprs;
 pub use error::{Error, Stop};
 pub use kernels::backward_error;

@@ -155,23 +155,12 @@ impl Solve {
     }
 }
 
-/// Solves, and then polishes and examines the work of a direct solver.
 fn solve(system: &LinearSystem, options: &Options, x: &mut [f64]) -> Result<Solved, Error> {
     let (mut run, mut solver) = system.solve(options, x)?;
     let (choice, history) = (solver.choice().clone(), solver.history().to_vec());
-    if choice.method().is_iterative() {
-        return Ok(Solved { run, choice, condition: None, history });
-    }
-    run.backward_error = 0.0;
-    for (b, x) in system.right_sides().chunks(system.rows()).zip(x.chunks_mut(system.rows())) {
-        run.backward_error = run.backward_error.max(solver.refine(b, x)?);
-    }
-    let condition = match solver.condition() {
-        Err(error @ Error::Singular { .. }) => return Err(error),
-        // The solution stands without an estimate, which may not fit the memory budget.
-        condition => condition.ok(),
-    };
-    Ok(Solved { run, choice, condition, history })
+    let accuracy = solver.examine(system.right_sides(), x)?;
+    run.backward_error = accuracy.backward_error;
+    Ok(Solved { run, choice, condition: accuracy.condition, history })
 }
 
 fn chart(system: &LinearSystem, options: Options, outcome: &Result<Solved, Error>) -> Chart {
