@@ -11,27 +11,33 @@ use crate::Method;
 pub enum Error {
     /// The matrix is rectangular.
     #[error("the matrix is rectangular, {rows} x {columns}; only square systems are solved")]
+    #[non_exhaustive]
     NotSquare { rows: usize, columns: usize },
     /// The matrix has no rows.
     #[error("the matrix is empty, 0 x 0")]
     Empty,
     /// A vector does not match the matrix.
     #[error("the {vector} has {length} entries, but the matrix has {rows} rows")]
+    #[non_exhaustive]
     Length { vector: &'static str, length: usize, rows: usize },
     /// The matrix holds a NaN or an infinity.
     #[error("the matrix entry ({}, {}) is {value}; entries must be finite", row + 1, column + 1)]
+    #[non_exhaustive]
     NonFiniteEntry { row: usize, column: usize, value: f64 },
     /// A vector holds a NaN or an infinity.
     #[error("entry {} of the {vector} is {value}; entries must be finite", row + 1)]
+    #[non_exhaustive]
     NonFiniteVector { vector: &'static str, row: usize, value: f64 },
     /// The system has no unique solution.
     #[error("the matrix is singular: {evidence}")]
+    #[non_exhaustive]
     Singular { evidence: String },
     /// The solution is beyond the range of `f64`.
     #[error("the solution overflows: the matrix is almost singular, or the system needs rescaling")]
     Overflow,
     /// The method is not for this kind of matrix.
     #[error("{method} does not apply: {reason}")]
+    #[non_exhaustive]
     NotApplicable { method: Method, reason: String },
     /// A long run of solves was given up, because of its pace.
     #[error("{method} is too slow: {reason}")]
@@ -41,6 +47,7 @@ pub enum Error {
         "{method} needs about {}, over the memory budget of {}; raise it, or use an iterative solver",
         Bytes(*needed), Bytes(*budget)
     )]
+    #[non_exhaustive]
     OverBudget { method: Method, needed: usize, budget: usize },
     /// A setting is out of range, or the method cannot honour it.
     #[error("{option} {value} cannot be used: {remedy}")]

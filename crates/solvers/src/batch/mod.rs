@@ -25,5 +25,7 @@ mod tridiagonal;
 
 pub use instruction_set::InstructionSet;
 pub use lanes::Lanes;
+// The pricer's own kernel, whose shape follows its tuning: no part of the stable interface.
+#[doc(hidden)]
 pub use toeplitz::{Obstacle, Toeplitz};
 pub use tridiagonal::Tridiagonal;

@@ -32,6 +32,7 @@ pub enum ReadError {
     Io(#[from] std::io::Error),
     /// The text breaks the format, or uses a part of it that is not supported.
     #[error("line {line}: {problem}")]
+    #[non_exhaustive]
     Format {
         /// The line, from 1.
         line: usize,

@@ -6,6 +6,7 @@ use super::field::narrow;
 
 /// Which comes first in a date such as 03/04/2027.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DateOrder {
     /// 3 April.
     DayFirst,
