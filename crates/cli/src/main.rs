@@ -17,10 +17,11 @@ use outcome::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid price --type put --exercise american --spot 100 --strike 100 --expiry 1 \\
-      --rate 5% --vol 20%
+  thetagrid price --type put --exercise american --spot 100 --strike 100 \\
+      --expiry 1 --rate 5% --vol 20%
   thetagrid price book.csv --greeks -o prices.csv
-  thetagrid sweep --type put --spot 100 --strikes 80:5:120 --expiries 0.5,1 --rate 5% --vol 20%
+  thetagrid sweep --type put --spot 100 --strikes 80:5:120 --expiries 0.5,1 \\
+      --rate 5% --vol 20%
   thetagrid help price
 
 Exit status: 0 if every row is ok, 1 if some row failed, 2 for bad usage or an unreadable file.";

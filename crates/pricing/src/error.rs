@@ -41,7 +41,7 @@ pub enum PricingError {
         best: Box<Valuation>,
     },
     /// A quote is less than the option is worth at zero vol.
-    #[error("quote {quote} is below the no-arbitrage floor {}: no vol gives it; check the quote, the spot and the dividends", rounded(*floor))]
+    #[error("quote {} is below the no-arbitrage floor {}: no vol gives it; check the quote, the spot and the dividends", spelt(*quote), spelt(rounded(*floor)))]
     #[non_exhaustive]
     QuoteBelowFloor {
         /// The quote.
@@ -50,7 +50,7 @@ pub enum PricingError {
         floor: f64,
     },
     /// A quote has no time value, so that every small enough vol fits it.
-    #[error("quote {quote} is at the intrinsic value {}: no single vol fits it; use a quote with time value", rounded(*floor))]
+    #[error("quote {} is at the intrinsic value {}: no single vol fits it; use a quote with time value", spelt(*quote), spelt(rounded(*floor)))]
     #[non_exhaustive]
     QuoteAtFloor {
         /// The quote.
@@ -59,7 +59,7 @@ pub enum PricingError {
         floor: f64,
     },
     /// A quote is more than the option is worth at any vol.
-    #[error("quote {quote} is at or above the no-arbitrage cap {}: no vol gives it; check the quote and its unit", rounded(*cap))]
+    #[error("quote {} is at or above the no-arbitrage cap {}: no vol gives it; check the quote and its unit", spelt(*quote), spelt(rounded(*cap)))]
     #[non_exhaustive]
     QuoteAboveCap {
         /// The quote.
@@ -80,6 +80,12 @@ pub enum PricingError {
 /// Ten significant digits, so that a message shows no rounding error.
 fn rounded(value: f64) -> f64 {
     format!("{value:.9e}").parse().unwrap_or(value)
+}
+
+/// `number` for a message, with an exponent in place of a long run of zeros.
+pub(crate) fn spelt(number: f64) -> String {
+    let text = format!("{number:?}");
+    text.strip_suffix(".0").unwrap_or(&text).to_owned()
 }
 
 impl PricingError {

@@ -40,5 +40,5 @@ pub use error::PricingError;
 pub use market::{Dividend, DividendModel, Heston, Market};
 pub use pricer::Pricer;
 pub use request::Request;
-pub use thetagrid_solvers::Method;
+pub use thetagrid_solvers::{Method, Preconditioner};
 pub use valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use thetagrid_solvers::Method;
+use thetagrid_solvers::{Method, Options, Preconditioner};
 
 use crate::lognormal::{self, Engine};
 use crate::validate::{positive_amount, validate};
@@ -34,7 +34,7 @@ const UNPRICED: Outcome = Err(PricingError::Overflow);
 #[derive(Clone, Debug, Default)]
 pub struct Pricer {
     pub(crate) greeks: bool,
-    pub(crate) solver: Method,
+    pub(crate) solver: Options,
 }
 
 impl Pricer {
@@ -53,7 +53,14 @@ impl Pricer {
     /// SIMD kernel that [`Method::Auto`] stands for.
     #[must_use]
     pub fn with_solver(self, solver: Method) -> Self {
-        Self { solver, ..self }
+        Self { solver: self.solver.with_method(solver), ..self }
+    }
+
+    /// Preconditions the Krylov method named by [`with_solver`](Self::with_solver) under Heston,
+    /// in place of ILU(0). Any other solver or model refuses a preconditioner.
+    #[must_use]
+    pub fn with_preconditioner(self, preconditioner: Preconditioner) -> Self {
+        Self { solver: self.solver.with_preconditioner(preconditioner), ..self }
     }
 
     /// Prices one contract.
@@ -85,7 +92,7 @@ impl Pricer {
     /// Prices each request into the place beside it, on this thread.
     fn price_rows<'a>(&self, rows: impl Iterator<Item = (&'a Request, &'a mut Outcome)>) {
         let lognormal = rows.filter_map(|(request, outcome)| {
-            *outcome = match (validate(request), request.market.heston()) {
+            *outcome = match (self.validate(request), request.market.heston()) {
                 (Ok(()), None) => return Some((request, outcome)),
                 (Ok(()), Some(model)) => {
                     heston::price(self, request, model, &[request.contract.strike]).remove(0)
@@ -122,7 +129,7 @@ impl Pricer {
         };
         let is_valid = |strike: &f64| positive_amount("strike", *strike).is_ok();
         let valid: Vec<f64> = strikes.iter().copied().filter(is_valid).collect();
-        let is_sound = validate(&struck(request.market.spot)).is_ok();
+        let is_sound = self.validate(&struck(request.market.spot)).is_ok();
         let mut outcomes = vec![UNPRICED; strikes.len()];
         let unserved: Vec<usize> = match request.market.heston() {
             _ if !is_sound => (0..strikes.len()).collect(),
@@ -154,8 +161,22 @@ impl Pricer {
         outcomes
     }
 
+    /// Checks the request, and that this pricer's settings can be honoured.
+    fn validate(&self, request: &Request) -> Result<(), PricingError> {
+        let Some(kind) = self.solver.preconditioner().filter(|&it| it != Preconditioner::None)
+        else {
+            return validate(request);
+        };
+        let remedy = match request.market.heston() {
+            _ if !self.solver.method().is_krylov() => "it needs solver cg, bicgstab or gmres",
+            None => "the pricer takes one only under Heston; leave it out, or use `scheme`",
+            Some(_) => return validate(request),
+        };
+        Err(PricingError::invalid("preconditioner", format_args!("{kind}"), remedy))
+    }
+
     fn engine(&self) -> Engine {
-        Engine::new(self.solver)
+        Engine::new(self.solver.method())
     }
 
     /// Finds the flat vol at which each vanilla is worth its quote, to the request's tolerance in
@@ -184,7 +205,7 @@ impl Pricer {
         &self,
         request: &Request,
     ) -> Result<Vec<ExerciseRegion>, PricingError> {
-        validate(request)?;
+        self.validate(request)?;
         lognormal::exercise_boundary(request, self.engine())
     }
 }

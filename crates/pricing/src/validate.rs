@@ -1,5 +1,6 @@
 //! Range checks and limits, shared by every model. Each is written so that NaN fails it.
 
+use crate::error::spelt;
 use crate::market::Model;
 use crate::{Barrier, Curve, Exercise, Market, Observation, Payoff, PricingError, Request};
 
@@ -54,6 +55,7 @@ fn curve(field: &'static str, curve: &Curve, check: impl Fn(f64) -> Checked) -> 
     for &(time, value) in &curve.knots {
         if !(time > previous && time.is_finite()) {
             let remedy = "the times of a curve must be finite and rising";
+            let (time, value) = (spelt(time), spelt(value));
             return Err(PricingError::invalid(field, format_args!("{time}:{value}"), remedy));
         }
         previous = time;
@@ -101,8 +103,8 @@ fn market(market: &Market, expiry: f64) -> Checked {
             && (0.0..=MAX_AMOUNT).contains(&cash)
             && (0.0..1.0).contains(&fraction))
         {
-            let size =
-                if fraction == 0.0 { format!("{cash}") } else { format!("{}%", 100.0 * fraction) };
+            let size = if fraction == 0.0 { spelt(cash) } else { spelt(100.0 * fraction) + "%" };
+            let time = spelt(time);
             let remedy =
                 "a dividend needs a finite time, and an amount from 0 up or a share below 100%";
             return Err(PricingError::invalid("dividends", format_args!("{time}:{size}"), remedy));

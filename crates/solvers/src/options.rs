@@ -4,6 +4,9 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, Method, Preconditioner};
 
+/// Fixed sweeps have no convergence test to end them, so a mistyped count would never finish.
+const MOST_SWEEPS: usize = 10_000_000;
+
 /// The method and its settings. The defaults are those of a backslash.
 ///
 /// A setting that the method cannot honour, such as omega for Thomas, is refused when the solver
@@ -70,7 +73,8 @@ impl Options {
         Self { omega: Some(omega), ..self }
     }
 
-    /// Makes a stationary method do exactly this many sweeps, with no convergence test.
+    /// Makes a stationary method do exactly this many sweeps, up to ten million, with no
+    /// convergence test.
     #[must_use]
     pub const fn with_sweeps(self, sweeps: usize) -> Self {
         Self { sweeps: Some(sweeps), ..self }
@@ -176,15 +180,25 @@ impl Options {
         let unused = |users| format!("it is for {users}, and the solver is {method}");
         match self.omega {
             Some(omega) if !(omega > 0.0 && omega < 2.0) => {
-                return refuse("omega", &omega, "SOR converges only for 0 < omega < 2");
+                return refuse(
+                    "omega",
+                    &format!("{omega:?}"),
+                    "SOR converges only for 0 < omega < 2",
+                );
             }
             Some(omega) if !method.takes_omega() => {
-                return refuse("omega", &omega, &unused("sor and psor"));
+                return refuse("omega", &format!("{omega:?}"), &unused("sor and psor"));
             }
             _ => {}
         }
         match self.sweeps {
-            Some(0) => return refuse("sweeps", &0, "use at least 1"),
+            Some(sweeps) if !(1..=MOST_SWEEPS).contains(&sweeps) => {
+                return refuse(
+                    "sweeps",
+                    &sweeps,
+                    &format!("use at least 1 and at most {MOST_SWEEPS}"),
+                );
+            }
             Some(sweeps) if !method.is_stationary() => {
                 return refuse("sweeps", &sweeps, &unused("jacobi, gauss-seidel, sor and psor"));
             }
@@ -199,7 +213,8 @@ impl Options {
             _ => {}
         }
         if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
-            return refuse("tolerance", &self.tolerance, "use a value between 0 and 1, like 1e-10");
+            let tolerance = format!("{:?}", self.tolerance);
+            return refuse("tolerance", &tolerance, "use a value between 0 and 1, like 1e-10");
         }
         if self.max_iterations == Some(0) {
             return refuse("iteration limit", &0, "use at least 1");

@@ -10,16 +10,20 @@ use crate::results::Results;
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid boundary --type put --strike 100 --expiry 1 --rate 5% --vol 20% --plot boundary.png
-  thetagrid boundary --type put --strike 100 --expiry 5 --rate -0.5% --yield -2% --vol 8%
+  thetagrid boundary --type put --strike 100 --expiry 1 --rate 5% --vol 20% \\
+      --plot boundary.png
+  thetagrid boundary --type put --strike 100 --expiry 5 --rate -0.5% \\
+      --yield -2% --vol 8%
 
-At each time, in years from today, exercise is optimal for spots from lower_spot to upper_spot. Both
-are empty where it never is. Here --exercise is american by default, and --spot is the strike.";
+At each time, in years from today, exercise is optimal for spots from lower_spot to upper_spot. \
+Both are empty where it never is. Here --exercise is american by default, and --spot is the \
+strike.";
 
 /// Trace the early-exercise boundary from today to expiry
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("exercise", |flag| flag.help("american (the default) or bermudan")))]
+#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), or for a Bermudan cash or asset")))]
 pub(crate) struct Boundary {
     #[command(flatten)]
     fields: FieldFlags<Self>,
@@ -33,6 +37,10 @@ pub(crate) struct Boundary {
 
 impl Job for Boundary {
     const PURPOSE: Purpose = Purpose::Price;
+
+    fn lists(field: Field) -> bool {
+        !matches!(field, Field::Fixings | Field::Tol) && !field.name().starts_with("heston")
+    }
 }
 
 impl Boundary {

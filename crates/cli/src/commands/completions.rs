@@ -8,7 +8,8 @@ use crate::outcome::{Outcome, Status};
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid completions bash > ~/.local/share/bash-completion/completions/thetagrid
+  thetagrid completions bash \\
+      > ~/.local/share/bash-completion/completions/thetagrid
   thetagrid completions zsh > ~/.zfunc/_thetagrid
   thetagrid completions fish > ~/.config/fish/completions/thetagrid.fish";
 

@@ -1,7 +1,7 @@
 //! `thetagrid implied`.
 
 use thetagrid_pricing::Request;
-use thetagrid_tables::{Cell, Fields, Purpose};
+use thetagrid_tables::{Cell, Field, Fields, Purpose};
 
 use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags};
 use crate::outcome::Outcome;
@@ -9,8 +9,8 @@ use crate::results::{Point, greek_cells};
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid implied --type put --exercise american --spot 100 --strike 100 --expiry 1 \\
-      --rate 5% --quote 6.09
+  thetagrid implied --type put --exercise american --spot 100 --strike 100 \\
+      --expiry 1 --rate 5% --quote 6.09
   thetagrid implied yfinance.csv --spot 187.4 --date 2026-03-02 --rate 4% \\
       --exercise american --plot smile.png
   thetagrid implied cboe.csv --rate 4% --yield 1.3% --greeks
@@ -33,6 +33,12 @@ pub(crate) struct Implied {
 
 impl Job for Implied {
     const PURPOSE: Purpose = Purpose::Implied;
+
+    fn lists(field: Field) -> bool {
+        use Field::*;
+        !matches!(field, Payoff | Cash | Fixings)
+            && !matches!(field, LowerBarrier | UpperBarrier | Knock | Rebate | Monitoring)
+    }
 }
 
 impl Implied {

@@ -12,8 +12,8 @@ use crate::results::{Point, valuation_cells};
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid price --type put --exercise american --spot 100 --strike 100 --expiry 1 \\
-      --rate 5% --vol 20%
+  thetagrid price --type put --exercise american --spot 100 --strike 100 \\
+      --expiry 1 --rate 5% --vol 20%
   thetagrid price book.csv --tol 1e-4 --greeks -o prices.csv
   thetagrid price trades.xlsx --date 2026-03-02 --rate 4% --column strike=Level
 

@@ -13,6 +13,11 @@ pub(crate) trait Job {
     fn takes(field: Field) -> bool {
         field.serves(Self::PURPOSE)
     }
+
+    /// Whether the help lists a flag that is taken. The others are there to be refused by name.
+    fn lists(_: Field) -> bool {
+        true
+    }
 }
 
 /// The fields that were given as flags to the command `J`, as they were spelt.
@@ -53,7 +58,8 @@ fn flag(field: Field) -> Arg {
         _ => "Scheme",
     };
     let value_name = match field {
-        Type | Exercise | Payoff | Knock | DividendModel | Form | Solver | Start | Symbol => "NAME",
+        Type | Exercise | Payoff | Knock | DividendModel | Form | Start | Symbol => "NAME",
+        Solver | Preconditioner => "NAME",
         Smoothing | Richardson => "yes|no",
         Monitoring | Fixings | TimeSteps | SpaceSteps | Sweeps | Rannacher => "N",
         Dividends | ExerciseTimes => "LIST",
@@ -77,7 +83,7 @@ fn flag(field: Field) -> Arg {
 
 impl<J: Job> Args for FieldFlags<J> {
     fn augment_args(command: Command) -> Command {
-        command.args(taken::<J>().map(flag))
+        command.args(taken::<J>().map(|field| flag(field).hide(!J::lists(field))))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

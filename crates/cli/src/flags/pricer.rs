@@ -1,16 +1,20 @@
-//! `--solver` and `--greeks`.
+//! `--solver`, `--preconditioner` and `--greeks`.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use thetagrid_pricing::Pricer;
-use thetagrid_solvers::Method;
+use thetagrid_solvers::{Method, Preconditioner};
 
+use super::system::preconditioners;
 use crate::results::GREEKS;
 
 #[derive(clap::Args)]
 pub(crate) struct SolverFlag {
     /// Solve each time step through the CSR matrix with this solver; auto is the SIMD kernel
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = methods(), help_heading = "Pricing")]
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = methods(), ignore_case = true, help_heading = "Pricing")]
     solver: Method,
+    /// For cg, bicgstab and gmres under Heston [default: ilu0]
+    #[arg(long, value_name = "NAME", value_parser = preconditioners(), ignore_case = true, help_heading = "Pricing")]
+    preconditioner: Option<Preconditioner>,
 }
 
 pub(crate) fn methods() -> impl TypedValueParser<Value = Method> {
@@ -20,7 +24,8 @@ pub(crate) fn methods() -> impl TypedValueParser<Value = Method> {
 
 impl SolverFlag {
     pub(crate) fn pricer(&self) -> Pricer {
-        Pricer::new().with_solver(self.solver)
+        let pricer = Pricer::new().with_solver(self.solver);
+        self.preconditioner.into_iter().fold(pricer, Pricer::with_preconditioner)
     }
 }
 

@@ -52,7 +52,7 @@ impl SettingFlags {
     }
 }
 
-fn preconditioners() -> impl TypedValueParser<Value = Preconditioner> {
+pub(super) fn preconditioners() -> impl TypedValueParser<Value = Preconditioner> {
     PossibleValuesParser::new(Preconditioner::ALL.iter().map(|kind| kind.name()))
         .try_map(|name| name.parse::<Preconditioner>())
 }

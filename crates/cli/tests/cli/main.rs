@@ -2,12 +2,15 @@
 
 mod boundary;
 mod compare;
+mod help;
 mod heston;
 mod implied;
 mod interface;
 mod output;
+mod preconditioner;
 mod price;
 mod readme;
+mod refusals;
 mod reproduce;
 mod scheme;
 mod solve;

@@ -21,13 +21,14 @@ pub(super) fn climb(
     model: Heston,
     strikes: &[f64],
     greeks: bool,
-    method: Method,
+    options: Options,
 ) -> Result<Vec<Outcome>, PricingError> {
     let Request { contract, market, .. } = request;
     let domain = Domain::new(request, model, strikes);
     let job = Job { contract, market, model, domain: &domain };
-    let options =
-        Options::from(method).with_preconditioner(Preconditioner::Ilu0).adapted_to(method);
+    let method = options.method();
+    let preconditioner = options.preconditioner().unwrap_or(Preconditioner::Ilu0);
+    let options = options.with_preconditioner(preconditioner).adapted_to(method);
     let solve = |job: Job<'_>, grid| job.solve(grid, job.solver(grid, options).as_mut());
 
     // Without a boundary or dates, the rate only moves the forward and the discount.

@@ -81,6 +81,7 @@ class SchemeFields(PriceFields, total=False):
     solver: Values
     omega: Values
     sweeps: Values
+    preconditioner: Values
     start: Values
     rannacher: Values
     smoothing: Values

@@ -34,3 +34,9 @@ pub(crate) fn excerpt(text: &str) -> String {
     let cut = if text.chars().nth(SHOWN).is_some() { "..." } else { "" };
     format!("`{}{cut}`", shown.collect::<String>())
 }
+
+/// `number` for a message, with an exponent in place of a long run of zeros.
+pub(super) fn spelt(number: f64) -> String {
+    let text = format!("{number:?}");
+    text.strip_suffix(".0").unwrap_or(&text).to_owned()
+}

@@ -156,6 +156,8 @@ fields! {
         "The relaxation factor of SOR and projected SOR"
     Sweeps "sweeps" Count "" ""
         "A fixed number of sweeps, with no convergence test"
+    Preconditioner "preconditioner" Word "" ""
+        "For cg, bicgstab and gmres: none (the default), jacobi or ilu0"
     Start "start" Word "" ""
         "An iterative solver's first iterate: previous (the default) or lecture"
     Rannacher "rannacher" Count "" ""

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use thetagrid_pricing::{Curve, Dividend};
 
+use super::error::spelt;
 use super::field::Kind;
 use super::number::{DecimalMark, Marks, NumberFault};
 use super::scalars::{Measure, read};
@@ -45,7 +46,7 @@ impl Fields<'_> {
             return Ok(value);
         }
         let shifted = |power: i32| format!("{value}e{power}").parse().unwrap_or(value);
-        let (fraction, percent) = (shifted(-2), shifted(2));
+        let [value, fraction, percent] = [value, shifted(-2), shifted(2)].map(spelt);
         let column = match self.is_in_cell(field) {
             true => format!(", or name the column `{field} %`"),
             false => String::new(),

@@ -165,7 +165,7 @@ impl<'a> Fields<'a> {
     pub fn refuse(&self, field: Field, remedy: impl std::fmt::Display) -> FieldError {
         let value = match self.values[field as usize] {
             Value::Empty => "missing".into(),
-            Value::Number(number) => number.to_string(),
+            Value::Number(number) => error::spelt(number),
             Value::Text(text) if text.len() < 30 && text.parse::<f64>().is_ok() => text.into(),
             Value::Text(text) => excerpt(text),
         };

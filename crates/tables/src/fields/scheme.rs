@@ -1,5 +1,6 @@
 //! Assembles a lecture scheme and its grid.
 
+use thetagrid_pricing::Preconditioner;
 use thetagrid_pricing::scheme::{Form, Method, Options, Scheme, Start, ThetaScheme};
 
 use super::{Field, FieldError, Fields};
@@ -51,6 +52,9 @@ impl Fields<'_> {
     fn solver(&self) -> Result<Options, FieldError> {
         let methods: Vec<_> = Method::ALL.iter().map(|&method| (method.name(), method)).collect();
         let mut options = Options::from(self.word(Field::Solver, &methods)?.unwrap_or_default());
+        let kinds: Vec<_> = Preconditioner::ALL.iter().map(|&kind| (kind.name(), kind)).collect();
+        let kind = self.word(Field::Preconditioner, &kinds)?;
+        options = kind.into_iter().fold(options, Options::with_preconditioner);
         options = self.number(Field::Omega)?.into_iter().fold(options, Options::with_omega);
         Ok(self.size(Field::Sweeps)?.into_iter().fold(options, Options::with_sweeps))
     }

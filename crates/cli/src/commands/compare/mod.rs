@@ -6,7 +6,7 @@ mod table;
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use thetagrid_solvers::{Error, Method, Options, Solver};
 use thetagrid_studies::compare::{Comparison, LinearSystem, March, residual_chart, sweep_chart};
 use thetagrid_tables::{Field, Purpose};
@@ -19,12 +19,16 @@ use rounds::{Subject, SweepFlags};
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid compare --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% --form heat
-  thetagrid compare --type call --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% --sweep size --plot time.svg
-  thetagrid compare --type put --spot 10 --strike 10 --expiry 0.25 --rate 10% --heston-v0 0.0625 \\
-      --heston-kappa 5 --heston-theta 0.16 --heston-xi 0.9 --heston-rho 0.1 --sweep size
+  thetagrid compare --type put --exercise american --spot 100 --strike 100 \\
+      --expiry 1 --rate 5% --vol 20% --form heat
+  thetagrid compare --type call --spot 100 --strike 100 --expiry 1 --rate 5% \\
+      --vol 20% --sweep size --plot time.svg
+  thetagrid compare --type put --spot 10 --strike 10 --expiry 0.25 --rate 10% \\
+      --heston-v0 0.0625 --heston-kappa 5 --heston-theta 0.16 --heston-xi 0.9 \\
+      --heston-rho 0.1 --sweep size
   thetagrid compare --matrix A.mtx --plot residuals.svg
-  thetagrid compare --matrix A.mtx --solver sor --sweep omega --values 1.5:0.05:1.95
+  thetagrid compare --matrix A.mtx --solver sor --sweep omega \\
+      --values 1.5:0.05:1.95
 
 A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
 
@@ -32,6 +36,8 @@ A solver that fails is a finding: the exit status is 0 if any solver succeeded."
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]
+#[command(mut_arg("exercise", |flag| flag.help("european (the default), american, or under Heston bermudan")))]
+#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), cash or asset")))]
 pub(crate) struct Compare {
     /// Compare on this Matrix Market file, in place of a contract; - is standard input
     #[arg(long, value_name = "A.mtx", help_heading = "Matrix")]
@@ -41,9 +47,9 @@ pub(crate) struct Compare {
     rhs: Option<PathBuf>,
     #[command(flatten)]
     fields: FieldFlags<Self>,
-    /// The solvers to compare, separated by commas [default: every one that applies]
+    /// The solvers to compare, separated by commas; adi is for Heston [default: every one that applies]
     #[arg(long, alias = "solvers", value_name = "NAMES", value_delimiter = ',', value_parser = contestants(), ignore_case = true, help_heading = "Solver")]
-    solver: Vec<Method>,
+    solver: Vec<Named>,
     #[command(flatten)]
     settings: SettingFlags,
     /// Runs of each solver, of which the median time is shown [default: 7, or fewer if slow]
@@ -57,12 +63,17 @@ pub(crate) struct Compare {
     plot: PlotFlag,
 }
 
-/// The solvers' names. Under Heston `auto` is ADI, and may be called that.
-fn contestants() -> impl TypedValueParser<Value = Method> {
-    let names = Method::ALL.iter().map(|&method| {
-        PossibleValue::new(method.name()).aliases((method == Method::Auto).then_some("adi"))
-    });
-    PossibleValuesParser::new(names).map(|name| name.parse().unwrap_or(Method::Auto))
+/// A name given to `--solver`.
+#[derive(Clone, Copy)]
+enum Named {
+    Solver(Method),
+    /// What `auto` is under Heston.
+    Adi,
+}
+
+fn contestants() -> impl TypedValueParser<Value = Named> {
+    let names = Method::ALL.iter().map(|method| method.name()).chain(["adi"]);
+    PossibleValuesParser::new(names).map(|name| name.parse().map_or(Named::Adi, Named::Solver))
 }
 
 impl Job for Compare {
@@ -70,10 +81,14 @@ impl Job for Compare {
 
     fn takes(field: Field) -> bool {
         use Field::*;
-        (super::scheme::Scheme::takes(field)
+        field.serves(Self::PURPOSE)
+            && !matches!(field, Solver | Omega | Sweeps | Preconditioner | Richardson | Tol)
+    }
+
+    fn lists(field: Field) -> bool {
+        super::scheme::Scheme::lists(field)
             || field.name().starts_with("heston")
-            || field == ExerciseTimes)
-            && !matches!(field, Solver | Omega | Sweeps | Richardson)
+            || field == Field::ExerciseTimes
     }
 }
 
@@ -116,14 +131,18 @@ impl Compare {
         let fields = self.fields.fields();
         match (&self.matrix, Field::ALL.iter().find(|&&field| fields.is_filled(field))) {
             (Some(matrix), None) => {
-let system = read_system(matrix, self.rhs.as_deref())?;
-warn_if_singular(&system, self.settings.over(Comparison::default_options()));
-Ok(Subject::System(system.into()))
-}
-            (Some(_), Some(&field)) => {
-                Err(fields.refuse(field, "it describes a contract, and --matrix takes the place of one").into())
+                let system = read_system(matrix, self.rhs.as_deref())?;
+                warn_if_singular(&system, self.settings.over(Comparison::default_options()));
+                Ok(Subject::System(system.into()))
             }
-            (None, None) => Err("give --matrix A.mtx, or a contract: --type, --spot, --strike, --expiry, --rate and --vol".into()),
+            (Some(_), Some(&field)) => {
+                let remedy = "it describes a contract, and --matrix takes the place of one";
+                Err(fields.refuse(field, remedy).into())
+            }
+            (None, None) => {
+                let contract = "--type, --spot, --strike, --expiry, --rate and --vol";
+                Err(format!("give --matrix A.mtx, or a contract: {contract}").into())
+            }
             (None, Some(_)) => {
                 let request = fields.request()?;
                 if request.market().heston().is_some() {
@@ -138,7 +157,12 @@ Ok(Subject::System(system.into()))
 
     fn comparison(&self, subject: &Subject, omega: Option<f64>) -> Result<Comparison, Fatal> {
         let mut options = self.settings.over(Comparison::default_options());
-        let mut methods = self.solver.clone();
+        let method = |&named: &Named| match (named, subject) {
+            (Named::Solver(method), _) => Ok(method),
+            (Named::Adi, Subject::Heston { .. }) => Ok(Method::Auto),
+            (Named::Adi, _) => Err("--solver adi is for a Heston contract; name another solver"),
+        };
+        let mut methods = self.solver.iter().map(method).collect::<Result<Vec<_>, _>>()?;
         if let Some(omega) = omega {
             if options.omega().is_some() {
                 return Err("--sweep omega takes its values from --values, not --omega".into());

@@ -108,7 +108,7 @@ impl SweepFlags {
         }
         let at = |value| {
             round(&subject, sweep, value)
-                .map_err(|cause| format!("--sweep {} at {value}: {cause}", sweep.name()).into())
+                .map_err(|cause| format!("--sweep {} at {value:?}: {cause}", sweep.name()).into())
         };
         values.into_iter().map(at).collect()
     }

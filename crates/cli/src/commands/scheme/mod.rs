@@ -5,7 +5,7 @@ mod exports;
 mod run;
 
 use rayon::prelude::*;
-use thetagrid_pricing::scheme::{SchemeError, Solution};
+use thetagrid_pricing::scheme::{Method, SchemeError, Solution};
 use thetagrid_studies::plot::{Chart, Figure};
 use thetagrid_studies::views::Views;
 use thetagrid_tables::{Field, Purpose};
@@ -19,19 +19,27 @@ use run::{Answer, COLUMNS, Run, computed};
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid scheme --type call --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% \\
-      --form log-price --theta 0 --time-steps 1000 --space-steps 1000 --export-matrix A.mtx
-  thetagrid scheme --type put --exercise american --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% \\
-      --form heat --solver psor --omega 1.5 --sweeps 10 --start lecture --plot put.png --view surface
-  thetagrid scheme --type call --spot 100 --strike 100 --expiry 1 --rate 5% --vol 20% \\
-      --theta 0.5 --rannacher --convergence --plot order.svg
+  thetagrid scheme --type call --spot 100 --strike 100 --expiry 1 --rate 5% \\
+      --vol 20% --form log-price --theta 0 --time-steps 1000 \\
+      --space-steps 1000 --export-matrix A.mtx
+  thetagrid scheme --type put --exercise american --spot 100 --strike 100 \\
+      --expiry 1 --rate 5% --vol 20% --form heat --solver psor --omega 1.5 \\
+      --sweeps 10 --start lecture --plot put.png --view surface
+  thetagrid scheme --type call --spot 100 --strike 100 --expiry 1 --rate 5% \\
+      --vol 20% --theta 0.5 --rannacher --convergence --plot order.svg
   thetagrid scheme runs.csv -o prices.csv
 
-Limits: 2,000,000 space steps, 1e10 node updates (nodes x time steps x sweeps), 2e7 values in a surface.";
+Limits: 2,000,000 space steps, 1e10 node updates (nodes x time steps x sweeps), 2e7 values in a \
+surface.";
 
 /// Run a lecture scheme on exactly the grid asked for
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("exercise", |flag| flag.help("european (the default) or american")))]
+#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), cash or asset")))]
+#[command(mut_arg("rate", |flag| flag.help("The risk-free rate, 0.05 or 5%")))]
+#[command(mut_arg("vol", |flag| flag.help("The volatility, 0.2 or 20%")))]
+#[command(mut_arg("solver", |flag| flag.help(solver_help())))]
 pub(crate) struct Scheme {
     #[command(flatten)]
     book: BookFlags<Self>,
@@ -48,6 +56,11 @@ pub(crate) struct Scheme {
     view: Option<View>,
 }
 
+fn solver_help() -> String {
+    let names: Vec<_> = Method::ALL.iter().map(|method| method.name()).collect();
+    format!("The solver for each time step [default: auto] [possible values: {}]", names.join(", "))
+}
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum View {
     Curve,
@@ -60,12 +73,11 @@ enum View {
 impl Job for Scheme {
     const PURPOSE: Purpose = Purpose::Scheme;
 
-    fn takes(field: Field) -> bool {
+    fn lists(field: Field) -> bool {
         use Field::*;
-        let is_beyond_a_scheme = matches!(field, Tol | Dividends | DividendModel | ExerciseTimes)
-            || matches!(field, Fixings | Monitoring)
-            || field.name().starts_with("heston");
-        field.serves(Self::PURPOSE) && !is_beyond_a_scheme
+        !matches!(field, Tol | Dividends | DividendModel | ExerciseTimes | Fixings | Monitoring)
+            && field != Knock
+            && !field.name().starts_with("heston")
     }
 }
 

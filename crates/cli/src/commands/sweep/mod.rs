@@ -20,9 +20,10 @@ const MAX_ROWS: usize = 100_000_000;
 
 const EXAMPLES: &str = "\
 Examples:
-  thetagrid sweep --type put --exercise american --spot 100 --strikes 50:0.5:150 \\
-      --expiries 0.25,0.5,1 --rate 5% --vol 20%
-  thetagrid sweep --type call --spot 100 --smile smile.csv --expiries 6m --rate 5% --plot prices.png";
+  thetagrid sweep --type put --exercise american --spot 100 \\
+      --strikes 50:0.5:150 --expiries 0.25,0.5,1 --rate 5% --vol 20%
+  thetagrid sweep --type call --spot 100 --smile smile.csv --expiries 6m \\
+      --rate 5% --plot prices.png";
 
 /// Price a range of strikes at each of some expiries, at a flat vol or on a smile
 #[derive(clap::Args)]
