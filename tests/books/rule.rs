@@ -109,7 +109,7 @@ fn extreme() {
 
 #[test]
 fn dividends() {
-    assert_holds(&prices("dividends"), 60_000);
+    assert_holds(&prices("dividends"), 77_000);
 }
 
 #[test]

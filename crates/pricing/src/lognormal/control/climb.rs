@@ -1,6 +1,7 @@
 //! The solves of one rung of the ladder: each scenario in turn, a knock-in after its underlying.
 
 use crate::lognormal::layout::plan::{Brief, Plan};
+use crate::lognormal::layout::stage::Stage;
 use crate::lognormal::restate::claim::{Claim, Corridor};
 use crate::lognormal::restate::scenario::Scenario;
 use crate::lognormal::solve::descent::Descent;
@@ -70,6 +71,24 @@ impl Climb {
         } else {
             0.0
         }
+    }
+
+    /// The irregular error in `u` that the exercise boundary leaves in later intervals, where today's
+    /// solution no longer shows it: a small share of `J h^2`, with `J` at its largest.
+    pub(crate) fn later_jitter(&self) -> f64 {
+        let claim = self.claim();
+        let jitter = |stage: &Stage| {
+            let coefficients = claim.intervals[stage.interval].coefficients;
+            let jump = coefficients.exercise_gain(claim.payoff).at_exp(0.8).max(0.0)
+                / coefficients.diffusion;
+            let spacing = stage.mesh(self.refinement).spacing;
+            // A layer too thin for a moving mesh to see was found to be negligible.
+            let is_seen = coefficients.drift() * spacing < coefficients.diffusion;
+            if is_seen { jump * spacing * spacing } else { 0.0 }
+        };
+        let later = self.plan.stages.iter().filter(|stage| stage.obstacle && stage.interval > 0);
+        let out_of_the_money = (claim.position(claim.spot) / claim.deviation).max(0.0);
+        0.003 * later.map(jitter).fold(0.0, f64::max) * (-out_of_the_money * out_of_the_money).exp()
     }
 
     pub(crate) fn is_resolved(&self) -> bool {

@@ -215,6 +215,9 @@ impl Task for Box<Job<'_>> {
         if index == 0 && scenario.claim.knocks_in() {
             self.rungs[RUNGS - 1].jitter += scenario.unit(spot) * self.climb.feed_jitter();
         }
+        if index == 0 && scenario.claim.intervals.len() > 1 {
+            self.rungs[RUNGS - 1].jitter += scenario.unit(spot) * self.climb.later_jitter();
+        }
         let mut focus = None;
         if let Some(front) = profile.front_near(y).filter(|_| index == 0) {
             let (view, jitter) =

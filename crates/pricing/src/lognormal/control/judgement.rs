@@ -86,8 +86,7 @@ impl Ladder {
             (false, _) => (1e6, 0.5),
             (true, 1) if goal.greeks || exercise::may_be_island(claim) => (1.5e4, 0.6),
             (true, 1) => (6e4, 0.6),
-            // Among dates, a spot in the money always needs several rungs more.
-            (true, _) if claim.position(claim.spot) < -0.3 * claim.deviation => (2e4, 0.6),
+
             (true, _) => (1.2e5, 0.6),
         };
         // Greeks are wanted to the same accuracy whatever the tolerance of the price.
@@ -157,7 +156,7 @@ impl Ladder {
             return latest;
         }
         // The error cannot be expected to have fallen by more than this since the rung before.
-        let remembered = extrapolated(1).error * if is_rough { 0.45 } else { 0.2 };
+        let remembered = extrapolated(1).error * if is_rough { 0.38 } else { 0.2 };
         if remembered > latest.error { Estimate { error: remembered, ..latest } } else { latest }
     }
 }
