@@ -1,6 +1,6 @@
 //! Heston's model on a grid in the spot and the variance.
 //!
-//! [`Pricer`](crate::Pricer) prices under it to a tolerance, once the market
+//! [`Pricer`] prices under it to a tolerance, once the market
 //! [has the model](crate::Market::with_heston). [`Grid`] runs one grid of a given size, to compare
 //! solvers on.
 
