@@ -56,8 +56,8 @@ impl Pricer {
         Self { solver: self.solver.with_method(solver), ..self }
     }
 
-    /// Preconditions the Krylov method named by [`with_solver`](Self::with_solver) under Heston,
-    /// in place of ILU(0). Any other solver or model refuses a preconditioner.
+    /// Preconditions the Krylov method named by [`with_solver`](Self::with_solver). The default is
+    /// ILU(0) under Heston, and otherwise none. Any other solver refuses a preconditioner.
     #[must_use]
     pub fn with_preconditioner(self, preconditioner: Preconditioner) -> Self {
         Self { solver: self.solver.with_preconditioner(preconditioner), ..self }
@@ -163,20 +163,17 @@ impl Pricer {
 
     /// Checks the request, and that this pricer's settings can be honoured.
     fn validate(&self, request: &Request) -> Result<(), PricingError> {
-        let Some(kind) = self.solver.preconditioner().filter(|&it| it != Preconditioner::None)
-        else {
-            return validate(request);
-        };
-        let remedy = match request.market.heston() {
-            _ if !self.solver.method().is_krylov() => "it needs solver cg, bicgstab or gmres",
-            None => "the pricer takes one only under Heston; leave it out, or use `scheme`",
-            Some(_) => return validate(request),
-        };
-        Err(PricingError::invalid("preconditioner", format_args!("{kind}"), remedy))
+        if let Some(kind) = self.solver.preconditioner().filter(|&it| it != Preconditioner::None)
+            && !self.solver.method().is_krylov()
+        {
+            let remedy = "it needs solver cg, bicgstab or gmres";
+            return Err(PricingError::invalid("preconditioner", format_args!("{kind}"), remedy));
+        }
+        validate(request)
     }
 
     fn engine(&self) -> Engine {
-        Engine::new(self.solver.method())
+        Engine::new(self.solver)
     }
 
     /// Finds the flat vol at which each vanilla is worth its quote, to the request's tolerance in

@@ -14,17 +14,19 @@ fn ilu0_is_exact_on_a_schemes_tridiagonal_matrix() {
 }
 
 #[test]
-fn a_preconditioner_changes_only_the_last_digits_of_a_heston_price() {
-    let line = format!("price {PUT} {HESTON} --tol 0.1 --solver GMRES --preconditioner");
-    let [jacobi, ilu0] =
-        ["jacobi", "ilu0"].map(|kind| number(&run(&format!("{line} {kind}")).rows(0)[0], "price"));
-    assert_near(jacobi, ilu0, 1e-7);
-    assert_ne!(jacobi, ilu0);
+fn a_preconditioner_changes_only_the_last_digits_of_a_price() {
+    for model in ["--vol 20%", HESTON] {
+        let line = format!("price {PUT} {model} --tol 0.1 --solver GMRES --preconditioner");
+        let [jacobi, ilu0] = ["jacobi", "ilu0"]
+            .map(|kind| number(&run(&format!("{line} {kind}")).rows(0)[0], "price"));
+        assert_near(jacobi, ilu0, 1e-7);
+        assert_ne!(jacobi, ilu0, "{model}");
+    }
 }
 
 #[test]
 fn a_preconditioner_that_cannot_be_used_is_refused() {
-    for line in ["price", "sweep", "boundary", "price --solver gmres", "scheme --solver sor"] {
+    for line in ["price", "sweep", "boundary", "price --solver thomas", "scheme --solver sor"] {
         let rows = run(&format!("{line} {PUT} --vol 20% --preconditioner ilu0")).rows(1);
         assert!(rows[0]["status"].starts_with("preconditioner"), "{line}: {rows:?}");
     }
