@@ -94,13 +94,17 @@ fn sweep_against_singles(case: &Case, strikes: &[f64], greeks: bool) {
 
 #[test]
 fn a_sweep_agrees_with_its_contracts_priced_one_by_one() {
+    // A few strikes are priced alone anyway, so these are enough to share a solve.
     for case in draws(34, 6, |draw| draw.vanilla().american()) {
         for width in [0.01, 1.5, 8.0] {
-            sweep_against_singles(&case, &strikes(&case, width, 11), false);
+            sweep_against_singles(&case, &strikes(&case, width, 41), false);
         }
     }
     for case in draws(35, 25, |draw| Case { tol: 1e-3, ..draw.contract() }) {
         sweep_against_singles(&case, &strikes(&case, 3.0, 7), false);
+        if case.dividends.is_empty() {
+            sweep_against_singles(&case, &strikes(&case, 3.0, 33), false);
+        }
     }
 }
 
@@ -108,9 +112,10 @@ fn a_sweep_agrees_with_its_contracts_priced_one_by_one() {
 fn a_sweep_has_the_greeks_of_its_contracts_priced_one_by_one() {
     let mut cases = vec![put().american(), Case { carry: flat(0.08), ..call().american() }];
     cases.extend(draws(36, 8, |draw| Case { tol: 1e-3, ..draw.contract() }));
-    for case in cases {
+    for (index, case) in cases.into_iter().enumerate() {
         for width in [0.1, 2.5] {
-            sweep_against_singles(&case, &strikes(&case, width, 6), true);
+            let count = if index < 2 { 33 } else { 6 };
+            sweep_against_singles(&case, &strikes(&case, width, count), true);
         }
     }
 }

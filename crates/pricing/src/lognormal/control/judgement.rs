@@ -45,8 +45,12 @@ pub(crate) struct Judgement {
 
 impl Ladder {
     pub(crate) fn new(claim: &Claim, plan: &Plan, goal: &Goal) -> Self {
-        // A knock-in's edges are read off another mesh, which is as irregular as an exercise boundary.
-        let rough = plan.stages.iter().any(|stage| stage.obstacle) || claim.knocks_in();
+        // As irregular as an exercise boundary are a knock-in's edges, read off another mesh, and
+        // the kink that a dividend leaves beside a barrier.
+        let has_dividends = || claim.intervals.iter().any(|part| part.date.pays_dividend());
+        let rough = plan.stages.iter().any(|stage| stage.obstacle)
+            || claim.knocks_in()
+            || claim.corridor.is_some() && has_dividends();
         let (stage, coefficients) = (&plan.stages[0], claim.intervals[0].coefficients);
         let is_vanilla = plan.stages.len() == 1 && claim.corridor.is_none() && !claim.is_digital();
         let rates = coefficients.discount.abs().max(coefficients.carry.abs()) * stage.duration();
