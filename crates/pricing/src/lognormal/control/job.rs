@@ -18,7 +18,8 @@ use crate::lognormal::solve::schedule::Task;
 use crate::pricer::Outcome;
 use crate::{Observation, Payoff, Request, Valuation};
 
-/// Greeks that have not settled on a grid of this cost are as good as they will get.
+/// Greeks that have not settled on a grid of this cost, or twice it beside the exercise boundary,
+/// are left as they are.
 const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
 
 /// From this cost of an early rung, it is worth asking whether the limit of zero vol would do.
@@ -165,8 +166,8 @@ impl<'a> Job<'a> {
                 truncation,
             );
             let enough = if judgement.error <= self.goal.tolerance {
-                judgement.greeks_settled
-                    || self.next_cost() > MOST_COST_FOR_GREEKS.min(self.most_cost)
+                let allowed = if self.brief.focus.is_some() { 2 } else { 1 } * MOST_COST_FOR_GREEKS;
+                judgement.greeks_settled || self.next_cost() > allowed.min(self.most_cost)
             } else {
                 self.next_cost() > self.most_cost
                     || !judgement.error.is_finite()
