@@ -60,7 +60,7 @@ def run_peer(rows: Sequence[Row], scheme: Scheme, rounds: int) -> PeerRun:
 
 def cheapest(rows: Sequence[Row], runs: Sequence[PeerRun], tolerance: float) -> PeerRun:
     passing = [run for run in runs if run.accuracy.holds(tolerance, REFERENCE_ERROR)]
-    finalists = sorted(passing, key=lambda run: run.mean_seconds)[:2]
+    finalists = sorted(passing, key=lambda run: run.mean_seconds)[:4]
     timed = [run_peer(rows, run.scheme, ROUNDS) for run in finalists]
     return min(timed, key=lambda run: run.mean_seconds)
 
