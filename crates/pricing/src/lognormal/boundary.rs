@@ -2,7 +2,7 @@
 
 use super::layout::plan::{Brief, Plan};
 use super::restate::claim::Claim;
-use super::restate::coefficients::LEAST_DEVIATION;
+use super::restate::coefficients::SMALL_DEVIATION;
 use super::restate::scenario::Scenario;
 use super::solve::descent::Descent;
 use super::solve::period::{Period, Shape};
@@ -50,7 +50,7 @@ pub(crate) fn exercise_boundary(
         whole_life: true,
         focus: None,
     };
-    let plan = (claim.deviation >= 100.0 * LEAST_DEVIATION).then(|| Plan::new(&claim, &brief));
+    let plan = (claim.deviation >= SMALL_DEVIATION).then(|| Plan::new(&claim, &brief));
     let Some(plan) = plan.filter(|plan| plan.resolved && plan.cost(2) <= engine.most_work()) else {
         return refuse("a vol or an expiry of zero, or nearly", "give larger ones");
     };

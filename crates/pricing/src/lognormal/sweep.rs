@@ -8,7 +8,7 @@ use super::control::climb::Climb;
 use super::control::goal::Goal;
 use super::control::judgement::{Ladder, RUNGS};
 use super::control::rung::Rung;
-use super::restate::coefficients::LEAST_DEVIATION;
+use super::restate::coefficients::SMALL_DEVIATION;
 use super::restate::scenario::Scenario;
 use super::solve::period::{Period, Shape};
 use super::solve::schedule::{Engine, Task};
@@ -69,7 +69,7 @@ impl<'a> Sweep<'a> {
             claim.intervals.iter().any(|interval| interval.date.cash + interval.escrow > 0.0);
         if pays_cash
             || claim.corridor.is_some()
-            || claim.deviation < 100.0 * LEAST_DEVIATION
+            || claim.deviation < SMALL_DEVIATION
             || claim.size == 0.0
         {
             return None;

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::judgement::{Ladder, RUNGS};
 use crate::lognormal::layout::plan::{Brief, Plan};
 use crate::lognormal::restate::asian;
-use crate::lognormal::restate::coefficients::LEAST_DEVIATION;
+use crate::lognormal::restate::coefficients::{LEAST_DEVIATION, SMALL_DEVIATION};
 use crate::lognormal::restate::deterministic;
 use crate::lognormal::solve::period::{Period, Shape};
 use crate::lognormal::values::piecewise::Workspace;
@@ -65,7 +65,7 @@ impl<'a> Job<'a> {
             rung.enter(0, scenario, quote);
             return answer(rung.valuation(0.0, greeks, 0).within(tolerance));
         }
-        if claim.deviation < 100.0 * LEAST_DEVIATION {
+        if claim.deviation < SMALL_DEVIATION {
             let limit = without_vol(&scenarios).within(tolerance);
             if limit.is_ok() || claim.deviation < LEAST_DEVIATION {
                 return answer(limit);

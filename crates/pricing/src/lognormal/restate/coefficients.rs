@@ -6,6 +6,9 @@ use crate::OptionType;
 /// Below this standard deviation of `y`, an interval's mesh would be lost in rounding.
 pub(crate) const LEAST_DEVIATION: f64 = 1e-9;
 
+/// Below this deviation, the limit of zero vol is tried before any grid.
+pub(crate) const SMALL_DEVIATION: f64 = 100.0 * LEAST_DEVIATION;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Coefficients {
     pub(crate) diffusion: f64,
