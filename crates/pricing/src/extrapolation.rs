@@ -78,6 +78,16 @@ pub(crate) fn finest([coarse, middle, fine]: [f64; 3]) -> Estimate {
     Estimate { value: fine, error: changes.into_iter().map(f64::abs).fold(0.0, f64::max) }
 }
 
+/// For values whose second-order term and jitter are of like size: most of the last correction is
+/// made, and about as much is doubted. The one before guards against two grids agreeing by chance.
+pub(crate) fn hedged(refinements: [usize; 3], values: [f64; 3]) -> Estimate {
+    let [earlier, later] = [0, 1].map(|first| {
+        from_pair([refinements[first], refinements[first + 1]], [values[first], values[first + 1]])
+            .1
+    });
+    Estimate { value: values[2] + 0.6 * later, error: (0.7 * later.abs()).max(0.3 * earlier.abs()) }
+}
+
 /// The value that two grids extrapolate to, and the correction that this makes to the finer one's.
 pub(crate) fn from_pair(refinements: [usize; 2], [coarse, fine]: [f64; 2]) -> (f64, f64) {
     let [coarser, finer] = refinements.map(|m| (m * m) as f64);

@@ -59,7 +59,7 @@ pub(crate) fn exercise_boundary(
         refinement /= 2;
     }
     let mut survey = Survey { claim, plan, descent: Descent::default(), failure: None };
-    survey.descent.restart(refinement, Some(Subject::ExerciseRegion));
+    survey.descent.restart(refinement, 1.0, Some(Subject::ExerciseRegion));
     let Survey { claim, descent, failure, .. } = engine.run_one(survey);
     failure.map_or_else(|| Ok(regions(&claim, &descent.trace.watches)), |error| Err(error.into()))
 }

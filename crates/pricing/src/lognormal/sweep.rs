@@ -143,7 +143,7 @@ impl<'a> Sweep<'a> {
             (greeks.theta, greeks.vega, greeks.rho) =
                 (factor * greeks.theta, factor * greeks.vega, factor * greeks.rho);
         }
-        valuation.within(self.goal.tolerance).ok().filter(|_| judgement.greeks_settled)
+        valuation.within(self.goal.tolerance).ok().filter(|_| judgement.greeks_settled())
     }
 
     /// Whether the next rung would cost less than the strikes that it might serve.
@@ -166,10 +166,9 @@ impl Task for Sweep<'_> {
     }
 
     fn end(&mut self, period: &mut Period) {
-        let Some(index) = self.climb.end(period) else { return };
-        let (slice, profile) = self.climb.solution(index);
+        let Some((_, profile)) = self.climb.end(period) else { return };
         let finest = self.rungs.len() - 1;
-        self.rungs[finest].push((slice.clone(), profile));
+        self.rungs[finest].push((self.climb.solution().clone(), profile));
         if self.climb.shape().is_some() {
             return;
         }

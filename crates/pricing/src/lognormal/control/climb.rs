@@ -1,5 +1,6 @@
 //! The solves of one rung of the ladder: each scenario in turn, a knock-in after its underlying.
 
+use super::tracking::Tracking;
 use crate::lognormal::layout::plan::{Brief, Plan};
 use crate::lognormal::layout::stage::Stage;
 use crate::lognormal::restate::claim::{Claim, Corridor};
@@ -18,6 +19,7 @@ pub(crate) struct Climb {
     /// For a knock-in, the option that it becomes in each scenario, and their plan.
     underlying: Option<Box<(Vec<Claim>, Plan)>>,
     descent: Descent,
+    tracking: Tracking,
     refinement: usize,
     /// The scenario being solved, and whether it is the underlying's turn.
     turn: (usize, bool),
@@ -40,6 +42,7 @@ impl Climb {
             plan,
             underlying,
             descent: Descent::default(),
+            tracking: Tracking::default(),
             refinement: 1,
             turn,
             work: 0,
@@ -108,8 +111,8 @@ impl Climb {
     fn take_turn(&mut self, scenario: usize, underlying: bool) {
         self.turn = (scenario, underlying);
         let corridor = self.scenarios[0].claim.corridor.filter(|_| underlying);
-        self.descent
-            .restart(self.refinement, corridor.map(|corridor| Subject::Values(corridor.levels)));
+        let subject = corridor.map(|corridor| Subject::Values(corridor.levels));
+        self.descent.restart(self.refinement, self.tracking.scale(scenario), subject);
     }
 
     /// The claim and the plan whose turn it is, with the descent that is solving them.
@@ -134,9 +137,9 @@ impl Climb {
         self.work += ((period.shape.cells + 1) * period.shape.steps) as u64;
     }
 
-    /// Takes back a period. If that brings a scenario to today, says which; its solution can then
-    /// be read, until it is [released](Self::release).
-    pub(crate) fn end(&mut self, period: &mut Period) -> Option<usize> {
+    /// Takes back a period. If that brings a scenario to today, says which, with its exercise
+    /// region. Its [solution](Self::solution) can then be read, until it is [released](Self::release).
+    pub(crate) fn end(&mut self, period: &mut Period) -> Option<(usize, Profile)> {
         let (claim, plan, descent) = self.current();
         descent.end(claim, plan, period);
         if descent.shape(plan).is_some() {
@@ -147,8 +150,14 @@ impl Climb {
             self.take_turn(scenario, false);
             return None;
         }
+        let claim = &self.scenarios[scenario].claim;
+        let mut profile = Profile::default();
+        if self.plan.stages.last().is_some_and(|stage| stage.obstacle) {
+            profile = Profile::with_exercise(claim, &self.descent.slice, 0.0);
+            self.tracking.note(scenario, claim, profile.front_near(0.0));
+        }
         self.take_turn(scenario + 1, self.underlying.is_some());
-        Some(scenario)
+        Some((scenario, profile))
     }
 
     pub(crate) fn release(&mut self, period: &mut Period) {
@@ -156,17 +165,7 @@ impl Climb {
     }
 
     /// Today's solution in the scenario that has just ended.
-    pub(crate) fn solution(&self, scenario: usize) -> (&Slice, Profile) {
-        let slice = &self.descent.slice;
-        let constrained = self.plan.stages.last().is_some_and(|stage| stage.obstacle);
-        let claim = &self.scenarios[scenario].claim;
-        (
-            slice,
-            if constrained {
-                Profile::with_exercise(claim, slice, 0.0)
-            } else {
-                Profile::default()
-            },
-        )
+    pub(crate) fn solution(&self) -> &Slice {
+        &self.descent.slice
     }
 }

@@ -167,7 +167,7 @@ impl<'a> Job<'a> {
             );
             let enough = if judgement.error <= self.goal.tolerance {
                 let allowed = if self.brief.focus.is_some() { 2 } else { 1 } * MOST_COST_FOR_GREEKS;
-                judgement.greeks_settled || self.next_cost() > allowed.min(self.most_cost)
+                judgement.greeks_settled() || self.next_cost() > allowed.min(self.most_cost)
             } else {
                 self.next_cost() > self.most_cost
                     || !judgement.error.is_finite()
@@ -178,6 +178,11 @@ impl<'a> Job<'a> {
                 let valuation =
                     judgement.best.valuation(judgement.error, self.goal.greeks, self.climb.work);
                 return self.finish(valuation.within(self.goal.tolerance));
+            }
+            if self.goal.greeks && self.ladder.is_tracked && judgement.nudges_settled() {
+                // Finer rungs solve the first scenario alone, and inherit vega and rho.
+                self.climb.scenarios.truncate(1);
+                self.rungs.iter_mut().for_each(|rung| rung.inherit_nudges(&judgement.best));
             }
         }
         self.rungs.copy_within(1.., 0);
@@ -207,8 +212,8 @@ impl Task for Box<Job<'_>> {
     }
 
     fn end(&mut self, period: &mut Period) {
-        let Some(index) = self.climb.end(period) else { return };
-        let (slice, profile) = self.climb.solution(index);
+        let Some((index, profile)) = self.climb.end(period) else { return };
+        let slice = self.climb.solution();
         let scenario = &self.climb.scenarios[index];
         let spot = scenario.claim.spot;
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };

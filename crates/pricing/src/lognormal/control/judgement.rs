@@ -6,7 +6,9 @@
 
 use super::goal::{Goal, ROUNDING};
 use super::rung::Rung;
-use crate::extrapolation::{Estimate, Extrapolation, Regularity, finest, from_pair, refinement};
+use crate::extrapolation::{
+    Estimate, Extrapolation, Regularity, finest, from_pair, hedged, refinement,
+};
 use crate::lognormal::layout::exercise;
 use crate::lognormal::layout::plan::Plan;
 use crate::lognormal::restate::claim::Claim;
@@ -21,6 +23,9 @@ const HIGHEST_START: u32 = 5;
 pub(crate) struct Ladder {
     regularity: Regularity,
     evidence: Evidence,
+    /// Whether the exercise boundary has one shape throughout, so that [tracking](super::tracking)
+    /// leaves the greeks little jitter.
+    pub(crate) is_tracked: bool,
 }
 
 /// How much it takes for a price to be believed.
@@ -39,8 +44,19 @@ enum Evidence {
 pub(crate) struct Judgement {
     pub(crate) best: Rung,
     pub(crate) error: f64,
-    /// Whether the greeks, if they are wanted, have stopped changing.
-    pub(crate) greeks_settled: bool,
+    /// Whether each greek, if they are wanted, has stopped changing.
+    settled: [bool; 5],
+}
+
+impl Judgement {
+    pub(crate) fn greeks_settled(&self) -> bool {
+        self.settled == [true; 5]
+    }
+
+    /// Whether vega and rho, which alone need the nudged scenarios, have.
+    pub(crate) fn nudges_settled(&self) -> bool {
+        self.settled[3..] == [true; 2]
+    }
 }
 
 impl Ladder {
@@ -62,7 +78,9 @@ impl Ladder {
             let coarseness = (stage.mesh(1).spacing / (0.6 * claim.deviation)).max(1.0).powi(4);
             Evidence::Two(claim.deviation * if rough { 1e-3 } else { 5e-4 * coarseness })
         };
-        Self { regularity: if rough { Regularity::Rough } else { Regularity::Smooth }, evidence }
+        let regularity = if rough { Regularity::Rough } else { Regularity::Smooth };
+        let is_tracked = rough && claim.intervals.len() == 1 && !exercise::may_be_island(claim);
+        Self { regularity, evidence, is_tracked }
     }
 
     /// The fewest rungs on which to judge, and the most that are of use.
@@ -130,13 +148,14 @@ impl Ladder {
             _ => self.estimate(rungs, level, 0),
         };
         let error = price.error + rungs[rungs.len() - 1].jitter + truncation + ROUNDING * goal.size;
-        let mut judgement = Judgement { best: Rung::default(), error, greeks_settled: true };
+        let mut judgement = Judgement { best: Rung::default(), error, settled: [true; 5] };
         judgement.best.values[0] = price.value;
         if goal.greeks {
             for (index, (relative, absolute)) in (1..).zip(goal.greek_allowances()) {
                 let greek = self.estimate(rungs, level, index);
                 judgement.best.values[index] = greek.value;
-                judgement.greeks_settled &= greek.error <= relative * greek.value.abs() + absolute;
+                judgement.settled[index - 1] =
+                    greek.error <= relative * greek.value.abs() + absolute;
             }
         }
         judgement
@@ -146,12 +165,16 @@ impl Ladder {
     fn estimate(self, rungs: &[Rung], level: u32, index: usize) -> Estimate {
         let values =
             |back: usize| [3, 2, 1].map(|step| rungs[rungs.len() - back - step].values[index]);
-        let extrapolated = |back: usize| {
-            let refinements = [2, 1, 0].map(|step| refinement(level - back as u32 - step));
-            Extrapolation::new(refinements, self.regularity).estimate(values(back))
-        };
+        let refinements =
+            |back: usize| [2, 1, 0].map(|step| refinement(level - back as u32 - step));
+        let extrapolated =
+            |back| Extrapolation::new(refinements(back), self.regularity).estimate(values(back));
+        // Right beside the boundary, the other greeks need the evidence of all four rungs.
+        if self.is_tracked && (index >= 4 || index > 0 && self.evidence != Evidence::Four) {
+            return hedged(refinements(0), values(0));
+        }
         let is_rough = self.regularity == Regularity::Rough;
-        // Vega and rho differentiate the exercise boundary's jitter, which leaves it first order.
+        // Otherwise vega and rho differentiate the exercise boundary's jitter, which is then first order.
         if is_rough && index >= 4 {
             return finest(values(0));
         }

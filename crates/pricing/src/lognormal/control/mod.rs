@@ -6,3 +6,4 @@ pub(super) mod goal;
 pub(super) mod job;
 pub(super) mod judgement;
 pub(super) mod rung;
+mod tracking;

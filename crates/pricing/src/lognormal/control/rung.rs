@@ -52,6 +52,10 @@ impl Rung {
         }
     }
 
+    pub(crate) fn inherit_nudges(&mut self, other: &Self) {
+        self.values[4..].copy_from_slice(&other.values[4..]);
+    }
+
     /// Keeps extrapolated values within their bounds at `spot`. A NaN stays, to be reported.
     pub(crate) fn confine(&mut self, scenario: &Scenario, spot: f64) {
         let [least_price, least_gamma, most_theta] = scenario.bounds(spot);

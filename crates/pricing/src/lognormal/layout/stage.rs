@@ -94,6 +94,11 @@ impl Stage {
         self.times[1] - self.times[0]
     }
 
+    /// The same stage with every `y` of its mesh multiplied by `factor`.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self { edges: self.edges.map(|y| factor * y), velocity: factor * self.velocity, ..*self }
+    }
+
     pub(crate) fn mesh(&self, refinement: usize) -> Mesh {
         let cells = self.cells * refinement;
         let spacing = (self.edges[ABOVE] - self.edges[BELOW]) / cells as f64;

@@ -34,6 +34,8 @@ impl Trace {
 #[derive(Debug, Default)]
 pub(crate) struct Descent {
     refinement: usize,
+    /// The factor on every mesh.
+    scale: f64,
     /// The number of stages that have been marched.
     marched: usize,
     /// The solution where the march has got to.
@@ -45,8 +47,8 @@ pub(crate) struct Descent {
 
 impl Descent {
     /// Goes back to expiry.
-    pub(crate) fn restart(&mut self, refinement: usize, subject: Option<Subject>) {
-        (self.refinement, self.marched, self.subject) = (refinement, 0, subject);
+    pub(crate) fn restart(&mut self, refinement: usize, scale: f64, subject: Option<Subject>) {
+        (self.refinement, self.scale, self.marched, self.subject) = (refinement, scale, 0, subject);
         if subject.is_some() {
             self.trace = Trace::default();
         }
@@ -63,7 +65,7 @@ impl Descent {
         period: &mut Period,
         workspace: &mut Workspace,
     ) {
-        let stage = &plan.stages[self.marched];
+        let stage = &plan.stages[self.marched].scaled(self.scale);
         let mesh = stage.mesh(self.refinement);
         let walls = self.wall_values(claim, stage);
         let mut value = self.value_before(claim, stage, mesh, workspace);
@@ -155,7 +157,7 @@ impl Descent {
 
     /// Takes the period's values. Its own go to the period, to be written over.
     pub(crate) fn end(&mut self, claim: &Claim, plan: &Plan, period: &mut Period) {
-        let stage = &plan.stages[self.marched];
+        let stage = &plan.stages[self.marched].scaled(self.scale);
         self.marched += 1;
         std::mem::swap(&mut self.slice.values, &mut period.values);
         self.slice.mesh.lower += stage.velocity * stage.duration();
