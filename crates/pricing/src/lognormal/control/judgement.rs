@@ -61,10 +61,11 @@ impl Judgement {
 
 impl Ladder {
     pub(crate) fn new(claim: &Claim, plan: &Plan, goal: &Goal) -> Self {
-        // As irregular as an exercise boundary are a knock-in's edges, read off another mesh, and
-        // the kink that a dividend leaves beside a barrier.
+        // As irregular as an exercise boundary are a narrow kink, a knock-in's edges, read off another
+        // mesh, and the kink that a dividend leaves beside a barrier.
         let has_dividends = || claim.intervals.iter().any(|part| part.date.pays_dividend());
         let rough = plan.stages.iter().any(|stage| stage.obstacle)
+            || plan.has_narrow_kink
             || claim.knocks_in()
             || claim.corridor.is_some() && has_dividends();
         let (stage, coefficients) = (&plan.stages[0], claim.intervals[0].coefficients);
@@ -108,8 +109,7 @@ impl Ladder {
             (false, _) => (1e6, 0.5),
             (true, 1) if goal.greeks || exercise::may_be_island(claim) => (1.5e4, 0.6),
             (true, 1) => (6e4, 0.6),
-
-            (true, _) => (1.2e5, 0.6),
+            (true, _) => (2e5, 0.6),
         };
         // Greeks are wanted to the same accuracy whatever the tolerance of the price.
         let tolerance =

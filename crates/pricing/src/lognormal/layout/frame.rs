@@ -9,7 +9,7 @@ use super::plan::Brief;
 use crate::lognormal::restate::claim::Claim;
 
 /// How far a mesh slides during a stage, in deviations, to keep an exercise boundary moving on it.
-const SLIDE: f64 = 0.7;
+const SLIDE: f64 = 0.35;
 
 /// A mesh's extent at the end of its stage, and its motion.
 pub(crate) struct Frame {

@@ -6,7 +6,7 @@ use super::exercise;
 use super::frame::Framer;
 use super::outlook::ABOVE;
 use super::resolution::Demand;
-use super::stage::{Grading, Stage};
+use super::stage::Stage;
 use crate::lognormal::control::focus::Focus;
 use crate::lognormal::restate::claim::Claim;
 use crate::lognormal::values::date::Drop;
@@ -27,7 +27,6 @@ pub(crate) struct Brief {
     pub(crate) for_greeks: bool,
     /// Whether values are wanted at later times too, so that no part of the life may be skipped.
     pub(crate) whole_life: bool,
-
     pub(crate) focus: Option<Focus>,
 }
 
@@ -37,16 +36,24 @@ pub(crate) struct Plan {
     pub(crate) stages: Vec<Stage>,
     /// False if a boundary layer, or a whole mesh, is too thin for any grid allowed.
     pub(crate) resolved: bool,
+    /// Whether a date just before expiry hands on the payoff's kink while it is narrower than a cell,
+    /// so that the first rungs do not yet converge at their order.
+    pub(crate) has_narrow_kink: bool,
 }
 
 impl Plan {
     pub(crate) fn new(claim: &Claim, brief: &Brief) -> Self {
-        let plan = Self { stages: Vec::with_capacity(claim.intervals.len()), resolved: true };
+        let plan = Self {
+            stages: Vec::with_capacity(claim.intervals.len()),
+            resolved: true,
+            has_narrow_kink: false,
+        };
         let mut planner = Planner {
             claim,
             for_greeks: brief.for_greeks,
             framer: Framer::new(claim, brief),
             smoothed: 0.0,
+            kink_is_payoffs: true,
             kink: 0.0,
             since_expiry: 0.0,
             plan,
@@ -55,23 +62,13 @@ impl Plan {
             let end = interval.date.time.min(planner.framer.horizon());
             let obstacle = exercise::is_possible(claim, interval, f64::NEG_INFINITY)
                 && !planner.is_paused(index);
-            let mut span = Span {
-                index,
-                times: [interval.start, end],
-                opens: true,
-                grading: Grading::Lengthening,
-                obstacle,
-            };
+            let mut span =
+                Span { index, times: [interval.start, end], opens: true, is_zoom: false, obstacle };
             for _ in 0..zooms(claim, brief, &span) {
                 let [start, end] = span.times;
                 let cut = start + (end - start) / ZOOM;
                 planner.cover(Span { times: [cut, end], ..span });
-                span = Span {
-                    times: [start, cut],
-                    opens: false,
-                    grading: Grading::Shortening,
-                    ..span
-                };
+                span = Span { times: [start, cut], opens: false, is_zoom: true, ..span };
             }
             planner.cover(span);
         }
@@ -108,7 +105,7 @@ struct Span {
     index: usize,
     times: [f64; 2],
     opens: bool,
-    grading: Grading,
+    is_zoom: bool,
     obstacle: bool,
 }
 
@@ -118,6 +115,8 @@ struct Planner<'a> {
     for_greeks: bool,
     /// The variance by which the latest kink has been smoothed, at the end of the next stage.
     smoothed: f64,
+    /// Whether that is the payoff's own.
+    kink_is_payoffs: bool,
     /// Where the payoff's kink has drifted to by then, and the variance that has smoothed it.
     kink: f64,
     since_expiry: f64,
@@ -137,7 +136,7 @@ impl Planner<'_> {
 
     /// Adds stages that cover `span`, the latest first.
     fn cover(&mut self, span: Span) {
-        let Span { index, times: [start, end], opens, grading, obstacle } = span;
+        let Span { index, times: [start, end], opens, is_zoom, obstacle } = span;
         if start >= end {
             return;
         }
@@ -160,6 +159,9 @@ impl Planner<'_> {
         }
 
         let sharp = opens && self.leaves_kink(index);
+        let is_first = self.plan.stages.is_empty();
+        self.kink_is_payoffs &= is_first || !sharp;
+        let pause = exercise::pause(claim, interval);
         let variance = 2.0 * coefficients.diffusion * (end - start);
         let smoothed = if sharp { 0.0 } else { self.smoothed };
         self.smoothed = smoothed + variance;
@@ -180,8 +182,11 @@ impl Planner<'_> {
             dated: claim.intervals.len() > 1,
             for_greeks: self.for_greeks && index == 0,
             jumps: claim.is_digital() || claim.corridor.is_some(),
+            kink_is_payoffs: self.kink_is_payoffs,
             obstacle,
-            grading,
+            paused: pause
+                .map_or(0.0, |(length, _)| (end - interval.date.time + length) / (end - start)),
+            is_zoom,
         }
         .resolution();
         let has_distinct_nodes = frame.width() > 1e-13 * frame.edges[ABOVE].abs().max(1e-3);
@@ -192,10 +197,9 @@ impl Planner<'_> {
         if opens {
             self.kink = Drop::new(claim, &interval.date).origin(self.kink);
         }
-        let is_first = self.plan.stages.is_empty();
-        let unsmoothed =
-            self.since_expiry.sqrt() * (resolution.cells as f64) < 0.25 * frame.width();
-        let aligned = unsmoothed && frame.align(self.kink, resolution.cells);
+        let kink_in_cells = self.since_expiry.sqrt() * resolution.cells as f64 / frame.width();
+        self.plan.has_narrow_kink |= !is_first && kink_in_cells < 0.5;
+        let aligned = kink_in_cells < 0.25 && frame.align(self.kink, resolution.cells);
         self.kink -= coefficients.drift() * (end - start);
         self.since_expiry += variance;
 
@@ -209,10 +213,9 @@ impl Planner<'_> {
             edges: frame.edges,
             velocity: frame.velocity,
             walls: frame.walls,
-
             cells: resolution.cells,
             steps: resolution.steps,
-            grading,
+            grading: resolution.grading,
             damped: resolution.damped,
             obstacle,
             closed: frame.walls[ABOVE] || is_island,
