@@ -89,6 +89,7 @@ pub(crate) fn spelt(number: f64) -> String {
 }
 
 impl PricingError {
+    #[cold]
     pub(crate) fn invalid(
         field: &'static str,
         value: impl std::fmt::Debug,

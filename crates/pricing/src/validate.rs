@@ -17,10 +17,12 @@ const MAX_AMOUNT: f64 = 1e30;
 
 type Checked = Result<(), PricingError>;
 
+#[inline(always)]
 fn require(holds: bool, field: &'static str, value: f64, remedy: &str) -> Checked {
     if holds { Ok(()) } else { Err(PricingError::invalid(field, value, remedy)) }
 }
 
+#[inline]
 pub(crate) fn positive_amount(field: &'static str, value: f64) -> Checked {
     require(value > 0.0 && value.is_finite(), field, value, "it must be a positive number")?;
     let in_range = (1.0 / MAX_AMOUNT..=MAX_AMOUNT).contains(&value);
@@ -31,6 +33,7 @@ fn amount(field: &'static str, value: f64) -> Checked {
     require((0.0..=MAX_AMOUNT).contains(&value), field, value, "it must be from 0 to 1e30")
 }
 
+#[inline]
 fn count(field: &'static str, length: usize) -> Checked {
     if length <= MAX_DATES {
         return Ok(());
@@ -64,6 +67,7 @@ fn curve(field: &'static str, curve: &Curve, check: impl Fn(f64) -> Checked) -> 
     check(curve.beyond)
 }
 
+#[inline]
 fn growth(field: &'static str, rates: &Curve, expiry: f64) -> Checked {
     curve(field, rates, |rate| {
         require(rate.is_finite(), field, rate, "it must be a number, such as 0.05 for 5%")?;

@@ -166,7 +166,8 @@ impl Task for Sweep<'_> {
     }
 
     fn end(&mut self, period: &mut Period) {
-        let Some((_, profile)) = self.climb.end(period) else { return };
+        let Some(index) = self.climb.end(period) else { return };
+        let profile = self.climb.profile(index);
         let finest = self.rungs.len() - 1;
         self.rungs[finest].push((self.climb.solution().clone(), profile));
         if self.climb.shape().is_some() {

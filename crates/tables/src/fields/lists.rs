@@ -60,7 +60,8 @@ impl Fields<'_> {
         const FORM: &str = "write time:amount, as in 0.25:1.2 0.75:2%; a continuous yield goes in \
                             the field yield";
         let field = Field::Dividends;
-        if self.number(field) == Ok(Some(0.0)) {
+        let is_list = self.text(field).is_some_and(|text| text.contains(':'));
+        if !is_list && self.number(field) == Ok(Some(0.0)) {
             return Ok(Vec::new());
         }
         self.list(field, |entry, marks| {

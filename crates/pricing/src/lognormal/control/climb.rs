@@ -137,9 +137,9 @@ impl Climb {
         self.work += ((period.shape.cells + 1) * period.shape.steps) as u64;
     }
 
-    /// Takes back a period. If that brings a scenario to today, says which, with its exercise
-    /// region. Its [solution](Self::solution) can then be read, until it is [released](Self::release).
-    pub(crate) fn end(&mut self, period: &mut Period) -> Option<(usize, Profile)> {
+    /// Takes back a period. If that brings a scenario to today, says which; its solution can then
+    /// be read, until it is [released](Self::release).
+    pub(crate) fn end(&mut self, period: &mut Period) -> Option<usize> {
         let (claim, plan, descent) = self.current();
         descent.end(claim, plan, period);
         if descent.shape(plan).is_some() {
@@ -150,18 +150,23 @@ impl Climb {
             self.take_turn(scenario, false);
             return None;
         }
-        let claim = &self.scenarios[scenario].claim;
-        let mut profile = Profile::default();
-        if self.plan.stages.last().is_some_and(|stage| stage.obstacle) {
-            profile = Profile::with_exercise(claim, &self.descent.slice, 0.0);
-            self.tracking.note(scenario, claim, profile.front_near(0.0));
-        }
         self.take_turn(scenario + 1, self.underlying.is_some());
-        Some((scenario, profile))
+        Some(scenario)
     }
 
     pub(crate) fn release(&mut self, period: &mut Period) {
         self.descent.release(period);
+    }
+
+    /// Finds today's exercise region in the scenario that has just ended.
+    pub(crate) fn profile(&mut self, scenario: usize) -> Profile {
+        if !self.plan.stages.last().is_some_and(|stage| stage.obstacle) {
+            return Profile::default();
+        }
+        let claim = &self.scenarios[scenario].claim;
+        let profile = Profile::with_exercise(claim, &self.descent.slice, 0.0);
+        self.tracking.note(scenario, claim, profile.front_near(0.0));
+        profile
     }
 
     /// Today's solution in the scenario that has just ended.

@@ -1,20 +1,20 @@
 //! One contract's climb up the ladder of grids, until its price is within the tolerance.
 
 use super::climb::Climb;
+use super::focus::{Focus, View};
 use super::goal::Goal;
 use super::judgement::{Ladder, RUNGS};
+use super::rung::Rung;
+use crate::extrapolation::refinement;
 use crate::lognormal::layout::plan::{Brief, Plan};
 use crate::lognormal::restate::asian;
 use crate::lognormal::restate::coefficients::{LEAST_DEVIATION, SMALL_DEVIATION};
 use crate::lognormal::restate::deterministic;
-use crate::lognormal::solve::period::{Period, Shape};
-use crate::lognormal::values::piecewise::Workspace;
-
-use super::focus::View;
-use super::rung::Rung;
-use crate::extrapolation::refinement;
 use crate::lognormal::restate::scenario::Scenario;
+use crate::lognormal::solve::period::{Period, Shape};
 use crate::lognormal::solve::schedule::Task;
+use crate::lognormal::values::piecewise::Workspace;
+use crate::lognormal::values::reading::Profile;
 use crate::pricer::Outcome;
 use crate::{Observation, Payoff, Request, Valuation};
 
@@ -154,6 +154,24 @@ impl<'a> Job<'a> {
         *self.outcome = outcome;
     }
 
+    /// Adds to the finest rung the jitter that today's solution does not show. Returns a closer
+    /// focus, if the rung is a ladder's first and calls for one.
+    fn weigh_jitter(&mut self, profile: &Profile) -> Option<Focus> {
+        let (scenario, jitter) = (&self.climb.scenarios[0], &mut self.rungs[RUNGS - 1].jitter);
+        let unit = scenario.unit(scenario.claim.spot);
+        if scenario.claim.knocks_in() {
+            *jitter += unit * self.climb.feed_jitter();
+        }
+        if scenario.claim.intervals.len() > 1 {
+            *jitter += unit * self.climb.later_jitter();
+        }
+        let view = View::new(&self.climb, &self.brief, profile.front_near(self.brief.spots[0])?);
+        let spacing = self.climb.solution().mesh.spacing;
+        let focus = (self.solved == 0).then(|| view.closer_focus(&self.goal, *jitter, spacing));
+        *jitter += unit * view.inherited_jitter(refinement(self.level));
+        focus.flatten()
+    }
+
     /// Ends the job if the rungs so far are enough, or are all that is allowed, and else climbs on.
     fn judge(&mut self) {
         self.solved += 1;
@@ -212,27 +230,14 @@ impl Task for Box<Job<'_>> {
     }
 
     fn end(&mut self, period: &mut Period) {
-        let Some((index, profile)) = self.climb.end(period) else { return };
-        let slice = self.climb.solution();
-        let scenario = &self.climb.scenarios[index];
+        let Some(index) = self.climb.end(period) else { return };
+        let profile = self.climb.profile(index);
+        let (scenario, solution) =
+            (&self.climb.scenarios[index], (self.climb.solution(), &profile));
         let spot = scenario.claim.spot;
         let y = if index == 0 { self.brief.spots[0] } else { scenario.claim.position(spot) };
-        self.rungs[RUNGS - 1].read(index, scenario, (slice, &profile), (spot, y), self.goal.greeks);
-        if index == 0 && scenario.claim.knocks_in() {
-            self.rungs[RUNGS - 1].jitter += scenario.unit(spot) * self.climb.feed_jitter();
-        }
-        if index == 0 && scenario.claim.intervals.len() > 1 {
-            self.rungs[RUNGS - 1].jitter += scenario.unit(spot) * self.climb.later_jitter();
-        }
-        let mut focus = None;
-        if let Some(front) = profile.front_near(y).filter(|_| index == 0) {
-            let (view, jitter) =
-                (View::new(&self.climb, &self.brief, front), &mut self.rungs[RUNGS - 1].jitter);
-            if self.solved == 0 {
-                focus = view.closer_focus(&self.goal, *jitter, slice.mesh.spacing);
-            }
-            *jitter += scenario.unit(spot) * view.inherited_jitter(refinement(self.level));
-        }
+        self.rungs[RUNGS - 1].read(index, scenario, solution, (spot, y), self.goal.greeks);
+        let focus = if index == 0 { self.weigh_jitter(&profile) } else { None };
         self.climb.release(period);
         if focus.is_some() {
             self.brief.focus = focus;

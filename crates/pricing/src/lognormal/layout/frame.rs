@@ -132,11 +132,15 @@ impl<'a> Framer<'a> {
             }
         };
         let corridor = self.claim.corridor.filter(|corridor| corridor.continuous);
-        if corridor.is_none() && !obstacle {
+        let layer = 1.5 * coefficients.diffusion / drift.abs();
+        let may_have_thin_layer = obstacle
+            && drift > 0.0
+            && layer < deviation
+            && layer * self.claim.size > 4.0 * self.brief.allowance;
+        if corridor.is_none() && !may_have_thin_layer && !(obstacle && self.perpetual.is_some()) {
             return moving();
         }
 
-        let layer = 1.5 * coefficients.diffusion / drift.abs();
         let mut still = Frame {
             edges: self.extent(index, times, 0.0),
             velocity: 0.0,
@@ -146,10 +150,7 @@ impl<'a> Framer<'a> {
         if let Some(corridor) = corridor {
             still.wall_in(corridor.levels);
         }
-        let thin_layer = obstacle
-            && drift > 0.0
-            && layer < deviation
-            && layer * self.claim.size > 4.0 * self.brief.allowance
+        let thin_layer = may_have_thin_layer
             && still.edges[BELOW] < 12.0 * layer
             && still.edges[ABOVE] > -2.0 * layer;
         if let Some(bound) = self.perpetual {

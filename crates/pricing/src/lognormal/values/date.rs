@@ -90,8 +90,8 @@ pub(crate) fn apply(claim: &Claim, index: usize, value: &mut Piecewise) {
     // The option itself, where it is alive after the date.
     let alive = |value: &mut Piecewise, [low, high]: [f64; 2], source| {
         if at_expiry {
-            value.set([low, high], Branch::Affine(Affine::ZERO));
-            value.set([low, high.min(drop.origin(0.0))], Branch::Affine(drop.before(claim.payoff)));
+            value.set([low, high], Branch::Affine(drop.before(claim.payoff)));
+            value.set([low.max(drop.origin(0.0)), high], Branch::Affine(Affine::ZERO));
         } else {
             value.set([low, high], Branch::Later(source));
             if date.bermudan {

@@ -21,8 +21,7 @@ pub(crate) struct Workspace {
     /// Each branch holds from its `y` up to the next one's. The first starts at minus infinity.
     pieces: Vec<(f64, Branch)>,
     spare: Vec<(f64, Branch)>,
-    edited: Vec<(f64, Branch)>,
-    /// `exp(y)` at each node.
+    /// `exp(y)` at each node, and then whatever a longer mesh left.
     exponentials: Vec<f64>,
     /// Each later solution at each node.
     later_values: [Vec<f64>; 2],
@@ -51,7 +50,13 @@ impl<'a> Piecewise<'a> {
         );
         for (slice, values) in later.iter().zip(&mut work.later_values) {
             if let Some(slice) = slice {
-                super::regrid::regrid(slice, &drop, &mesh, &work.exponentials, values);
+                super::regrid::regrid(
+                    slice,
+                    &drop,
+                    &mesh,
+                    &work.exponentials[..=mesh.cells],
+                    values,
+                );
             }
         }
         work.pieces.clear();
@@ -65,7 +70,7 @@ impl<'a> Piecewise<'a> {
 
     /// `exp(y)` at each node.
     pub(crate) fn exponentials(&self) -> &[f64] {
-        &self.work.exponentials
+        &self.work.exponentials[..=self.mesh.cells]
     }
 
     #[inline(never)]
@@ -119,15 +124,15 @@ impl<'a> Piecewise<'a> {
             return;
         }
         let resumed = (high < f64::INFINITY).then(|| (high, self.branch_at(high)));
-        let Workspace { pieces, edited, .. } = &mut *self.work;
-        edited.clear();
-        pieces.iter().take_while(|piece| piece.0 < low).for_each(|&piece| edited.push(piece));
-        edited.push((low, branch));
-        resumed
-            .iter()
-            .chain(pieces.iter().filter(|piece| piece.0 > high))
-            .for_each(|&piece| edited.push(piece));
-        std::mem::swap(pieces, edited);
+        let pieces = &mut self.work.pieces;
+        let before = pieces.iter().take_while(|piece| piece.0 < low).count();
+        if let Some(resumed) = resumed {
+            let until = pieces.iter().take_while(|piece| piece.0 <= high).count();
+            pieces.splice(before..until, [(low, branch), resumed]);
+        } else {
+            pieces.truncate(before);
+            pieces.push((low, branch));
+        }
     }
 
     /// From `low` to `high`, takes the larger of the function and `bound`. Crossings are sought on
@@ -217,6 +222,7 @@ impl<'a> Piecewise<'a> {
             (node, node as f64 - position)
         };
         values.clear();
+        values.reserve(self.mesh.cells + 1);
         for (index, &(_, branch)) in pieces.iter().enumerate() {
             let end = pieces.get(index + 1).map_or(cells + 1, |next| next_node(next.0).0);
             let nodes = values.len()..(end.clamp(0, cells + 1) as usize).max(values.len());
@@ -245,26 +251,31 @@ impl<'a> Piecewise<'a> {
                 if node > 0 && node < cells {
                     values[node as usize] += amount;
                 } else if node < 0 && walls[BELOW] {
-                    values[-node as usize] -= amount * (peclet * node as f64).exp();
+                    values[-node as usize] -= reflected(amount, peclet, node);
                 } else if node > cells && walls[ABOVE] {
-                    values[(2 * cells - node) as usize] -=
-                        amount * (peclet * (node - cells) as f64).exp();
+                    values[(2 * cells - node) as usize] -= reflected(amount, peclet, node - cells);
                 }
             }
         }
     }
 }
 
-/// Fills `values` with `first * ratio^i`, four at a time so that the products do not wait in line.
-pub(crate) fn fill_geometric(values: &mut Vec<f64>, count: usize, first: f64, ratio: f64) {
+/// What `amount` at `beyond` cells past a wall is worth at its mirror image. Inlined, the exponential
+/// would be taken ahead of the test for a wall.
+#[inline(never)]
+fn reflected(amount: f64, peclet: f64, beyond: isize) -> f64 {
+    amount * (peclet * beyond as f64).exp()
+}
+
+/// Starts `values` with `first * ratio^i`, four at a time so that the products do not wait in line.
+fn fill_geometric(values: &mut Vec<f64>, count: usize, first: f64, ratio: f64) {
     let square = ratio * ratio;
     let mut four = [first, first * ratio, first * square, first * square * ratio];
-    values.resize(count.next_multiple_of(4), 0.0);
-    for chunk in values.as_chunks_mut().0 {
+    values.resize(values.len().max(count + 3), 0.0);
+    for chunk in values[..count + 3].as_chunks_mut().0 {
         *chunk = four;
         four = four.map(|value| value * (square * square));
     }
-    values.truncate(count);
 }
 
 /// A root of `function` between two points of opposite sign, by false position. Smoothing allows

@@ -22,6 +22,7 @@ pub(crate) fn before_drop(later: &Slice, drop: &Drop, y: f64, exponential: f64) 
 
 /// [`before_drop`] at every node of `mesh`. With dividends this is as much work as the steps between
 /// them, so the nodes are taken a pack at a time.
+#[inline(never)]
 pub(crate) fn regrid(
     later: &Slice,
     drop: &Drop,

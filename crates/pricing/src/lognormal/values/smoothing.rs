@@ -7,9 +7,27 @@
 //! nodes restores the order of the scheme, wherever the break lies (cf. Kreiss, Thomée and Widlund
 //! 1970).
 
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+/// The corrections for a break on a node, as most are, for each unit difference: full, and gentle.
+static ON_NODE: LazyLock<[[[f64; 4]; 4]; 2]> = LazyLock::new(|| {
+    let unit = |node: usize| from_fn(|other| f64::from(u8::from(other == node)));
+    [false, true].map(|gentle| from_fn(|node| euler_maclaurin(0.0, unit(node), gentle)))
+});
+
 /// What to add at the nodes `theta - 2, theta - 1, theta, theta + 1` cells from a break, given the
 /// difference there between the function on its right and the function on its left.
 pub(crate) fn corrections(theta: f64, differences: [f64; 4], gentle: bool) -> [f64; 4] {
+    if theta.abs() > 1e-12 {
+        return euler_maclaurin(theta, differences, gentle);
+    }
+    let ([a, b, c, d], weights) = (differences, &ON_NODE[usize::from(gentle)]);
+    from_fn(|k| (a * weights[0][k] + b * weights[1][k]) + (c * weights[2][k] + d * weights[3][k]))
+}
+
+#[inline(never)]
+fn euler_maclaurin(theta: f64, differences: [f64; 4], gentle: bool) -> [f64; 4] {
     let nodes = [theta - 2.0, theta - 1.0, theta, theta + 1.0];
     // The coefficients of each Lagrange polynomial, from the constant up.
     let basis =
