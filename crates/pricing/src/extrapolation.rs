@@ -82,15 +82,17 @@ pub(crate) fn finest([coarse, middle, fine]: [f64; 3]) -> Estimate {
 /// made, and about as much is doubted. The one before guards against two grids agreeing by chance.
 pub(crate) fn hedged(refinements: [usize; 3], values: [f64; 3]) -> Estimate {
     let [earlier, later] = [0, 1].map(|first| {
-        from_pair([refinements[first], refinements[first + 1]], [values[first], values[first + 1]])
-            .1
+        let pair = [first, first + 1];
+        correction(pair.map(|rung| refinements[rung]), 0.0, pair.map(|rung| values[rung]))
     });
     Estimate { value: values[2] + 0.6 * later, error: (0.7 * later.abs()).max(0.3 * earlier.abs()) }
 }
 
-/// The value that two grids extrapolate to, and the correction that this makes to the finer one's.
-pub(crate) fn from_pair(refinements: [usize; 2], [coarse, fine]: [f64; 2]) -> (f64, f64) {
+/// What to add to the finer of two values whose errors go as `1 / m^2 + fourth_order / m^4`.
+pub(crate) fn correction(refinements: [usize; 2], fourth_order: f64, values: [f64; 2]) -> f64 {
     let [coarser, finer] = refinements.map(|m| (m * m) as f64);
-    let correction = (fine - coarse) * coarser / (finer - coarser);
-    (fine + correction, correction)
+    // The two errors, over a common denominator.
+    let coarse = (coarser + fourth_order) * finer * finer;
+    let fine = (finer + fourth_order) * coarser * coarser;
+    (values[1] - values[0]) * fine / (coarse - fine)
 }

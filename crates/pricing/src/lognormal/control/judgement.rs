@@ -7,10 +7,11 @@
 use super::goal::{Goal, ROUNDING};
 use super::rung::Rung;
 use crate::extrapolation::{
-    Estimate, Extrapolation, Regularity, finest, from_pair, hedged, refinement,
+    Estimate, Extrapolation, Regularity, correction, finest, hedged, refinement,
 };
 use crate::lognormal::layout::exercise;
 use crate::lognormal::layout::plan::Plan;
+use crate::lognormal::layout::stage::Stage;
 use crate::lognormal::restate::claim::Claim;
 
 /// The most rungs that a judgement looks at.
@@ -32,12 +33,32 @@ pub(crate) struct Ladder {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Evidence {
     /// Two rungs, for an everyday vanilla. In units of its deviation it is nearly the same problem
-    /// as any other, so the next term of its error is known: at most this share of its size over
-    /// the product of the two refinements, squared.
-    Two(f64),
+    /// as any other, so the next term of its error is known in advance.
+    Two {
+        /// The part of that term that can be removed, as [`correction`] takes it.
+        fourth_order: f64,
+        /// The rest is at most this share of the payoff's size, over the product of the two
+        /// refinements, squared.
+        share: f64,
+    },
     Three,
     /// Where kinks fall between nodes, or the mesh changes, three rungs can agree by chance.
     Four,
+}
+
+impl Evidence {
+    /// On the heat equation, the leading errors in time and in space are multiples of one sixth
+    /// derivative: `1 / (48 N^2)` for `N` lengthening steps, and `-h^4 / 480` for a cell of `h`
+    /// deviations. So one correction removes both. Discounting blurs their ratio, which is why
+    /// a little less than all of the second is taken.
+    fn for_european(stage: &Stage, deviation: f64) -> Self {
+        let cell = stage.mesh(1).spacing / deviation;
+        if cell > 0.85 {
+            return Self::Three;
+        }
+        let fourth_order = -0.085 * (cell * cell * stage.steps as f64).powi(2);
+        Self::Two { fourth_order, share: 1.6e-4 * deviation * (cell / 0.6).max(1.0).powi(4) }
+    }
 }
 
 /// A price from the last rungs.
@@ -75,9 +96,10 @@ impl Ladder {
             Evidence::Four
         } else if goal.greeks || claim.deviation > 1.0 || rates > 0.25 || stage.stray_kink {
             Evidence::Three
+        } else if rough {
+            Evidence::Two { fourth_order: 0.0, share: 1e-3 * claim.deviation }
         } else {
-            let coarseness = (stage.mesh(1).spacing / (0.6 * claim.deviation)).max(1.0).powi(4);
-            Evidence::Two(claim.deviation * if rough { 1e-3 } else { 5e-4 * coarseness })
+            Evidence::for_european(stage, claim.deviation)
         };
         let regularity = if rough { Regularity::Rough } else { Regularity::Smooth };
         let is_tracked = rough && claim.intervals.len() == 1 && !exercise::may_be_island(claim);
@@ -87,7 +109,7 @@ impl Ladder {
     /// The fewest rungs on which to judge, and the most that are of use.
     pub(crate) fn rungs(self) -> [usize; 2] {
         match self.evidence {
-            Evidence::Two(_) => [2, 3],
+            Evidence::Two { .. } => [2, 3],
             Evidence::Three => [3, 3],
             Evidence::Four => [4, 4],
         }
@@ -96,7 +118,7 @@ impl Ladder {
     /// The level from which the fewest rungs are likely to be just enough.
     pub(crate) fn first_level(self, claim: &Claim, goal: &Goal) -> u32 {
         let is_rough = self.regularity == Regularity::Rough;
-        if let Evidence::Two(share) = self.evidence {
+        if let Evidence::Two { share, .. } = self.evidence {
             let room = goal.tolerance * if is_rough { 0.3 } else { 0.8 };
             // An exercise boundary is beyond the first grid's sight.
             let mut levels = u32::from(is_rough)..HIGHEST_START;
@@ -132,14 +154,14 @@ impl Ladder {
         truncation: f64,
     ) -> Judgement {
         let price = match (self.evidence, rungs) {
-            (Evidence::Two(share), [coarse, fine]) => {
+            (Evidence::Two { fourth_order, share }, [coarse, fine]) => {
                 let refinements = [refinement(level - 1), refinement(level)];
-                let (value, correction) =
-                    from_pair(refinements, [coarse.values[0], fine.values[0]]);
+                let values = [coarse.values[0], fine.values[0]];
+                let correction = correction(refinements, fourth_order, values);
                 // No third rung is there to show the jitter, so it counts for more.
-                let doubt = if self.regularity == Regularity::Rough { 0.4 } else { 0.02 };
+                let doubt = if self.regularity == Regularity::Rough { 0.4 } else { 0.01 };
                 Estimate {
-                    value,
+                    value: values[1] + correction,
                     error: doubt * correction.abs()
                         + goal.size * next_term(share, level)
                         + 1.5 * fine.jitter,
