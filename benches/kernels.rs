@@ -76,7 +76,7 @@ fn batch(criterion: &mut Criterion) {
         });
         group.bench_function(format!("{name}/step-open"), |timer| {
             timer.iter(|| {
-                toeplitz.step_open(&implicit, &explicit, &[edge; 3], &obstacle, &mut values)
+                toeplitz.step_open(&implicit, &explicit, &[edge; 3], Some(&obstacle), &mut values)
             });
         });
         group.bench_function(format!("{name}/step-closed"), |timer| {

@@ -35,7 +35,7 @@ pub(crate) fn kernel(nodes: usize) -> Figures {
     for set in InstructionSet::available() {
         let (kernel, mut values) = (Toeplitz::new(set), vec![Lanes::from(1.0); nodes]);
         let step = best_seconds(9, || {
-            kernel.step_open(&implicit, &explicit, &edges, &obstacle, &mut values)
+            kernel.step_open(&implicit, &explicit, &edges, Some(&obstacle), &mut values)
         });
         let label = |figure| &*format!("{}_{figure}", set.name()).leak();
         figures.push((label("step"), step / (nodes * Lanes::COUNT) as f64));

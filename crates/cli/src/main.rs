@@ -43,7 +43,14 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Outcome {
+    keep_freed_memory();
     let threads = cli.threads.map_or(0, usize::from);
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     cli.command.run()
+}
+
+/// glibc hands freed memory back to the system, and takes it again page by page for the next batch
+/// of rows, unless a larger block has been freed before. This one is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }

@@ -9,6 +9,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 /// many threads, to bound the memory.
 const FULL_BATCH: usize = 8192;
 const LEAST_FULL_BATCH: usize = 512;
+/// Rows that are this quick need few grid sizes, so a batch that stays in the cache is enough.
+const QUICK_ROW_SECONDS: f64 = 3e-6;
+const QUICK_BATCH: usize = 1536;
 const FIRST_WATCHED_BATCH: usize = 32;
 const PATIENCE: Duration = Duration::from_millis(400);
 const STEPS: u64 = 1000;
@@ -16,26 +19,31 @@ const STEPS: u64 = 1000;
 pub(crate) struct Progress {
     is_watched: bool,
     started: Instant,
+    batches: usize,
     rows: usize,
     bar: Option<ProgressBar>,
 }
 
 impl Progress {
     pub(crate) fn new() -> Self {
-        Self { is_watched: io::stderr().is_terminal(), started: Instant::now(), rows: 0, bar: None }
+        let is_watched = io::stderr().is_terminal();
+        Self { is_watched, started: Instant::now(), batches: 0, rows: 0, bar: None }
     }
 
     /// How many rows to take next. While someone watches, slow rows go in small batches, so that
     /// the bar moves. A price does not depend on its batch.
-    pub(crate) fn batch_rows(&self) -> usize {
-        let full =
-            (2 * FULL_BATCH / rayon::current_num_threads()).clamp(LEAST_FULL_BATCH, FULL_BATCH);
+    pub(crate) fn batch_rows(&mut self) -> usize {
+        let threads = rayon::current_num_threads();
+        // Rows a second, on one thread.
+        let pace = self.rows as f64 / self.started.elapsed().as_secs_f64() / threads as f64;
+        let is_quick = self.batches == 0 || pace * QUICK_ROW_SECONDS > 1.0;
+        self.batches += 1;
+        let most = if is_quick { QUICK_BATCH } else { FULL_BATCH };
+        let full = (2 * FULL_BATCH / threads).clamp(LEAST_FULL_BATCH, most);
         if !self.is_watched {
             return full;
         }
-        let pace = self.rows as f64 / self.started.elapsed().as_secs_f64();
-        let rows = pace * PATIENCE.as_secs_f64() / (2 * rayon::current_num_threads()) as f64;
-        (rows as usize).clamp(FIRST_WATCHED_BATCH, full)
+        ((pace * PATIENCE.as_secs_f64() / 2.0) as usize).clamp(FIRST_WATCHED_BATCH, full)
     }
 
     /// Notes that `rows` more are done, which brings the work to `share` of the whole if known.

@@ -76,7 +76,10 @@ impl Answers {
         failure: Option<String>,
     ) {
         let mut filled = 0;
-        self.rows.extend(cells.into_iter().inspect(|_| filled += 1));
+        for cell in cells {
+            self.rows.push(cell);
+            filled += 1;
+        }
         self.rows.extend((filled..self.width).map(|_| Cell::Empty));
         self.rows.push(Cell::Text(failure.as_deref().unwrap_or("ok")));
         self.rows.end_row();

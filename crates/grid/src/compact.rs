@@ -29,8 +29,8 @@ impl Compact {
     #[inline]
     pub fn new(diffusion: f64, convection: f64, reaction: f64, dx: f64) -> Self {
         let peclet = convection * dx / diffusion;
-        let mass = Stencil::new((2.0 - peclet) / 24.0, 10.0 / 12.0, (2.0 + peclet) / 24.0);
-        let widened = diffusion * (1.0 + peclet * peclet / 12.0);
+        let mass = Stencil::new(1.0 - 0.5 * peclet, 10.0, 1.0 + 0.5 * peclet).scale(1.0 / 12.0);
+        let widened = diffusion * (1.0 + peclet * peclet * (1.0 / 12.0));
         Self {
             mass,
             operator: Stencil::central(widened, convection, 0.0, dx) + mass.scale(reaction),

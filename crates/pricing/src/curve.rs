@@ -32,6 +32,7 @@ impl Curve {
     }
 
     /// The value that holds at `time`.
+    #[inline]
     pub fn at(&self, time: f64) -> f64 {
         let index = self.knots.partition_point(|&(until, _)| until < time);
         self.knots.get(index).map_or(self.beyond, |&(_, value)| value)
@@ -61,6 +62,7 @@ impl Curve {
 }
 
 impl From<f64> for Curve {
+    #[inline]
     fn from(value: f64) -> Self {
         Self { knots: Vec::new(), beyond: value }
     }

@@ -131,18 +131,21 @@ impl Market {
     }
 
     /// Sets the risk-free rate.
+    #[inline]
     #[must_use]
     pub fn with_rate(self, rate: impl Into<Curve>) -> Self {
         Self { rate: rate.into(), ..self }
     }
 
     /// Sets the continuous dividend yield, or the foreign rate of a currency.
+    #[inline]
     #[must_use]
     pub fn with_dividend_yield(self, dividend_yield: impl Into<Curve>) -> Self {
         Self { dividend_yield: dividend_yield.into(), ..self }
     }
 
     /// Makes the model Black-Scholes with this instantaneous vol.
+    #[inline]
     #[must_use]
     pub fn with_vol(self, vol: impl Into<Curve>) -> Self {
         Self { model: Model::BlackScholes(vol.into()), ..self }

@@ -20,6 +20,10 @@ pub(crate) type Outcome = Result<Valuation, PricingError>;
 /// Holds a row's place until it has been priced.
 const UNPRICED: Outcome = Err(PricingError::Overflow);
 
+fn unpriced(rows: usize) -> Vec<Outcome> {
+    (0..rows).map(|_| UNPRICED).collect()
+}
+
 /// Prices contracts to their tolerance.
 ///
 /// ```
@@ -76,7 +80,7 @@ impl Pricer {
     /// Prices a book, in SIMD batches and over the current rayon pool. Each result has the same bits
     /// as [`price`](Self::price) gives, whatever the order of the book and the number of threads.
     pub fn price_book(&self, book: &[Request]) -> Vec<Result<Valuation, PricingError>> {
-        let mut outcomes = vec![UNPRICED; book.len()];
+        let mut outcomes = unpriced(book.len());
         // Threads draw on one queue, so a book is only split if a thread is idle. That keeps the
         // batches full when the caller already runs one book on each thread.
         let threads = rayon::current_num_threads();
@@ -130,7 +134,7 @@ impl Pricer {
         let is_valid = |strike: &f64| positive_amount("strike", *strike).is_ok();
         let valid: Vec<f64> = strikes.iter().copied().filter(is_valid).collect();
         let is_sound = self.validate(&struck(request.market.spot)).is_ok();
-        let mut outcomes = vec![UNPRICED; strikes.len()];
+        let mut outcomes = unpriced(strikes.len());
         let unserved: Vec<usize> = match request.market.heston() {
             _ if !is_sound => (0..strikes.len()).collect(),
             Some(model) => {

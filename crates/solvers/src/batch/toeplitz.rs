@@ -75,7 +75,7 @@ impl Toeplitz {
         implicit: &[Lanes; 3],
         explicit: &[Lanes; 3],
         edges: &[Lanes; 3],
-        obstacle: &Obstacle,
+        obstacle: Option<&Obstacle>,
         values: &mut [Lanes],
     ) {
         dispatch!(self.instruction_set.level, simd => {
@@ -120,7 +120,7 @@ fn step_open<S: Simd>(
     implicit: &[Lanes; 3],
     explicit: &[Lanes; 3],
     edges: &[Lanes; 3],
-    obstacle: &Obstacle,
+    obstacle: Option<&Obstacle>,
     values: &mut [Lanes],
 ) {
     let last = values.len().saturating_sub(1);
@@ -153,17 +153,24 @@ fn step_open<S: Simd>(
         (above, here) = (here, below);
     }
 
-    let constant = Registers::load(simd, &obstacle.constant);
-    let ratio = Registers::load(simd, &obstacle.ratio);
-    let mut geometric = Registers::load(simd, &obstacle.first);
     let mut solved = lower_edge;
     solved.store(&mut values[0]);
-    for value in &mut values[1..last] {
-        geometric = geometric * ratio;
-        solved = from_below
-            .mul_add(solved, unit * Registers::load(simd, value))
-            .max(constant + geometric);
-        solved.store(value);
+    if let Some(obstacle) = obstacle {
+        let constant = Registers::load(simd, &obstacle.constant);
+        let ratio = Registers::load(simd, &obstacle.ratio);
+        let mut geometric = Registers::load(simd, &obstacle.first);
+        for value in &mut values[1..last] {
+            geometric = geometric * ratio;
+            solved = from_below
+                .mul_add(solved, unit * Registers::load(simd, value))
+                .max(constant + geometric);
+            solved.store(value);
+        }
+    } else {
+        for value in &mut values[1..last] {
+            solved = from_below.mul_add(solved, unit * Registers::load(simd, value));
+            solved.store(value);
+        }
     }
     from_below.mul_add(solved, top).store(&mut values[last]);
 }

@@ -118,18 +118,15 @@ fn an_open_step_agrees_with_dense_lu_under_its_own_edge_condition() {
         InstructionSet::available().into_iter().flat_map(|set| [3, 4, 41].map(|n| (set, n)))
     {
         let (step, [inner, outer]) = (Step::new(n), [0.02, 0.01]);
-        let (mut w, edges) = (step.known.clone(), [step.known[0], inner.into(), outer.into()]);
-        Toeplitz::new(set).step_open(
-            &step.implicit,
-            &step.explicit,
-            &edges,
-            &step.obstacle,
-            &mut w,
-        );
-        for k in 0..Lanes::COUNT {
-            let decay = Toeplitz::decay(step.implicit.map(|pack| pack[k]));
-            let exact = step.exact(k, [edges[0][k], outer - decay * inner], decay, true);
-            assert!(distance(&lane(&w, k), &exact) < 1e-13, "{} on {n} nodes", set.name());
+        let edges = [step.known[0], inner.into(), outer.into()];
+        for is_bounded in [false, true] {
+            let (mut w, obstacle) = (step.known.clone(), is_bounded.then_some(&step.obstacle));
+            Toeplitz::new(set).step_open(&step.implicit, &step.explicit, &edges, obstacle, &mut w);
+            for k in 0..Lanes::COUNT {
+                let decay = Toeplitz::decay(step.implicit.map(|pack| pack[k]));
+                let exact = step.exact(k, [edges[0][k], outer - decay * inner], decay, is_bounded);
+                assert!(distance(&lane(&w, k), &exact) < 1e-13, "{} on {n} nodes", set.name());
+            }
         }
     }
 }

@@ -48,14 +48,25 @@ impl Columns {
     /// The fields of the row whose cell in each column is given by `cell`.
     #[inline]
     pub fn fields<'a>(&'a self, cell: impl Fn(usize) -> Value<'a>) -> Fields<'a> {
-        let mut fields = Fields::spelt(self.purpose, &self.cells, &self.flags);
+        let mut fields = self.no_fields();
+        self.fill(&mut fields, cell);
+        fields
+    }
+
+    #[inline]
+    pub(crate) fn no_fields(&self) -> Fields<'_> {
+        Fields::spelt(self.purpose, &self.cells, &self.flags)
+    }
+
+    /// [`fields`](Self::fields) in place, since they are a kilobyte to move.
+    #[inline]
+    pub(crate) fn fill<'a>(&'a self, fields: &mut Fields<'a>, cell: impl Fn(usize) -> Value<'a>) {
         for (field, text) in &self.defaults {
             fields.set(*field, text.as_str());
         }
         for &(field, column) in &self.bound {
             fields.set_cell(field, cell(column));
         }
-        fields
     }
 
     /// The column that holds `field`.

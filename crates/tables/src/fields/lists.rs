@@ -14,7 +14,7 @@ use crate::limits::MAX_LIST_ENTRIES;
 
 impl Fields<'_> {
     /// A rate, a yield or a vol: one number, or `time:value` pairs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn curve(&self, field: Field) -> Result<Option<Curve>, FieldError> {
         match self.plain(field) {
             Some(flat) => Ok(Some(self.not_a_percentage(field, (flat, None))?.into())),
@@ -38,13 +38,18 @@ impl Fields<'_> {
     }
 
     /// Refuses a bare number that is far likelier to be a percentage without its sign.
-    #[inline]
+    #[inline(always)]
     fn not_a_percentage(&self, field: Field, (value, unit): Measure) -> Result<f64, FieldError> {
         // A negative vol is wrong in any unit, as the pricer will say.
         let size = if field == Field::Vol { value } else { value.abs() };
         if unit.is_some() || size <= field.largest_bare() {
             return Ok(value);
         }
+        Err(self.bare_percentage(field, value))
+    }
+
+    #[cold]
+    fn bare_percentage(&self, field: Field, value: f64) -> FieldError {
         let shifted = |power: i32| format!("{value}e{power}").parse().unwrap_or(value);
         let [value, fraction, percent] = [value, shifted(-2), shifted(2)].map(spelt);
         let column = match self.is_in_cell(field) {
@@ -53,7 +58,7 @@ impl Fields<'_> {
         };
         let remedy =
             format!("a bare {value} would mean {percent}%; write {fraction} or {value}%{column}");
-        Err(self.refuse(field, remedy))
+        self.refuse(field, remedy)
     }
 
     pub(super) fn dividends(&self) -> Result<Vec<Dividend>, FieldError> {

@@ -88,13 +88,13 @@ impl Reader {
     fn assemble(name: &str, layout: Layout, sample: Records, body: Option<Body>) -> Self {
         let (warnings, layout) = (layout.columns.warnings.clone(), Arc::new(layout));
         Self {
+            last_size: sample.size(),
             name: name.into(),
             size: None,
             layout,
             sample: (sample, 0),
             body,
             warnings,
-            last_size: (0, 0, 0),
         }
     }
 
@@ -125,7 +125,7 @@ impl Reader {
 
     /// The next rows, about `rows` of them or fewer if they are very long, or `None` at the end.
     pub fn next_batch(&mut self, rows: usize) -> Result<Option<Batch>, ReadError> {
-        let (rows, mut records) = (rows.max(1), Records::sized_like(self.last_size));
+        let (rows, mut records) = (rows.max(1), Records::sized_like(self.last_size, rows));
         let (sample, next) = &mut self.sample;
         while *next < sample.len() && records.len() < rows && records.bytes() < BATCH_BYTES {
             records.push_copy(sample.get(*next));

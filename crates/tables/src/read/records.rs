@@ -55,13 +55,14 @@ pub(super) struct Record<'a> {
 }
 
 impl Records {
-    /// Room for as much as `other` holds, which saves growing step by step.
-    pub(super) fn sized_like(size: (usize, usize, usize)) -> Self {
-        let (text, spans, entries) = size;
+    /// Room for `rows` rows like those that came to `size`, which saves growing step by step.
+    pub(super) fn sized_like(size: (usize, usize, usize), rows: usize) -> Self {
+        let [text, spans] = [size.0, size.1].map(|total| total.div_ceil(size.2.max(1)));
+        let rows = rows.min(BATCH_BYTES / (text + (spans + 1) * size_of::<Span>()));
         Self {
-            text: String::with_capacity(text + text / 8),
-            spans: Vec::with_capacity(spans),
-            entries: Vec::with_capacity(entries),
+            text: String::with_capacity(rows * (text + text / 8)),
+            spans: Vec::with_capacity(rows * spans),
+            entries: Vec::with_capacity(rows),
         }
     }
 

@@ -58,7 +58,8 @@ impl<'a> Row<'a> {
         if let Some(fault) = record.fault() {
             return Err(FieldError::new(None, fault));
         }
-        let mut fields = columns.fields(|column| Value::Text(record.cell(column)));
+        let mut fields = columns.no_fields();
+        columns.fill(&mut fields, |column| Value::Text(record.cell(column)));
         if self.layout.is_typed {
             for &(field, column) in columns.bound.iter().filter(|bound| record.is_typed(bound.1)) {
                 match record.cell(column).parse() {

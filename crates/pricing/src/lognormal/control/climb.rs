@@ -28,6 +28,7 @@ pub(crate) struct Climb {
 }
 
 impl Climb {
+    #[inline(always)]
     pub(crate) fn new(scenarios: Vec<Scenario>, brief: &Brief) -> Self {
         let claim = &scenarios[0].claim;
         let underlying = claim.knocks_in().then(|| {

@@ -46,6 +46,7 @@ pub(crate) struct Claim {
 
 impl Claim {
     /// The claim of a valid request whose payoff is not Asian.
+    #[inline(always)]
     pub(crate) fn new(request: &Request, vol: &Curve) -> Result<Self, PricingError> {
         let contract = &request.contract;
         let intervals = calendar::intervals(request, vol);

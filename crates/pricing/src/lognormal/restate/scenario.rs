@@ -52,6 +52,7 @@ impl Scenario {
         Ok(vec![base, wilder, dearer])
     }
 
+    #[inline(always)]
     fn new(
         request: &Request,
         vol: &Curve,

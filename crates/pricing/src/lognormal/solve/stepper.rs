@@ -11,11 +11,11 @@ use crate::march::{Equations, Stepper};
 impl Stepper<Periods<'_, Lanes>> for Toeplitz {
     #[inline(always)]
     fn advance(&mut self, step: &Step<Lanes>, values: &mut [Lanes]) -> Result<(), Error> {
-        let Step { implicit, explicit, edges, obstacle, sweep } = step;
+        let Step { implicit, explicit, edges, obstacle, constrained, sweep } = step;
+        let obstacle = constrained.then_some(obstacle);
         if *sweep == Sweep::Open {
             self.step_open(implicit, explicit, edges, obstacle, values);
         } else {
-            let obstacle = (*sweep == Sweep::Double).then_some(obstacle);
             self.step_closed(implicit, explicit, &[edges[0], edges[2]], obstacle, values);
         }
         Ok(())

@@ -22,6 +22,8 @@ pub(crate) struct Step<T> {
     /// As in [`Period::edges`].
     pub(crate) edges: [T; 3],
     pub(crate) obstacle: Obstacle<T>,
+    /// Whether any lane has an obstacle.
+    pub(crate) constrained: bool,
     pub(crate) sweep: Sweep,
 }
 
@@ -121,6 +123,7 @@ impl<'a, T: Pack> Periods<'a, T> {
                 explicit: zeros,
                 edges: zeros,
                 obstacle,
+                constrained: periods.iter().any(|period| period.obstacle.fixed.is_finite()),
                 sweep: shape.sweep,
             },
             periods,

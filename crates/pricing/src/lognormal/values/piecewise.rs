@@ -95,6 +95,19 @@ impl<'a> Piecewise<'a> {
         }
     }
 
+    /// By how much the second branch exceeds the first, at consecutive nodes.
+    fn differences(&self, branches: [Branch; 2], nodes: [isize; 4]) -> [f64; 4] {
+        let on_mesh = self.exponentials().get(nodes[0] as usize..).and_then(<[f64]>::first_chunk);
+        match (branches, on_mesh) {
+            ([Branch::Affine(left), Branch::Affine(right)], Some(exponentials)) => {
+                exponentials.map(|x| (right - left).at_exp(x))
+            }
+            ([left, right], _) => {
+                nodes.map(|node| self.at_node(right, node) - self.at_node(left, node))
+            }
+        }
+    }
+
     fn branch_at(&self, y: f64) -> Branch {
         let pieces = &self.work.pieces;
         pieces[pieces.iter().rposition(|piece| piece.0 <= y).unwrap_or(0)].1
@@ -221,17 +234,22 @@ impl<'a> Piecewise<'a> {
             let node = cells + 9 - ((cells + 9) as f64 + 1e-7 - position) as isize;
             (node, node as f64 - position)
         };
-        values.clear();
-        values.reserve(self.mesh.cells + 1);
+        values.resize(self.mesh.cells + 1, 0.0);
+        let mut filled = 0;
         for (index, &(_, branch)) in pieces.iter().enumerate() {
             let end = pieces.get(index + 1).map_or(cells + 1, |next| next_node(next.0).0);
-            let nodes = values.len()..(end.clamp(0, cells + 1) as usize).max(values.len());
+            let nodes = filled..(end.clamp(0, cells + 1) as usize).max(filled);
+            filled = nodes.end;
+            let part = &mut values[nodes.clone()];
             match branch {
                 Branch::Affine(affine) => {
-                    values.extend(self.work.exponentials[nodes].iter().map(|&x| affine.at_exp(x)))
+                    let exponentials = &self.work.exponentials[nodes];
+                    part.iter_mut()
+                        .zip(exponentials)
+                        .for_each(|(value, &x)| *value = affine.at_exp(x));
                 }
                 Branch::Later(source) => {
-                    values.extend_from_slice(&self.work.later_values[source][nodes])
+                    part.copy_from_slice(&self.work.later_values[source][nodes])
                 }
             }
         }
@@ -243,7 +261,7 @@ impl<'a> Piecewise<'a> {
                 continue;
             }
             let near = [node - 2, node - 1, node, node + 1];
-            let differences = near.map(|node| self.at_node(right, node) - self.at_node(left, node));
+            let differences = self.differences([left, right], near);
             let beside_wall = walls[BELOW] && node < 2 || walls[ABOVE] && node >= cells - 1;
             for (node, amount) in
                 near.into_iter().zip(corrections(theta, differences, gentle && !beside_wall))
