@@ -42,7 +42,12 @@ fn greeks_miss(entry: &Entry, greeks: Greeks) -> f64 {
 /// in for a clock: raise it only for a change that is worth being slower for.
 #[track_caller]
 fn assert_holds(book: &[Entry], most_work: u64) {
-    let pricer = Pricer::new().with_greeks(!book[0].text("ref_delta").is_empty());
+    let greeks = !book[0].text("ref_delta").is_empty();
+    assert_holds_with(&Pricer::new().with_greeks(greeks), book, most_work);
+}
+
+#[track_caller]
+fn assert_holds_with(pricer: &Pricer, book: &[Entry], most_work: u64) {
     let requests: Vec<_> = book.iter().map(|entry| entry.request.clone()).collect();
     let rows = book.iter().zip(pricer.price_book(&requests)).map(|(entry, outcome)| {
         (entry, outcome.unwrap_or_else(|error| panic!("id {}: {error}", entry.text("id"))))
@@ -50,7 +55,8 @@ fn assert_holds(book: &[Entry], most_work: u64) {
     let rows: Vec<(&Entry, Valuation)> = rows.collect();
 
     let misses = rows.iter().map(|(entry, valuation)| {
-        let greeks = valuation.greeks.map_or(0.0, |greeks| greeks_miss(entry, greeks));
+        let greeks = valuation.greeks.filter(|_| !entry.text("ref_delta").is_empty());
+        let greeks = greeks.map_or(0.0, |greeks| greeks_miss(entry, greeks));
         (price_error(entry, valuation) / entry.request.tolerance()).max(greeks)
     });
     assert_within(book, misses);
@@ -98,8 +104,13 @@ fn american_to_five_decimals() {
 }
 
 #[test]
+fn american_with_greeks() {
+    assert_holds_with(&Pricer::new().with_greeks(true), &prices("american"), 61_000);
+}
+
+#[test]
 fn european() {
-    assert_holds(&prices("european"), 1_600);
+    assert_holds(&prices("european"), 920);
 }
 
 #[test]
@@ -109,7 +120,7 @@ fn extreme() {
 
 #[test]
 fn dividends() {
-    assert_holds(&prices("dividends"), 77_000);
+    assert_holds(&prices("dividends"), 41_000);
 }
 
 #[test]
@@ -119,12 +130,12 @@ fn exotic() {
 
 #[test]
 fn greeks() {
-    assert_holds(&prices("greeks"), 83_000);
+    assert_holds(&prices("greeks"), 41_000);
 }
 
 #[test]
 fn published() {
-    assert_holds(&prices("published"), 125_000);
+    assert_holds(&prices("published"), 112_000);
 }
 
 /// Each row stands for a kind of input, so none is excused.

@@ -144,7 +144,7 @@ impl Pricer {
                 (0..strikes.len()).filter(|&index| !is_valid(&strikes[index])).collect()
             }
             None => {
-                let shared = lognormal::Sweep::solve(request, &valid, self.greeks, self.engine());
+                let shared = lognormal::Sweep::solve(request, valid, self.greeks, self.engine());
                 let rows = strikes.par_iter().zip(&mut outcomes).with_min_len(1024).enumerate();
                 let serve = |(index, (strike, slot)): (usize, (&f64, &mut Outcome))| {
                     let valuation = shared

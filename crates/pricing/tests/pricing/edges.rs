@@ -64,6 +64,38 @@ fn a_dividend_a_day_from_either_end_is_resolved() {
     }
 }
 
+/// The interest on the strike only just outgrows each dividend before the next is due.
+#[test]
+fn a_put_that_is_exercised_only_briefly_between_dividends_is_resolved() {
+    for (strike, amount) in [(130.35, 1.37), (130.35, 1.41), (120.0, 1.25)] {
+        assert_solver(&Case {
+            strike,
+            expiry: 1.0278,
+            rate: flat(0.0437),
+            carry: flat(0.0),
+            vol: flat(0.1907),
+            dividends: [0.136, 0.386, 0.636, 0.886].map(|time| cash(time, amount)).into(),
+            ..put().american()
+        });
+    }
+}
+
+#[test]
+fn a_dividend_an_hour_before_expiry_leaves_the_estimate_above_the_error() {
+    let case = Case {
+        strike: 63.34,
+        expiry: 0.4485,
+        rate: flat(0.0182),
+        carry: flat(0.005),
+        vol: flat(0.4592),
+        dividends: vec![cash(0.1984, 0.41), cash(0.4484, 0.41)],
+        ..call()
+    };
+    let valuation = case.outcome().unwrap();
+    let miss = reference::miss(&Case { tol: 0.1 * case.tol, ..case.clone() }, valuation.price);
+    assert!(miss <= valuation.error, "{case}: {valuation:?} is off by {miss:.1e}");
+}
+
 #[test]
 fn a_dividend_larger_than_the_spot_leaves_nothing() {
     let ruin = |case: Case| Case { dividends: vec![cash(0.5, 1000.0)], carry: flat(0.0), ..case };

@@ -193,3 +193,20 @@ fn gamma_runs_smoothly_up_to_the_exercise_boundary_and_is_zero_beyond() {
         }
     }
 }
+
+/// The values are central differences of QuantLib 1.44's `QdFpAmericanEngine`, with its
+/// high-precision scheme. Each spot is within 4% of the boundary.
+#[test]
+fn vega_and_rho_beside_the_exercise_boundary_match_quantlib() {
+    let dear_money = Case { rate: flat(0.08), carry: flat(0.0), ..put().american() };
+    let volatile = Case { expiry: 0.5, rate: flat(0.06), vol: flat(0.35), ..put().american() };
+    for (case, vega, rho) in [
+        (Case { strike: 124.0, ..dear_money.clone() }, 7.6456, -8.0113),
+        (Case { strike: 125.5, ..dear_money }, 2.8697, -3.0567),
+        (Case { strike: 135.0, ..volatile }, 10.2697, -15.8059),
+    ] {
+        let valuation = Pricer::new().with_greeks(true).price(&case.request()).unwrap();
+        let got = as_array(valuation.greeks.unwrap());
+        assert_near(&case, got, [got[0], got[1], got[2], vega, rho], 1.0);
+    }
+}

@@ -134,6 +134,19 @@ fn one_solve_serves_many_strikes() {
 }
 
 #[test]
+fn the_strikes_beside_the_exercise_boundary_share_a_closer_solve() {
+    let call = Case { rate: flat(0.02), carry: flat(0.07), ..call() };
+    for (case, most_work) in [(put().american(), 580_000), (call.american(), 4_700_000)] {
+        let strikes = strikes(&case, 2.0, 1_000);
+        sweep_against_singles(&case, &strikes, false);
+        // Each strike carries its share of the solve that served it, or all of its own.
+        let swept = Pricer::new().sweep(&case.request(), &strikes);
+        let work: u64 = swept.into_iter().map(|outcome| outcome.unwrap().work).sum();
+        assert!(work <= most_work, "{case}: {work}");
+    }
+}
+
+#[test]
 fn a_bad_strike_spoils_only_its_own_row_of_a_sweep() {
     let strikes = [110.0, f64::NAN, 90.0, -5.0, 90.0, 0.0, 1e-6, 1e8];
     let case = put().american();

@@ -6,7 +6,6 @@
 use super::climb::Climb;
 use super::goal::Goal;
 use super::rung::SHAKING;
-use crate::lognormal::layout::plan::Brief;
 use crate::lognormal::values::reading::Front;
 
 const MOST_DEPTH: u32 = 4;
@@ -33,28 +32,37 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub(crate) fn new(climb: &'a Climb, brief: &Brief, front: &'a Front) -> Self {
-        Self { climb, focus: brief.focus, front, distance: front.distance(brief.spots[0]) }
+    /// From the spot at `y`, on a climb that was planned with `focus`.
+    pub(crate) fn new(climb: &'a Climb, focus: Option<Focus>, front: &'a Front, y: f64) -> Self {
+        Self { climb, focus, front, distance: front.distance(y) }
     }
 
     fn deviation_by(&self, time: f64) -> f64 {
         self.climb.claim().intervals[0].vol * time.sqrt()
     }
 
-    /// The next focus, if a first rung with this jitter and spacing calls for one.
-    pub(crate) fn closer_focus(&self, goal: &Goal, jitter: f64, spacing: f64) -> Option<Focus> {
-        let nearness = self.distance / self.deviation_by(self.climb.plan.stages.last()?.times[1]);
-        let shakes_price = jitter > BEARABLE_JITTER * goal.tolerance && nearness < NEAR;
-        let shakes_greeks = goal.greeks && nearness < NEAR_FOR_GREEKS;
+    /// Whether the spot is near enough for a closer focus to help, on a mesh of this spacing.
+    pub(crate) fn is_beside(&self, goal: &Goal, spacing: f64) -> bool {
+        let near = if goal.greeks { NEAR_FOR_GREEKS } else { NEAR };
+        let last = self.climb.plan.stages.last().map_or(0.0, |stage| stage.times[1]);
+        self.distance > -spacing && self.distance < near * self.deviation_by(last)
+    }
+
+    /// The next focus, if there is one, from a mesh of this spacing.
+    pub(crate) fn closer(&self, spacing: f64) -> Option<Focus> {
         let exercised = if self.front.free_side > 0.0 {
             self.front.position - spacing
         } else {
             f64::NEG_INFINITY
         };
         let Focus { depth, exercised } = self.focus.unwrap_or(Focus { depth: 0, exercised });
-        let is_wanted =
-            self.distance > -spacing && (shakes_price || shakes_greeks) && depth < MOST_DEPTH;
-        is_wanted.then_some(Focus { depth: depth + 1, exercised })
+        (depth < MOST_DEPTH).then_some(Focus { depth: depth + 1, exercised })
+    }
+
+    /// The next focus, if a first rung with this jitter and spacing calls for one.
+    pub(crate) fn wanted_focus(&self, goal: &Goal, jitter: f64, spacing: f64) -> Option<Focus> {
+        let is_shaken = goal.greeks || jitter > BEARABLE_JITTER * goal.tolerance;
+        self.closer(spacing).filter(|_| is_shaken && self.is_beside(goal, spacing))
     }
 
     /// The jitter in `u` that the last wide mesh hands on to the narrow ones. They smooth it, and

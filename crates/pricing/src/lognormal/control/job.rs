@@ -165,9 +165,10 @@ impl<'a> Job<'a> {
         if scenario.claim.intervals.len() > 1 {
             *jitter += unit * self.climb.later_jitter();
         }
-        let view = View::new(&self.climb, &self.brief, profile.front_near(self.brief.spots[0])?);
+        let y = self.brief.spots[0];
+        let view = View::new(&self.climb, self.brief.focus, profile.front_near(y)?, y);
         let spacing = self.climb.solution().mesh.spacing;
-        let focus = (self.solved == 0).then(|| view.closer_focus(&self.goal, *jitter, spacing));
+        let focus = (self.solved == 0).then(|| view.wanted_focus(&self.goal, *jitter, spacing));
         *jitter += unit * view.inherited_jitter(refinement(self.level));
         focus.flatten()
     }

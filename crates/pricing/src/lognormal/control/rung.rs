@@ -52,6 +52,7 @@ impl Rung {
         }
     }
 
+    /// Takes vega and rho from `other`.
     pub(crate) fn inherit_nudges(&mut self, other: &Self) {
         self.values[4..].copy_from_slice(&other.values[4..]);
     }

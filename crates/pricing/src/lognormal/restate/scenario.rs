@@ -1,6 +1,6 @@
 //! A request restated as a claim, and the same again with the vol and with the rate nudged.
 //!
-//! Vega and rho are differences between solves on the very same grid, whose errors cancel.
+//! Vega and rho are differences between solves on one plan, whose errors cancel.
 
 use super::asian::{self, Average};
 use super::claim::Claim;

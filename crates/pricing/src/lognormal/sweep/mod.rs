@@ -2,12 +2,21 @@
 //!
 //! Without barriers or cash dividends a price depends on the strike only through `S / K` and a
 //! factor, so today's solution holds every strike. The grid is refined while that is cheaper than
-//! pricing alone the strikes that it does not yet serve, mostly those beside the exercise boundary.
+//! pricing alone the strikes that it does not yet serve. Those beside the exercise boundary
+//! share a further solve, with a [focus](super::control::focus) on them.
+
+mod budget;
+mod strike;
+
+use std::ops::RangeInclusive;
+
+use budget::COST_ALONE;
 
 use super::control::climb::Climb;
+use super::control::focus::Focus;
 use super::control::goal::Goal;
-use super::control::judgement::{Ladder, RUNGS};
-use super::control::rung::Rung;
+use super::control::judgement::Ladder;
+use super::layout::plan::Brief;
 use super::restate::coefficients::SMALL_DEVIATION;
 use super::restate::scenario::Scenario;
 use super::solve::period::{Period, Shape};
@@ -16,22 +25,18 @@ use super::values::piecewise::Workspace;
 use super::values::reading::Profile;
 use super::values::slice::Slice;
 use crate::extrapolation::refinement;
-use crate::{Payoff, Request, Valuation};
-
-/// The strikes on which each rung is judged.
-const PROBES: usize = 256;
-/// The cost of pricing one hard strike in a batch of its like, in the nodes and steps of a solve
-/// that has a batch to itself.
-const COST_ALONE: u64 = 6_000;
+use crate::{Payoff, Request};
 
 /// One solve that serves many strikes.
-pub(crate) struct Sweep<'a> {
-    strikes: &'a [f64],
+pub(crate) struct Sweep {
+    strikes: Vec<f64>,
+    /// From the least of them to the greatest.
+    range: RangeInclusive<f64>,
     /// Whether the payoff grows with the strike, as all but a cash one do.
     scales: bool,
     /// The goal of the solve, which is struck at the spot.
     goal: Goal,
-    allowance: f64,
+    brief: Brief,
     climb: Climb,
     most_cost: u64,
     level: u32,
@@ -39,21 +44,47 @@ pub(crate) struct Sweep<'a> {
     rungs: Vec<Vec<(Slice, Profile)>>,
     ladder: Ladder,
     failed: bool,
+    /// The solve for the strikes beside the exercise boundary.
+    closer: Option<Box<Self>>,
 }
 
-impl<'a> Sweep<'a> {
+impl Sweep {
     /// Solves for `strikes`, if they can share a solve. They and `request` must be valid.
     pub(crate) fn solve(
         request: &Request,
-        strikes: &'a [f64],
+        strikes: Vec<f64>,
         greeks: bool,
         engine: Engine,
     ) -> Option<Self> {
-        let sweep = engine.run_one(Self::new(request, strikes, greeks, engine.most_work())?);
-        (!sweep.failed).then_some(sweep)
+        Self::solve_with(request, strikes, greeks, engine, None)
     }
 
-    fn new(request: &Request, strikes: &'a [f64], greeks: bool, most_cost: u64) -> Option<Self> {
+    fn solve_with(
+        request: &Request,
+        strikes: Vec<f64>,
+        greeks: bool,
+        engine: Engine,
+        focus: Option<Focus>,
+    ) -> Option<Self> {
+        let mut sweep =
+            engine.run_one(Self::new(request, strikes, greeks, engine.most_work(), focus)?);
+        if sweep.failed {
+            return None;
+        }
+        if let Some((strikes, focus)) = sweep.closer_look() {
+            sweep.closer =
+                Self::solve_with(request, strikes, greeks, engine, Some(focus)).map(Box::new);
+        }
+        Some(sweep)
+    }
+
+    fn new(
+        request: &Request,
+        strikes: Vec<f64>,
+        greeks: bool,
+        most_cost: u64,
+        focus: Option<Focus>,
+    ) -> Option<Self> {
         let spot = request.market.spot;
         let mut at_the_money = request.clone();
         at_the_money.contract.strike = spot;
@@ -83,7 +114,7 @@ impl<'a> Sweep<'a> {
         });
         let unit = units[0].max(units[1]);
         let goal = Goal { tolerance: request.tolerance(), greeks, size: unit * claim.size, spot };
-        let brief = goal.brief(claim, [a.min(b), a.max(b)], unit);
+        let brief = Brief { focus, ..goal.brief(claim, [a.min(b), a.max(b)], unit) };
         let climb = Climb::new(scenarios, &brief);
         let ladder = Ladder::new(climb.claim(), &climb.plan, &goal);
         let level = ladder.first_level(climb.claim(), &goal);
@@ -92,71 +123,26 @@ impl<'a> Sweep<'a> {
         {
             return None;
         }
-        let allowance = brief.allowance;
         let mut sweep = Self {
             strikes,
+            range: ends[0]..=ends[1],
             scales,
             goal,
-            allowance,
+            brief,
             climb,
             most_cost,
             level,
             rungs: vec![Vec::new()],
             ladder,
             failed: false,
+            closer: None,
         };
         sweep.climb.start(refinement(level));
         Some(sweep)
     }
-
-    /// The valuation at one of the strikes, if this solve gives it to the tolerance.
-    pub(crate) fn value(&self, strike: f64) -> Option<Valuation> {
-        let scenarios = &self.climb.scenarios;
-        let (claim, shrink) = (&scenarios[0].claim, self.goal.spot / strike);
-        // The option is `factor` times the solved one, at a spot that is `shrink` times its own.
-        let (spot, factor) = (claim.spot * shrink, if self.scales { shrink.recip() } else { 1.0 });
-        let (y, unit) = (claim.position(spot), claim.numeraire(spot));
-        let mut rungs = [Rung::default(); RUNGS];
-        for (rung, solutions) in rungs.iter_mut().zip(&self.rungs) {
-            for (index, (slice, profile)) in solutions.iter().enumerate() {
-                rung.read(index, &scenarios[index], (slice, profile), (spot, y), self.goal.greeks);
-            }
-        }
-        let goal = Goal {
-            tolerance: self.goal.tolerance / factor,
-            size: unit * claim.size,
-            spot,
-            ..self.goal
-        };
-        let mut judgement =
-            self.ladder.judge(&rungs[..self.rungs.len()], self.level, &goal, unit * self.allowance);
-        judgement.best.confine(&scenarios[0], spot);
-        let mut valuation = judgement.best.valuation(
-            factor * judgement.error,
-            goal.greeks,
-            self.climb.work.div_ceil(self.strikes.len() as u64),
-        );
-        valuation.price *= factor;
-        if let Some(greeks) = &mut valuation.greeks {
-            (greeks.delta, greeks.gamma) =
-                (factor * shrink * greeks.delta, factor * shrink * shrink * greeks.gamma);
-            (greeks.theta, greeks.vega, greeks.rho) =
-                (factor * greeks.theta, factor * greeks.vega, factor * greeks.rho);
-        }
-        valuation.within(self.goal.tolerance).ok().filter(|_| judgement.greeks_settled())
-    }
-
-    /// Whether the next rung would cost less than the strikes that it might serve.
-    fn should_climb(&self) -> bool {
-        let stride = self.strikes.len().div_ceil(PROBES);
-        let unserved =
-            self.strikes.iter().step_by(stride).filter(|&&strike| self.value(strike).is_none());
-        let cost = self.climb.cost(refinement(self.level + 1));
-        cost <= self.most_cost && cost < COST_ALONE * (stride * unserved.count()) as u64 / 2
-    }
 }
 
-impl Task for Sweep<'_> {
+impl Task for Sweep {
     fn shape(&self) -> Option<Shape> {
         self.climb.shape()
     }
