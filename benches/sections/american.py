@@ -1,13 +1,14 @@
 """Books of American options, beside QuantLib's QdFpAmericanEngine.
 
-Our times are of the whole process, CSV in and out, on 40,000 distinct rows, and are the best of
-five rounds. The peer's are of its pricing calls alone, with the cheapest scheme that holds on
-american.csv: 99% of rows within tol, and none beyond 3 tol. "Base" is our time per row at tol 1e-4.
+Our times are of the whole process, CSV in and out, on 40,000 distinct rows. The peer's are of its
+pricing calls alone, with the cheapest scheme that holds on american.csv: 99% of rows within tol,
+and none beyond 3 tol. Each is the best of fifteen rounds, taken in turns so that noise falls on all
+alike. "Base" is our time per row at tol 1e-4.
 """
 
 import os
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -19,7 +20,8 @@ from books import Accuracy, Row
 from harness import BOOKS, table, timer
 
 ROWS = 40_000
-ROUNDS = 5
+ROUNDS = 15
+TRIAL_ROUNDS = 5
 REFERENCE_ERROR = 2e-6
 # Integration nodes, fixed-point iterations, interpolation nodes, and nodes of the last integral.
 SCHEMES = [
@@ -58,11 +60,15 @@ def run_peer(rows: Sequence[Row], scheme: Scheme, rounds: int) -> PeerRun:
     return PeerRun(scheme, Accuracy.of(rows, values), seconds)
 
 
+def quickest(runs: Iterable[PeerRun]) -> PeerRun:
+    return min(runs, key=lambda run: run.mean_seconds)
+
+
 def cheapest(rows: Sequence[Row], runs: Sequence[PeerRun], tolerance: float) -> PeerRun:
     passing = [run for run in runs if run.accuracy.holds(tolerance, REFERENCE_ERROR)]
     finalists = sorted(passing, key=lambda run: run.mean_seconds)[:4]
-    timed = [run_peer(rows, run.scheme, ROUNDS) for run in finalists]
-    return min(timed, key=lambda run: run.mean_seconds)
+    timed = [run_peer(rows, run.scheme, TRIAL_ROUNDS) for run in finalists]
+    return quickest(timed)
 
 
 @dataclass(frozen=True)
@@ -77,8 +83,10 @@ class Workload:
         return books.process_seconds(arguments, self.variables) / self.rows
 
 
-def time_workloads(american: Sequence[Row]) -> tuple[dict[str, float], dict[float, Accuracy]]:
-    """Seconds per row of each workload, timed in turns so that noise falls on all alike."""
+def time_workloads(
+    american: Sequence[Row], peers_turn: Callable[[], None]
+) -> tuple[dict[str, float], dict[float, Accuracy]]:
+    """Seconds per row of each workload, and our errors at two tolerances."""
     with ExitStack() as stack:
 
         def book(rows: Sequence[Row], length: int = ROWS) -> object:
@@ -105,10 +113,10 @@ def time_workloads(american: Sequence[Row]) -> tuple[dict[str, float], dict[floa
         for name in ["avx2", "portable"]:
             variables = os.environ | {"THETAGRID_SIMD": name}
             workloads[f"THETAGRID_SIMD={name}"] = Workload(ROWS, base, variables=variables)
-        rounds = [
-            {name: load.seconds_per_row() for name, load in workloads.items()}
-            for _ in range(ROUNDS)
-        ]
+        rounds = []
+        for _ in range(ROUNDS):
+            peers_turn()
+            rounds.append({name: load.seconds_per_row() for name, load in workloads.items()})
     accuracies = {}
     for tolerance, rows in [(1e-4, american), (1e-3, coarse)]:
         with books.saved(rows) as path:
@@ -120,7 +128,12 @@ def run() -> None:
     american = books.load("american")
     survey = [run_peer(american, scheme, 1) for scheme in SCHEMES]
     peers = {tolerance: cheapest(american, survey, tolerance) for tolerance in [1e-4, 1e-3]}
-    ours, accuracies = time_workloads(american)
+
+    def peers_turn() -> None:
+        for tolerance, best in peers.items():
+            peers[tolerance] = quickest([best, run_peer(american, best.scheme, 1)])
+
+    ours, accuracies = time_workloads(american, peers_turn)
     base = ours.pop("base")
 
     contests: list[list[str | float]] = []
