@@ -65,7 +65,7 @@ impl Ends for Stream {
     fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
         let Book { reader, ahead } = &mut self.book;
         let batch = match ahead.take() {
-            None => reader.next_batch(self.results.progress.batch_rows())?,
+            None => reader.next_batch(self.results.batch_rows())?,
             ahead => ahead,
         };
         for warning in reader.take_warnings() {

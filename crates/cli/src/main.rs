@@ -1,5 +1,6 @@
 //! The `thetagrid` command: parses the arguments, runs one command and sets the exit status.
 
+mod batching;
 mod book;
 mod commands;
 mod flags;

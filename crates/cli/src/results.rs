@@ -6,6 +6,7 @@ use thetagrid_pricing::{Contract, Greeks, OptionType, Valuation};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::{Cell, Output, Rows, TableWriter};
 
+use crate::batching::Batching;
 use crate::outcome::{Fatal, Status, warn};
 use crate::progress::Progress;
 
@@ -62,6 +63,8 @@ pub(crate) struct Tally {
 #[derive(Clone)]
 pub(crate) struct Answers {
     pub(crate) rows: Rows,
+    /// Their nodes times steps, if the command counts them.
+    pub(crate) work: u64,
     /// The result columns before `status`.
     width: usize,
     tally: Tally,
@@ -99,17 +102,28 @@ impl Answers {
 pub(crate) struct Results {
     table: TableWriter<Output>,
     pub(crate) progress: Progress,
+    batching: Batching,
     tally: Tally,
 }
 
 impl Results {
     pub(crate) fn new(table: TableWriter<Output>) -> Self {
-        Self { table, progress: Progress::new(), tally: Tally::default() }
+        Self {
+            table,
+            progress: Progress::new(),
+            batching: Batching::default(),
+            tally: Tally::default(),
+        }
+    }
+
+    /// How many rows to work on next.
+    pub(crate) fn batch_rows(&mut self) -> usize {
+        self.batching.next_size().min(self.progress.most_rows())
     }
 
     /// An empty run of rows that have `width` result columns before `status`.
     pub(crate) fn blank(&self, width: usize) -> Answers {
-        Answers { rows: self.table.rows(), width, tally: Tally::default() }
+        Answers { rows: self.table.rows(), work: 0, width, tally: Tally::default() }
     }
 
     /// Writes the next rows, which bring the work to `share` of the whole.
@@ -117,6 +131,7 @@ impl Results {
         self.progress.aside(|| self.table.write_rows(&answers.rows))?;
         let (tally, added) = (&mut self.tally, answers.tally);
         self.progress.advance(added.rows, share);
+        self.batching.note(added.rows, answers.work);
         tally.rows += added.rows;
         tally.failures += added.failures;
         tally.first_failure = tally.first_failure.take().or(added.first_failure);
@@ -126,7 +141,7 @@ impl Results {
 
     /// Puts the table in place, and sums up any failures on standard error.
     pub(crate) fn finish(self) -> Result<Tally, Fatal> {
-        let Self { table, progress, tally } = self;
+        let Self { table, progress, tally, .. } = self;
         drop(progress);
         table.finish()?.commit()?;
         match (&tally.first_failure, tally.rows) {

@@ -118,8 +118,7 @@ impl<'a> Ends for Runs<'a> {
 
     fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
         let Some((slice, later)) = self.slices.split_first() else { return Ok(None) };
-        let most =
-            if slice.smile.is_some() { self.results.progress.batch_rows() } else { SHARED_STRIKES };
+        let most = if slice.smile.is_some() { self.results.batch_rows() } else { SHARED_STRIKES };
         let rest = &slice.strikes[self.taken..];
         (self.slices, self.taken) =
             if rest.len() > most { (self.slices, self.taken + most) } else { (later, 0) };

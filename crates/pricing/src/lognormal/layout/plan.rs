@@ -96,7 +96,7 @@ fn zooms(claim: &Claim, brief: &Brief, span: &Span) -> u32 {
     let asked = brief.focus.filter(|_| span.index == 0).map_or(0, |focus| focus.depth);
     let is_first_long =
         claim.intervals.len() > 1 && start < end / 5.0 && end > claim.expiry() / 10.0;
-    asked.max(u32::from(span.obstacle && is_first_long && brief.spots[1] < -0.5 * claim.deviation))
+    asked.max(u32::from(span.obstacle && is_first_long && brief.spots[1] < -0.7 * claim.deviation))
 }
 
 /// A stretch of time that needs stages, with the fields of [`Stage`] that are known from the start.

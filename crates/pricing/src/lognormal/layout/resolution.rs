@@ -121,7 +121,7 @@ impl Demand {
         // leaves the payoff's. It goes by how far the stage advances the square root of time.
         let smoothed = self.smoothed.unwrap_or(0.0);
         let advance = (smoothed + self.variance).sqrt() - smoothed.sqrt();
-        let when_fresh = if self.obstacle && self.kink_is_payoffs { 12.0 } else { 4.0 };
+        let when_fresh = if self.obstacle && self.kink_is_payoffs { 16.0 } else { 4.0 };
         1.0 + (when_fresh - 1.0) * advance * advance / self.variance
     }
 

@@ -1,0 +1,32 @@
+//! How many rows to price at a time. A price does not depend on its batch.
+
+/// As many rows as fill the pricer's SIMD lanes at every grid size, but fewer on each of many
+/// threads, to bound the memory.
+const FULL_BATCH: usize = 8192;
+const LEAST_FULL_BATCH: usize = 512;
+/// Rows of so few nodes times steps need few grid sizes, so a batch that stays in the cache will do.
+const QUICK_WORK: u64 = 2_500;
+const QUICK_BATCH: usize = 1536;
+
+#[derive(Default)]
+pub(crate) struct Batching {
+    has_begun: bool,
+    /// The rows that are done, and their nodes times steps if the command counts them.
+    rows: u64,
+    work: u64,
+}
+
+impl Batching {
+    /// The size of the next batch. The first is a quick one, to find out what the rows cost.
+    pub(crate) fn next_size(&mut self) -> usize {
+        let is_quick = !self.has_begun || (1..QUICK_WORK * self.rows).contains(&self.work);
+        self.has_begun = true;
+        let most = if is_quick { QUICK_BATCH } else { FULL_BATCH };
+        (2 * FULL_BATCH / rayon::current_num_threads()).clamp(LEAST_FULL_BATCH, most)
+    }
+
+    pub(crate) fn note(&mut self, rows: usize, work: u64) {
+        self.rows += rows as u64;
+        self.work += work;
+    }
+}
