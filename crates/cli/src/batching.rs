@@ -7,6 +7,8 @@ const LEAST_FULL_BATCH: usize = 512;
 /// Rows of so few nodes times steps need few grid sizes, so a batch that stays in the cache will do.
 const QUICK_WORK: u64 = 2_500;
 const QUICK_BATCH: usize = 1536;
+/// The first batch only finds out what the rows cost.
+const FIRST_BATCH: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Batching {
@@ -17,10 +19,11 @@ pub(crate) struct Batching {
 }
 
 impl Batching {
-    /// The size of the next batch. The first is a quick one, to find out what the rows cost.
     pub(crate) fn next_size(&mut self) -> usize {
-        let is_quick = !self.has_begun || (1..QUICK_WORK * self.rows).contains(&self.work);
-        self.has_begun = true;
+        if !std::mem::replace(&mut self.has_begun, true) {
+            return FIRST_BATCH;
+        }
+        let is_quick = (1..QUICK_WORK * self.rows).contains(&self.work);
         let most = if is_quick { QUICK_BATCH } else { FULL_BATCH };
         (2 * FULL_BATCH / rayon::current_num_threads()).clamp(LEAST_FULL_BATCH, most)
     }
