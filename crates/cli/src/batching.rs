@@ -13,23 +13,16 @@ const FIRST_BATCH: usize = 64;
 #[derive(Default)]
 pub(crate) struct Batching {
     has_begun: bool,
-    /// The rows that are done, and their nodes times steps if the command counts them.
-    rows: u64,
-    work: u64,
 }
 
 impl Batching {
-    pub(crate) fn next_size(&mut self) -> usize {
+    /// After `rows` rows that took `work` nodes times steps, or zero if that is not counted.
+    pub(crate) fn next_size(&mut self, rows: usize, work: u64) -> usize {
         if !std::mem::replace(&mut self.has_begun, true) {
             return FIRST_BATCH;
         }
-        let is_quick = (1..QUICK_WORK * self.rows).contains(&self.work);
+        let is_quick = (1..QUICK_WORK * rows as u64).contains(&work);
         let most = if is_quick { QUICK_BATCH } else { FULL_BATCH };
         (2 * FULL_BATCH / rayon::current_num_threads()).clamp(LEAST_FULL_BATCH, most)
-    }
-
-    pub(crate) fn note(&mut self, rows: usize, work: u64) {
-        self.rows += rows as u64;
-        self.work += work;
     }
 }

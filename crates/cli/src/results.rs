@@ -54,6 +54,8 @@ impl Point {
 #[derive(Clone, Default)]
 pub(crate) struct Tally {
     rows: usize,
+    /// Their nodes times steps, if the command counts them.
+    work: u64,
     failures: usize,
     first_failure: Option<String>,
     pub(crate) points: Vec<Point>,
@@ -63,8 +65,6 @@ pub(crate) struct Tally {
 #[derive(Clone)]
 pub(crate) struct Answers {
     pub(crate) rows: Rows,
-    /// Their nodes times steps, if the command counts them.
-    pub(crate) work: u64,
     /// The result columns before `status`.
     width: usize,
     tally: Tally,
@@ -93,6 +93,10 @@ impl Answers {
         }
     }
 
+    pub(crate) fn count_work(&mut self, work: u64) {
+        self.tally.work += work;
+    }
+
     pub(crate) fn plot(&mut self, point: Point) {
         self.tally.points.push(point);
     }
@@ -118,12 +122,12 @@ impl Results {
 
     /// How many rows to work on next.
     pub(crate) fn batch_rows(&mut self) -> usize {
-        self.batching.next_size().min(self.progress.most_rows())
+        self.batching.next_size(self.tally.rows, self.tally.work).min(self.progress.most_rows())
     }
 
     /// An empty run of rows that have `width` result columns before `status`.
     pub(crate) fn blank(&self, width: usize) -> Answers {
-        Answers { rows: self.table.rows(), work: 0, width, tally: Tally::default() }
+        Answers { rows: self.table.rows(), width, tally: Tally::default() }
     }
 
     /// Writes the next rows, which bring the work to `share` of the whole.
@@ -131,8 +135,8 @@ impl Results {
         self.progress.aside(|| self.table.write_rows(&answers.rows))?;
         let (tally, added) = (&mut self.tally, answers.tally);
         self.progress.advance(added.rows, share);
-        self.batching.note(added.rows, answers.work);
         tally.rows += added.rows;
+        tally.work += added.work;
         tally.failures += added.failures;
         tally.first_failure = tally.first_failure.take().or(added.first_failure);
         tally.points.extend(added.points.into_iter().take(MAX_POINTS - tally.points.len()));

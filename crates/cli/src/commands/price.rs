@@ -53,7 +53,7 @@ impl Price {
                 |answers, row, request, result| match result {
                     Ok(valuation) => {
                         answers.ok(row, valuation_cells(valuation));
-                        answers.work += valuation.work;
+                        answers.count_work(valuation.work);
                         if is_plotted {
                             answers.plot(Point::new(request.contract(), valuation.price));
                             plotted.get_or_init(|| request.clone());

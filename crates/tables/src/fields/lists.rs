@@ -22,8 +22,13 @@ impl Fields<'_> {
         }
     }
 
+    /// Whether the field is spelt as `time:value` pairs.
+    pub(super) fn has_pairs(&self, field: Field) -> bool {
+        self.text(field).is_some_and(|text| text.contains(':'))
+    }
+
     fn spelt_curve(&self, field: Field) -> Result<Option<Curve>, FieldError> {
-        if !self.text(field).is_some_and(|text| text.contains(':')) {
+        if !self.has_pairs(field) {
             let flat = self.measure(field)?.map(|flat| self.not_a_percentage(field, flat));
             return Ok(flat.transpose()?.map(Curve::from));
         }
@@ -65,8 +70,7 @@ impl Fields<'_> {
         const FORM: &str = "write time:amount, as in 0.25:1.2 0.75:2%; a continuous yield goes in \
                             the field yield";
         let field = Field::Dividends;
-        let is_list = self.text(field).is_some_and(|text| text.contains(':'));
-        if !is_list && self.number(field) == Ok(Some(0.0)) {
+        if !self.has_pairs(field) && self.number(field) == Ok(Some(0.0)) {
             return Ok(Vec::new());
         }
         self.list(field, |entry, marks| {

@@ -85,7 +85,7 @@ impl Fields<'_> {
 
     /// The vol, if it is filled in: a single number, as at one point of a smile.
     pub fn flat_vol(&self) -> Result<Option<f64>, FieldError> {
-        if self.text(Field::Vol).is_some_and(|text| text.contains(':')) {
+        if self.has_pairs(Field::Vol) {
             return Err(self.refuse(Field::Vol, "write one number here, not a curve"));
         }
         Ok(self.curve(Field::Vol)?.map(|curve| curve.at(0.0)))

@@ -40,8 +40,7 @@ pub(crate) enum Engine {
 }
 
 impl Engine {
-    pub(crate) fn new(solver: impl Into<Options>) -> Self {
-        let solver = solver.into();
+    pub(crate) fn new(solver: Options) -> Self {
         if solver.method() == Method::Auto {
             Self::Kernel(InstructionSet::detect())
         } else {
@@ -79,7 +78,6 @@ fn run_through_matrix<T: Task>(options: Options, mut task: T) -> T {
     let (mut workspace, mut period) = (Workspace::default(), [Period::default()]);
     while task.shape().is_some() {
         task.begin(&mut period[0], &mut workspace);
-
         let solver = StepSolver::new(options).with_budget(period[0].shape.steps, MOST_NODE_UPDATES);
         let mut stepper = MatrixStepper::new(solver);
         let mut values = period[0].values.clone();

@@ -22,7 +22,7 @@ impl Sweep {
 
     /// What it would cost to price alone the strikes that are not yet served: those that a closer
     /// focus would help, and the others.
-    fn costs_alone(&self) -> [u64; 2] {
+    pub(super) fn costs_alone(&self) -> [u64; 2] {
         let (stride, mut costs) = (self.strikes.len().div_ceil(PROBES), [0; 2]);
         for &strike in self.strikes.iter().step_by(stride) {
             if self.own_value(strike).is_none() {
@@ -34,14 +34,14 @@ impl Sweep {
 
     /// Whether the next rung would cost less than the strikes that it might serve.
     pub(super) fn should_climb(&self) -> bool {
-        let [beside, others] = self.costs_alone();
+        let [beside, others] = self.unserved;
         let cost = self.climb.cost(refinement(self.level + 1));
         cost <= self.most_cost && cost < (beside.min(COST_CLOSER) + others) / 2
     }
 
     /// The strikes and the focus of a closer solve, if one is worth its cost.
     pub(super) fn closer_look(&self) -> Option<(Vec<f64>, Focus)> {
-        if self.costs_alone()[0] < COST_CLOSER {
+        if self.unserved[0] < COST_CLOSER {
             return None;
         }
         let is_beside = |strike: &f64| self.focus_for(*strike).is_some();

@@ -43,6 +43,8 @@ pub(crate) struct Sweep {
     /// Today's solution in each scenario, on each of the last rungs.
     rungs: Vec<Vec<(Slice, Profile)>>,
     ladder: Ladder,
+    /// The [costs](Self::costs_alone) of the strikes that the finest rung does not serve.
+    unserved: [u64; 2],
     failed: bool,
     /// The solve for the strikes beside the exercise boundary.
     closer: Option<Box<Self>>,
@@ -134,6 +136,7 @@ impl Sweep {
             level,
             rungs: vec![Vec::new()],
             ladder,
+            unserved: [0; 2],
             failed: false,
             closer: None,
         };
@@ -160,6 +163,7 @@ impl Task for Sweep {
             return;
         }
         if self.rungs.len() == self.ladder.rungs()[1] {
+            self.unserved = self.costs_alone();
             if !self.should_climb() {
                 return;
             }

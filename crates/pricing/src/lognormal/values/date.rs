@@ -25,8 +25,7 @@ impl Drop {
     pub(crate) const NONE: Self = Self { orientation: 1.0, kept: 1.0, cash: 0.0 };
 
     pub(crate) fn new(claim: &Claim, date: &Date) -> Self {
-        let cash = if date.cash > 0.0 { date.cash / claim.strike } else { 0.0 };
-        Self { orientation: claim.orientation(), kept: date.kept, cash }
+        Self { orientation: claim.orientation(), kept: date.kept, cash: date.cash / claim.strike }
     }
 
     pub(crate) fn is_none(&self) -> bool {
