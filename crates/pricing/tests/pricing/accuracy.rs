@@ -1,10 +1,7 @@
 //! Prices against closed forms, and against the plain solvers where there is none.
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff, Pricer};
-
-use crate::case::{Case, call, cash, flat, put};
-use crate::draw::{Draw, draws};
-use crate::reference::{self, formulas};
+use thetagrid_reference::{Case, Draw, call, cash, draws, flat, flat_vol, formulas, plain, put};
 
 /// The promise: 99% of prices within `tol`, none off by more than 3 `tol`, and 95% within their own
 /// estimate. `miss` gives a price's distance from the truth, or a lower bound on it.
@@ -31,7 +28,7 @@ fn assert_formula(cases: &[Case], formula: fn(&Case) -> f64) {
 
 #[track_caller]
 fn assert_solver(cases: &[Case]) {
-    assert_promise(cases, reference::miss);
+    assert_promise(cases, plain::miss);
 }
 
 fn continuous_barrier(draw: &mut Draw) -> Case {
@@ -45,7 +42,7 @@ fn continuous_barrier(draw: &mut Draw) -> Case {
 #[test]
 fn the_plain_solvers_agree_with_closed_forms_and_published_values() {
     let check = |case: &Case, want: f64| {
-        let got = reference::refinements(case).nth(1).expect("a second grid").price;
+        let got = plain::refinements(case).nth(1).expect("a second grid").price;
         assert!((got - want).abs() < 2e-5, "{case}: got {got}, want {want}");
     };
     for case in draws(10, 4, continuous_barrier) {
@@ -54,11 +51,12 @@ fn the_plain_solvers_agree_with_closed_forms_and_published_values() {
     // Fusai, Abrahams and Sgarra (2006); Linetsky (2004); Forsyth and Vetzal (2002), to 7e-5.
     let plain = Case { carry: flat(0.0), rate: flat(0.1), ..call() };
     let watched = Case { lower: Some(95.0), monitoring: Observation::Dates(25), ..plain.clone() };
-    check(&Case { expiry: 0.5, vol: flat(0.2), ..watched }, 6.63156);
+    check(&Case { expiry: 0.5, model: flat_vol(0.2), ..watched }, 6.63156);
     let asian = Case { payoff: Payoff::Asian(Observation::Continuous), ..plain.clone() };
-    check(&Case { rate: flat(0.05), vol: flat(0.5), ..asian }, 50.0 * 0.246_415_690_5);
-    let american = Case { side: OptionType::Put, expiry: 0.25, vol: flat(0.8), ..plain.american() };
-    assert!(reference::miss(&american, 14.67882) < 1e-4);
+    check(&Case { rate: flat(0.05), model: flat_vol(0.5), ..asian }, 50.0 * 0.246_415_690_5);
+    let american =
+        Case { side: OptionType::Put, expiry: 0.25, model: flat_vol(0.8), ..plain.american() };
+    assert!(plain::miss(&american, 14.67882) < 1e-4);
 }
 
 #[test]

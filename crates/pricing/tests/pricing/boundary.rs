@@ -1,9 +1,7 @@
 //! The early-exercise boundary.
 
 use thetagrid_pricing::{Exercise, ExerciseRegion, Pricer};
-
-use crate::case::{Case, call, cash, flat, put};
-use crate::reference::formulas;
+use thetagrid_reference::{Case, call, cash, flat, flat_vol, formulas, put};
 
 fn regions(case: &Case) -> Vec<ExerciseRegion> {
     let regions = Pricer::new().exercise_boundary(&case.request());
@@ -66,12 +64,13 @@ fn the_price_meets_the_payoff_at_the_boundary() {
 
 #[test]
 fn negative_rates_give_two_boundaries_that_meet() {
-    let case = Case { rate: flat(-0.01), carry: flat(-0.04), vol: flat(0.15), ..put().american() };
+    let case =
+        Case { rate: flat(-0.01), carry: flat(-0.04), model: flat_vol(0.15), ..put().american() };
     let (low, high) = regions(&case)[0].spots.unwrap();
     assert!(25.0 < low && high < 100.0);
     assert_separates(&case, 1.01 * low, 0.97 * low);
     assert_separates(&case, 0.99 * high, 1.01 * high);
-    let regions = regions(&Case { expiry: 20.0, vol: flat(0.3), ..case });
+    let regions = regions(&Case { expiry: 20.0, model: flat_vol(0.3), ..case });
     assert!(regions[0].spots.is_none());
     assert!(regions.is_sorted_by_key(|region| region.spots.is_some()));
 }

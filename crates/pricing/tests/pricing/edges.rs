@@ -1,9 +1,9 @@
 //! The kinds of input in `data/books/field.csv`, which have broken other pricers, and their neighbours.
 
 use thetagrid_pricing::{Exercise, Knock, Observation, Payoff};
-
-use crate::case::{Case, Steps, best_effort, call, cash, flat, put, share};
-use crate::reference::{self, formulas};
+use thetagrid_reference::{
+    Case, Model, Steps, best_effort, call, cash, flat, flat_vol, formulas, plain, put, share,
+};
 
 const MINUTE: f64 = 1.0 / (365.0 * 24.0 * 60.0);
 
@@ -15,7 +15,7 @@ fn vanillas() -> [Case; 4] {
 #[track_caller]
 fn assert_solver(case: &Case) {
     let price = case.price();
-    let miss = reference::miss(case, price);
+    let miss = plain::miss(case, price);
     assert!(miss <= case.tol, "{case}: {price} is off by {miss:.1e}");
 }
 
@@ -73,7 +73,7 @@ fn a_put_that_is_exercised_only_briefly_between_dividends_is_resolved() {
             expiry: 1.0278,
             rate: flat(0.0437),
             carry: flat(0.0),
-            vol: flat(0.1907),
+            model: flat_vol(0.1907),
             dividends: [0.136, 0.386, 0.636, 0.886].map(|time| cash(time, amount)).into(),
             ..put().american()
         });
@@ -87,12 +87,12 @@ fn a_dividend_an_hour_before_expiry_leaves_the_estimate_above_the_error() {
         expiry: 0.4485,
         rate: flat(0.0182),
         carry: flat(0.005),
-        vol: flat(0.4592),
+        model: flat_vol(0.4592),
         dividends: vec![cash(0.1984, 0.41), cash(0.4484, 0.41)],
         ..call()
     };
     let valuation = case.outcome().unwrap();
-    let miss = reference::miss(&Case { tol: 0.1 * case.tol, ..case.clone() }, valuation.price);
+    let miss = plain::miss(&Case { tol: 0.1 * case.tol, ..case.clone() }, valuation.price);
     assert!(miss <= valuation.error, "{case}: {valuation:?} is off by {miss:.1e}");
 }
 
@@ -179,7 +179,7 @@ fn an_american_holder_exercises_just_before_a_knock_out() {
 
 #[test]
 fn a_dividend_that_jumps_past_the_strike_and_a_barrier_knocks_out_an_american_digital() {
-    let calm = Case { strike: 95.0, expiry: 0.1, vol: flat(0.02), ..put().american() };
+    let calm = Case { strike: 95.0, expiry: 0.1, model: flat_vol(0.02), ..put().american() };
     let digital = Case { payoff: Payoff::Cash(1.0), lower: Some(90.0), ..calm };
     Case { dividends: vec![cash(0.05, 20.0)], ..digital.clone() }.assert_worth(0.0);
     Case { dividends: vec![cash(0.05, 7.5)], ..digital }.assert_worth((-0.0025_f64).exp());
@@ -219,9 +219,9 @@ fn an_option_that_expires_now_is_worth_its_payoff() {
 #[track_caller]
 fn assert_limit(case: Case, want: f64) {
     for vol in [0.0, 1e-300, 1e-12, 1e-8] {
-        Case { vol: flat(vol), ..case.clone() }.assert_worth(want);
+        Case { model: flat_vol(vol), ..case.clone() }.assert_worth(want);
     }
-    for case in [1e-6, 1e-5].map(|vol| Case { vol: flat(vol), ..case.clone() }) {
+    for case in [1e-6, 1e-5].map(|vol| Case { model: flat_vol(vol), ..case.clone() }) {
         let got = best_effort(case.outcome()).price;
         assert!((got - want).abs() <= case.tol, "{case}: got {got}, want {want}");
     }
@@ -244,7 +244,7 @@ fn at_vanishing_vol_the_spot_follows_its_forward() {
 #[test]
 fn at_vanishing_vol_a_barrier_is_reached_when_the_forward_reaches_it() {
     let (level, at_hit) = (100.0 * 0.015_f64.exp(), (-0.025_f64).exp());
-    let vanilla = formulas::european(&Case { vol: flat(0.0), ..call() });
+    let vanilla = formulas::european(&Case { model: flat_vol(0.0), ..call() });
     let reached = Case { upper: Some(level), rebate: 1.0, ..call() };
     assert_limit(reached.clone(), at_hit);
     assert_limit(reached.american(), at_hit * (level - 100.0));
@@ -275,14 +275,14 @@ fn at_vanishing_vol_exercise_comes_next_to_the_dividend() {
 #[test]
 fn small_vols_join_the_limit_without_a_gap() {
     for vol in [1e-4, 1e-3, 3e-3, 1e-2] {
-        let case = Case { vol: flat(vol), strike: 103.0, ..call() };
+        let case = Case { model: flat_vol(vol), strike: 103.0, ..call() };
         let digital = Case { payoff: Payoff::Cash(1.0), tol: 1e-6, ..case.clone() };
         let barrier = Case { lower: Some(99.9), ..case.clone() };
         case.assert_worth(formulas::european(&case));
         digital.assert_worth(formulas::european(&digital));
         barrier.assert_worth(formulas::barrier(&barrier));
         // The spot drifts away from the strike, so only the first moments count.
-        let american = Case { vol: flat(vol), expiry: 4.0, tol: 1e-5, ..put().american() };
+        let american = Case { model: flat_vol(vol), expiry: 4.0, tol: 1e-5, ..put().american() };
         american.assert_worth(formulas::perpetual(&american).1);
     }
 }
@@ -291,7 +291,7 @@ fn small_vols_join_the_limit_without_a_gap() {
 fn a_vol_curve_may_be_zero_for_a_while() {
     for knots in [[0.0, 0.3, 0.0], [0.3, 0.0, 0.3], [1e-6, 1e-6, 0.3]] {
         let vol = Steps([0.3, 0.6, 1.0].into_iter().zip(knots).collect());
-        let case = Case { vol, carry: flat(0.0), ..call() };
+        let case = Case { model: Model::BlackScholes(vol), carry: flat(0.0), ..call() };
         case.assert_worth(formulas::european(&case));
         case.american().assert_worth(formulas::european(&case));
     }
@@ -308,14 +308,15 @@ fn a_rate_near_zero_leaves_no_premium_for_early_exercise() {
 #[test]
 fn a_negative_rate_makes_a_call_worth_exercising() {
     let case = Case { strike: 80.0, expiry: 3.0, rate: flat(-0.05), carry: flat(0.0), ..call() };
-    Case { vol: flat(0.03), ..case.american() }.assert_worth(20.0);
+    Case { model: flat_vol(0.03), ..case.american() }.assert_worth(20.0);
     assert_solver(&case.american());
 }
 
 #[test]
 fn spots_around_two_exercise_boundaries_are_priced() {
     for spot in [20.0, 30.0, 50.0, 80.0, 100.0] {
-        let case = Case { spot, rate: flat(-0.01), carry: flat(-0.04), vol: flat(0.15), ..put() };
+        let case =
+            Case { spot, rate: flat(-0.01), carry: flat(-0.04), model: flat_vol(0.15), ..put() };
         assert_solver(&Case { tol: 3e-4, ..case.american() });
     }
 }

@@ -1,10 +1,7 @@
 //! Wild but valid input: no panic, no NaN, bounded work, and no price that allows arbitrage.
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff, Pricer, PricingError};
-
-use crate::case::{Case, Steps, cash, share};
-use crate::draw::{Draw, draws};
-use crate::reference::formulas;
+use thetagrid_reference::{Case, Draw, Model, Steps, cash, draws, formulas, share};
 
 /// A few seconds of one core.
 const MOST_WORK: u64 = 5_000_000_000;
@@ -63,7 +60,7 @@ fn wild(draw: &mut Draw) -> Case {
         expiry,
         rate: curve(draw, &[1.0, 1.0, -1.0], most_rate),
         carry: curve(draw, &[1.0, 1.0, -1.0], most_rate),
-        vol: curve(draw, &[1.0], (10.0 / expiry.sqrt()).min(4.0)),
+        model: Model::BlackScholes(curve(draw, &[1.0], (10.0 / expiry.sqrt()).min(4.0))),
         dividends: (0..draw.pick(&[0, 0, 1, 3])).map(|_| payout(draw)).collect(),
         escrowed: draw.chance(0.2),
         lower: draw.chance(0.25).then_some(levels[0]),

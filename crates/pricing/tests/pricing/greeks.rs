@@ -1,10 +1,10 @@
 //! Greeks against bumps of prices, and their shape across strikes.
 
 use thetagrid_pricing::{Exercise, Greeks, Knock, Observation, Payoff, Pricer};
-
-use crate::case::{Case, Payout, Steps, best_effort, call, cash, flat, put, share};
-use crate::draw::{Draw, draws};
-use crate::reference::formulas;
+use thetagrid_reference::{
+    Case, Draw, Model, Payout, Steps, best_effort, call, cash, draws, flat, flat_vol, formulas,
+    put, share,
+};
 
 fn as_array(Greeks { delta, gamma, theta, vega, rho, .. }: Greeks) -> [f64; 5] {
     [delta, gamma, theta, vega, rho]
@@ -42,7 +42,7 @@ fn later(case: &Case, years: f64) -> Case {
         },
         rate: steps(&case.rate),
         carry: steps(&case.carry),
-        vol: steps(&case.vol),
+        model: Model::BlackScholes(steps(case.vol())),
         dividends: case.dividends.iter().map(|p| Payout { time: p.time - years, ..*p }).collect(),
         ..case.clone()
     }
@@ -59,8 +59,7 @@ fn bumps(case: &Case, size: f64, price: impl Fn(&Case) -> f64) -> [f64; 5] {
     let (deviation, base) = (case.deviation(), || case.clone());
     let [delta, gamma] =
         derivatives(size * case.spot * deviation, &|h| Case { spot: case.spot + h, ..base() });
-    let [vega, _] =
-        derivatives(size * case.vol.at(0.0), &|h| Case { vol: case.vol.map(|v| v + h), ..base() });
+    let [vega, _] = derivatives(size * case.vol().at(0.0), &|h| case.map_vol(|v| v + h));
     let rate_step = 0.2 * size * deviation / case.expiry;
     let [rho, _] = derivatives(rate_step, &|h| Case { rate: case.rate.map(|r| r + h), ..base() });
     // A fresh contract cannot hold its equally spaced dates, or its average so far, while today
@@ -68,7 +67,7 @@ fn bumps(case: &Case, size: f64, price: impl Fn(&Case) -> f64) -> [f64; 5] {
     let theta = if matches!(case.payoff, Payoff::Asian(_))
         || case.monitoring != Observation::Continuous
     {
-        let [rate, carry, vol] = [&case.rate, &case.carry, &case.vol].map(|steps| steps.at(0.0));
+        let [rate, carry, vol] = [&case.rate, &case.carry, case.vol()].map(|steps| steps.at(0.0));
         let spot = case.spot;
         rate * middle - (rate - carry) * spot * delta - 0.5 * (vol * spot).powi(2) * gamma
     } else {
@@ -115,7 +114,11 @@ fn the_greeks_of_every_kind_of_contract_agree_with_bumps() {
         Case { dividends: dividends.clone(), ..put() },
         Case { dividends: dividends.clone(), ..call().american() },
         Case { dividends, escrowed: true, ..put().american() },
-        Case { rate: curve(0.02, 0.07), vol: curve(0.3, 0.2), ..put().american() },
+        Case {
+            rate: curve(0.02, 0.07),
+            model: Model::BlackScholes(curve(0.3, 0.2)),
+            ..put().american()
+        },
         Case { exercise: bermudan.clone(), ..put() },
         Case { exercise: bermudan, payoff: Payoff::Cash(100.0), ..call() },
         Case { strike: 115.0, payoff: Payoff::Asset, ..call().american() },
@@ -199,7 +202,8 @@ fn gamma_runs_smoothly_up_to_the_exercise_boundary_and_is_zero_beyond() {
 #[test]
 fn vega_and_rho_beside_the_exercise_boundary_match_quantlib() {
     let dear_money = Case { rate: flat(0.08), carry: flat(0.0), ..put().american() };
-    let volatile = Case { expiry: 0.5, rate: flat(0.06), vol: flat(0.35), ..put().american() };
+    let volatile =
+        Case { expiry: 0.5, rate: flat(0.06), model: flat_vol(0.35), ..put().american() };
     for (case, vega, rho) in [
         (Case { strike: 124.0, ..dear_money.clone() }, 7.6456, -8.0113),
         (Case { strike: 125.5, ..dear_money }, 2.8697, -3.0567),

@@ -1,11 +1,9 @@
 //! Implied vols, and the quotes that have none.
 
 use thetagrid_pricing::{ImpliedVol, Pricer, PricingError};
+use thetagrid_reference::{Case, Draw, call, cash, draws, flat, flat_vol, formulas, put};
 
-use crate::case::{Case, call, cash, flat, put};
-use crate::draw::{Draw, draws};
 use crate::greeks::assert_greeks_near;
-use crate::reference::formulas;
 
 fn implied(case: &Case, quote: f64) -> Result<ImpliedVol, PricingError> {
     Pricer::new().implied_vols(&[(case.request(), quote)]).remove(0)
@@ -22,7 +20,7 @@ fn assert_round_trip(cases: &[Case], price: fn(&Case) -> f64) {
             Err(PricingError::QuoteAtFloor { .. }) => 0.0,
             Err(error) => panic!("{case}: {error}"),
         };
-        let again = price(&Case { vol: flat(vol), ..case.clone() });
+        let again = price(&Case { model: flat_vol(vol), ..case.clone() });
         assert!((again - quote).abs() <= 1.2 * case.tol, "{case}: {quote}, but {again} at {vol}");
     }
 }
@@ -43,7 +41,7 @@ fn price_to_vol_to_price_closes_under_both_dividend_models() {
             let vanilla = draw.vanilla();
             let case = draw.maybe(0.3, vanilla.clone(), Draw::with_curves);
             let case = draw.with_any_exercise(case);
-            Case { escrowed, vol: vanilla.vol, tol: 1e-3, ..draw.with_dividends(case) }
+            Case { escrowed, model: vanilla.model, tol: 1e-3, ..draw.with_dividends(case) }
         });
         assert_round_trip(&cases, |case| Case { tol: 0.1 * case.tol, ..case.clone() }.price());
     }
@@ -59,7 +57,7 @@ fn american_quotes_near_the_exercise_boundary_and_at_extreme_vols_have_a_vol() {
 #[test]
 fn greeks_are_taken_at_the_implied_vol() {
     let case = Case { dividends: vec![cash(0.4, 2.0)], ..put().american() };
-    let quote = (Case { vol: flat(0.9), ..case.clone() }.request(), case.price());
+    let quote = (Case { model: flat_vol(0.9), ..case.clone() }.request(), case.price());
     let found = Pricer::new().with_greeks(true).implied_vols(&[quote]).remove(0).unwrap();
     assert_greeks_near(&case, found.greeks.unwrap(), case.greeks(), 1.0);
 }

@@ -2,8 +2,6 @@
 
 mod accuracy;
 mod boundary;
-mod case;
-mod draw;
 mod edges;
 mod fuzz;
 mod greeks;
@@ -11,7 +9,6 @@ mod heston;
 mod implied;
 mod paths;
 mod properties;
-mod reference;
 mod refusals;
 mod scheme;
 mod scheme_properties;

@@ -2,10 +2,9 @@
 //! in a sweep, and through the CSR matrix.
 
 use thetagrid_pricing::{Exercise, Greeks, Pricer, PricingError, Request, Valuation};
+use thetagrid_reference::{Case, Draw, best_effort, call, cash, draws, flat, flat_vol, put};
 use thetagrid_solvers::Method;
 
-use crate::case::{Case, best_effort, call, cash, flat, put};
-use crate::draw::{Draw, draws};
 use crate::greeks::assert_greeks_near;
 
 /// A book of every kind of contract, with some that are refused.
@@ -182,7 +181,8 @@ fn the_simd_kernel_and_the_csr_matrix_give_the_same_discrete_solution() {
     for (index, case) in cases.iter().enumerate() {
         assert_same_solution(case, direct[index % direct.len()], false);
     }
-    let two_boundaries = Case { rate: flat(-0.01), carry: flat(-0.04), vol: flat(0.1), ..put() };
+    let two_boundaries =
+        Case { rate: flat(-0.01), carry: flat(-0.04), model: flat_vol(0.1), ..put() };
     let dividend = Case { dividends: vec![cash(0.4, 3.0)], ..call() };
     for case in [put(), two_boundaries, dividend] {
         assert_same_solution(&Case { tol: 1e-2, ..case.american() }, Method::BandedLu, true);

@@ -1,9 +1,7 @@
 //! Relations that hold between true prices, so that they hold between ours to within the tolerances.
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff};
-
-use crate::case::{Case, Payout, flat};
-use crate::draw::{Draw, draws};
+use thetagrid_reference::{Case, Draw, Payout, draws, flat};
 
 fn vanilla_in_any_market(draw: &mut Draw) -> Case {
     let vanilla = draw.vanilla();
@@ -28,8 +26,7 @@ fn assert_at_most(case: &Case, small: f64, large: f64) {
 fn a_call_less_a_put_is_a_forward() {
     for case in draws(40, 80, vanilla_in_any_market) {
         // The floor at zero would change the forward.
-        let vol = case.vol.map(|vol| vol.min(0.3 / case.expiry.sqrt()));
-        let case = Case { vol, ..case };
+        let case = case.map_vol(|vol| vol.min(0.3 / case.expiry.sqrt()));
         let [call, put] = both_sides(&case);
         let forward = case.discount(0.0, case.expiry) * (case.forward(case.expiry) - case.strike);
         assert_equal(&case, call - put, forward, 2.0);
@@ -148,8 +145,7 @@ fn a_price_does_not_depend_on_the_unit_of_time() {
             expiry: case.expiry * unit,
             rate: case.rate.map(|rate| rate / unit),
             carry: case.carry.map(|carry| carry / unit),
-            vol: case.vol.map(|vol| vol / unit.sqrt()),
-            ..case.clone()
+            ..case.map_vol(|vol| vol / unit.sqrt())
         };
         assert_equal(&case, scaled.price(), case.price(), 2.0);
     }

@@ -3,9 +3,7 @@
 use thetagrid_pricing::{
     Contract, Exercise, Market, Observation, Payoff, Pricer, PricingError, Request,
 };
-
-use crate::case::{Case, Steps, cash, flat, put, share};
-use crate::reference::formulas;
+use thetagrid_reference::{Case, Model, Steps, cash, flat, flat_vol, formulas, put, share};
 
 #[track_caller]
 fn assert_refused(case: &Case, start: &str) {
@@ -22,7 +20,7 @@ fn a_number_out_of_range_is_named_with_its_field() {
     ];
     let not_negative: [(&str, Setter); 4] = [
         ("expiry", |expiry| Case { expiry, ..put() }),
-        ("vol", |x| Case { vol: flat(x), ..put() }),
+        ("vol", |x| Case { model: flat_vol(x), ..put() }),
         ("cash", |x| Case { payoff: Payoff::Cash(x), ..put() }),
         ("rebate", |rebate| Case { lower: Some(90.0), rebate, ..put() }),
     ];
@@ -51,7 +49,10 @@ fn a_bad_list_is_named_with_its_bad_entry() {
     assert_refused(&paying(cash(f64::NAN, 1.0)), "dividends is NaN:1:");
     assert_refused(&paying(share(0.5, 1.5)), "dividends is 0.5:150%:");
     assert_refused(&Case { escrowed: true, ..paying(cash(0.5, 200.0)) }, "dividends is worth");
-    assert_refused(&Case { vol: Steps(vec![(0.7, 0.2), (0.4, 0.3)]), ..put() }, "vol is 0.4:0.3:");
+    assert_refused(
+        &Case { model: Model::BlackScholes(Steps(vec![(0.7, 0.2), (0.4, 0.3)])), ..put() },
+        "vol is 0.4:0.3:",
+    );
     let late = Exercise::Bermudan(vec![0.5, 1.5]);
     assert_refused(&Case { exercise: late, ..put() }, "exercise_times is 1.5:");
     let crossed = Case { lower: Some(110.0), upper: Some(90.0), ..put() };
@@ -66,7 +67,7 @@ fn input_past_a_limit_is_refused_at_once() {
     }
     assert_refused(&Case { dividends: vec![cash(0.5, 1e-6); 100_000], ..put() }, "dividends is");
     assert_refused(&Case { expiry: 1e4, ..put() }, "expiry is 10000.0:");
-    assert_refused(&Case { vol: flat(40.0), ..put() }, "vol is 40.0:");
+    assert_refused(&Case { model: flat_vol(40.0), ..put() }, "vol is 40.0:");
     assert_refused(&Case { rate: flat(-1e3), ..put() }, "rate is -1000.0:");
     assert_refused(&Case { spot: 1e300, ..put() }, "spot is 1e300:");
 }

@@ -1,15 +1,16 @@
 //! Early exercise, barriers and curves.
 
-use thetagrid_pricing::{Barrier, Contract, Curve, Exercise, Pricer, Request};
+use thetagrid_pricing::{Barrier, Contract, Curve, Exercise, OptionType, Pricer, Request};
+use thetagrid_reference::{Case, Heston, flat, fourier};
 
-use super::{Case, PUBLISHED, SKEWED, assert_agree, price};
+use super::{SKEW, assert_agree, price, published, skewed};
 
 #[test]
 fn american_puts_match_fang_and_oosterlee() {
-    let published =
+    let values =
         [(8.0, 2.0), (9.0, 1.107621), (10.0, 0.520030), (11.0, 0.213677), (12.0, 0.082044)];
-    for (spot, value) in published {
-        let case = Case { spot, ..PUBLISHED };
+    for (spot, value) in values {
+        let case = Case { spot, ..published() };
         let found = price(case.contract().with_exercise(Exercise::American), case.market());
         // The published values are good to 2e-5.
         assert!((found.price - value).abs() <= found.error + 2e-5, "{found:?} at {spot}");
@@ -17,8 +18,8 @@ fn american_puts_match_fang_and_oosterlee() {
 }
 
 /// Contracts of every kind that the grid takes.
-fn kinds(case: Case) -> Vec<Contract> {
-    let (put, call) = (case.contract(), Case { is_call: true, ..case }.contract());
+fn kinds(case: &Case) -> Vec<Contract> {
+    let (put, call) = (case.contract(), Case { side: OptionType::Call, ..case.clone() }.contract());
     let dates = Exercise::Bermudan(vec![0.5, 0.1, 0.25, -1.0, case.expiry]);
     vec![
         put.clone().with_exercise(Exercise::American),
@@ -34,10 +35,11 @@ fn kinds(case: Case) -> Vec<Contract> {
 
 #[test]
 fn without_vol_of_vol_every_kind_has_its_black_scholes_price_and_greeks() {
-    let case = Case { xi: 0.0, theta: SKEWED.v0, dividend_yield: 0.04, ..SKEWED };
+    let case =
+        Case { carry: flat(0.04), ..skewed().under(Heston { xi: 0.0, theta: SKEW.v0, ..SKEW }) };
     let pricer = Pricer::new().with_greeks(true);
-    for contract in kinds(case) {
-        let [found, known] = [case.market(), case.market().with_vol(case.v0.sqrt())]
+    for contract in kinds(&case) {
+        let [found, known] = [case.market(), case.market().with_vol(SKEW.v0.sqrt())]
             .map(|market| pricer.price(&Request::new(contract.clone(), market)).unwrap());
         assert_agree(found, known);
         let (found, known) = (found.greeks.unwrap(), known.greeks.unwrap());
@@ -59,26 +61,28 @@ fn without_vol_of_vol_every_kind_has_its_black_scholes_price_and_greeks() {
 fn curves_are_honoured() {
     let rate = Curve::piecewise([(0.3, 0.02), (1.0, 0.068)]);
     let dividend_yield = Curve::piecewise([(0.4, 0.04), (0.6, 0.0)]);
-    let curved = |case: Case| {
+    let curved = |case: &Case| {
         case.market().with_rate(rate.clone()).with_dividend_yield(dividend_yield.clone())
     };
     // Over the life of this case, they average to its flat rate and yield.
-    let european = price(SKEWED.contract(), curved(SKEWED));
-    assert!((european.price - SKEWED.exact()).abs() <= european.error);
+    let european = price(skewed().contract(), curved(&skewed()));
+    assert!((european.price - fourier::european(&skewed())).abs() <= european.error);
 
-    let case = Case { xi: 0.0, kappa: 0.0, ..SKEWED };
-    for contract in kinds(case).into_iter().take(3) {
-        let lognormal = curved(case).with_vol(case.v0.sqrt());
-        assert_agree(price(contract.clone(), curved(case)), price(contract, lognormal));
+    let case = skewed().under(Heston { xi: 0.0, kappa: 0.0, ..SKEW });
+    for contract in kinds(&case).into_iter().take(3) {
+        let lognormal = curved(&case).with_vol(SKEW.v0.sqrt());
+        assert_agree(price(contract.clone(), curved(&case)), price(contract, lognormal));
     }
 }
 
 #[test]
 fn prices_go_to_black_scholes_in_proportion_to_the_vol_of_vol() {
-    let case = Case { theta: SKEWED.v0, strike: 115.0, ..SKEWED };
+    let case = Case { strike: 115.0, ..skewed().under(Heston { theta: SKEW.v0, ..SKEW }) };
     let contract = case.contract().with_exercise(Exercise::American);
-    let limit = price(contract.clone(), case.market().with_vol(case.v0.sqrt())).price;
-    let gap = |xi| price(contract.clone(), Case { xi, ..case }.market()).price - limit;
+    let limit = price(contract.clone(), case.market().with_vol(SKEW.v0.sqrt())).price;
+    let gap = |xi| {
+        price(contract.clone(), case.under(Heston { xi, ..case.heston() }).market()).price - limit
+    };
     assert!((gap(0.1) / gap(0.01) - 10.0).abs() < 1.5);
     assert!(gap(1e-6).abs() < 1e-3);
 }
@@ -87,10 +91,15 @@ fn prices_go_to_black_scholes_in_proportion_to_the_vol_of_vol() {
 /// gives a down-and-out call from vanillas (Carr and Lee, 2009).
 #[test]
 fn a_knock_out_obeys_the_reflection_principle() {
-    let case = Case { is_call: true, rho: 0.0, dividend_yield: SKEWED.rate, ..SKEWED };
+    let case = Case {
+        side: OptionType::Call,
+        carry: skewed().rate,
+        ..skewed().under(Heston { rho: 0.0, ..SKEW })
+    };
     let barrier = 90.0;
-    let image = Case { is_call: false, strike: barrier * barrier / case.strike, ..case };
-    let exact = case.exact() - case.strike / barrier * image.exact();
+    let image =
+        Case { side: OptionType::Put, strike: barrier * barrier / case.strike, ..case.clone() };
+    let exact = fourier::european(&case) - case.strike / barrier * fourier::european(&image);
     let found = price(case.contract().with_barrier(Barrier::lower(barrier)), case.market());
     assert!((found.price - exact).abs() <= found.error, "{found:?} for {exact}");
 }
@@ -98,34 +107,42 @@ fn a_knock_out_obeys_the_reflection_principle() {
 /// Taking the asset as numeraire turns a call into a put under other Heston parameters.
 #[test]
 fn an_american_call_is_a_put_in_the_asset_s_measure() {
-    let call = Case { is_call: true, rate: 0.02, dividend_yield: 0.07, strike: 95.0, ..SKEWED };
-    let kappa = call.kappa - call.rho * call.xi;
+    let call = Case {
+        side: OptionType::Call,
+        rate: flat(0.02),
+        carry: flat(0.07),
+        strike: 95.0,
+        ..skewed()
+    };
+    let kappa = SKEW.kappa - SKEW.rho * SKEW.xi;
     let put = Case {
-        is_call: false,
+        side: OptionType::Put,
         spot: call.strike,
         strike: call.spot,
-        rate: call.dividend_yield,
-        dividend_yield: call.rate,
-        kappa,
-        theta: call.kappa * call.theta / kappa,
-        rho: -call.rho,
-        ..call
+        rate: call.carry.clone(),
+        carry: call.rate.clone(),
+        ..call.under(Heston {
+            kappa,
+            theta: SKEW.kappa * SKEW.theta / kappa,
+            rho: -SKEW.rho,
+            ..SKEW
+        })
     };
     let [a, b] =
-        [call, put].map(|it| price(it.contract().with_exercise(Exercise::American), it.market()));
+        [&call, &put].map(|it| price(it.contract().with_exercise(Exercise::American), it.market()));
     assert_agree(a, b);
-    assert!(a.price > call.exact() + 0.1);
+    assert!(a.price > fourier::european(&call) + 0.1);
 }
 
 #[test]
 fn a_sweep_agrees_with_single_prices() {
     let strikes = [90.0, 100.0, 110.0];
-    for contract in kinds(SKEWED).into_iter().take(3) {
-        let request = Request::new(contract.clone(), SKEWED.market()).with_tolerance(3e-3);
+    for contract in kinds(&skewed()).into_iter().take(3) {
+        let request = Request::new(contract.clone(), skewed().market()).with_tolerance(3e-3);
         for (strike, swept) in strikes.into_iter().zip(Pricer::new().sweep(&request, &strikes)) {
             assert_agree(
                 swept.unwrap(),
-                price(contract.clone().with_strike(strike), SKEWED.market()),
+                price(contract.clone().with_strike(strike), skewed().market()),
             );
         }
     }
@@ -133,17 +150,17 @@ fn a_sweep_agrees_with_single_prices() {
 
 #[test]
 fn what_is_certain_is_priced_exactly() {
-    let expired = Case { expiry: 0.0, ..SKEWED };
+    let expired = Case { expiry: 0.0, ..skewed() };
     assert_eq!(price(expired.contract(), expired.market()).price, 5.0);
 
-    let frozen = Case { v0: 0.0, theta: 0.0, ..SKEWED };
+    let frozen = skewed().under(Heston { v0: 0.0, theta: 0.0, ..SKEW });
     let forward_value = 105.0 * (-0.04_f64).exp() - 100.0 * (-0.016_f64).exp();
     assert!((price(frozen.contract(), frozen.market()).price - forward_value).abs() < 1e-10);
 
-    let knocked = SKEWED.contract().with_barrier(Barrier::upper(99.0).with_rebate(1.5));
-    assert_eq!(price(knocked, SKEWED.market()).price, 1.5);
+    let knocked = skewed().contract().with_barrier(Barrier::upper(99.0).with_rebate(1.5));
+    assert_eq!(price(knocked, skewed().market()).price, 1.5);
 
-    let deep = Case { strike: 200.0, ..SKEWED };
+    let deep = Case { strike: 200.0, ..skewed() };
     for exercise in [Exercise::American, Exercise::Bermudan(vec![0.0, 0.4])] {
         let request = Request::new(deep.contract().with_exercise(exercise), deep.market());
         let valuation = Pricer::new().with_greeks(true).price(&request).unwrap();

@@ -2,13 +2,14 @@
 
 use thetagrid_pricing::heston::Grid;
 use thetagrid_pricing::{Barrier, Exercise, Pricer, PricingError, Request};
+use thetagrid_reference::{Case, Heston, fourier};
 use thetagrid_solvers::{Method, Options};
 
-use super::{Case, PUBLISHED, SKEWED, assert_agree};
+use super::{SKEW, assert_agree, published, skewed};
 
 #[test]
 fn adi_and_the_coupled_step_both_converge_at_second_order() {
-    let (request, exact) = (SKEWED.request(), SKEWED.exact());
+    let (request, exact) = (skewed().request(), fourier::european(&skewed()));
     for method in [Method::Auto, Method::SparseLu] {
         let error = |size| {
             Grid::with_proportions(size).measure(&request, &method.into()).unwrap().price - exact
@@ -21,9 +22,9 @@ fn adi_and_the_coupled_step_both_converge_at_second_order() {
 /// With many time steps only the shared operator is left. The sizes fill no SIMD pack evenly.
 #[test]
 fn they_solve_the_same_equations_in_space() {
-    let contract = SKEWED.contract().with_barrier(Barrier::upper(125.0).with_rebate(1.0));
-    for contract in [SKEWED.contract(), contract.with_exercise(Exercise::American)] {
-        let request = Request::new(contract, SKEWED.market());
+    let contract = skewed().contract().with_barrier(Barrier::upper(125.0).with_rebate(1.0));
+    for contract in [skewed().contract(), contract.with_exercise(Exercise::American)] {
+        let request = Request::new(contract, skewed().market());
         let [split, coupled] = [Method::Auto, Method::BandedLu]
             .map(|method| Grid::new(21, 19, 600).measure(&request, &method.into()).unwrap().price);
         assert!((split - coupled).abs() < 1e-5, "{split} against {coupled}");
@@ -36,8 +37,8 @@ fn a_named_solver_gives_the_default_s_price() {
     for (exercise, method) in
         exercises.into_iter().zip([Method::Gmres, Method::Bicgstab, Method::BandedLu])
     {
-        let contract = PUBLISHED.contract().with_exercise(exercise);
-        let request = Request::new(contract, PUBLISHED.market()).with_tolerance(5e-4);
+        let contract = published().contract().with_exercise(exercise);
+        let request = Request::new(contract, published().market()).with_tolerance(5e-4);
         let [split, coupled] =
             [Method::Auto, method].map(|it| Pricer::new().with_solver(it).price(&request).unwrap());
         assert_agree(split, coupled);
@@ -49,7 +50,8 @@ fn a_named_solver_gives_the_default_s_price() {
 /// a negative diagonal, and turn the inequality round.
 #[test]
 fn the_coupled_step_exercises_under_strong_reversion() {
-    let case = Case { kappa: 4.0, theta: 0.15, xi: 0.3, expiry: 2.0, ..SKEWED };
+    let case =
+        Case { expiry: 2.0, ..skewed().under(Heston { kappa: 4.0, theta: 0.15, xi: 0.3, ..SKEW }) };
     let request = Request::new(case.contract().with_exercise(Exercise::American), case.market());
     let [split, coupled] = [Method::Auto, Method::BandedLu]
         .map(|method| Grid::with_proportions(48).measure(&request, &method.into()).unwrap().price);
@@ -59,7 +61,7 @@ fn the_coupled_step_exercises_under_strong_reversion() {
 #[test]
 fn a_grid_that_cannot_be_afforded_is_refused() {
     let refusal =
-        |grid: Grid, options| grid.measure(&SKEWED.request(), &options).unwrap_err().to_string();
+        |grid: Grid, options| grid.measure(&skewed().request(), &options).unwrap_err().to_string();
     assert!(refusal(Grid::with_proportions(usize::MAX), Options::new()).contains("memory budget"));
     assert!(
         refusal(Grid::with_proportions(512), Options::new().with_memory_budget(1 << 20))
@@ -74,9 +76,9 @@ fn a_grid_that_cannot_be_afforded_is_refused() {
 
 #[test]
 fn a_tolerance_out_of_reach_is_reported_with_the_best_price() {
-    let request = SKEWED.request().with_tolerance(1e-14);
+    let request = skewed().request().with_tolerance(1e-14);
     let error = Pricer::new().price(&request).unwrap_err();
     assert!(matches!(error, PricingError::ToleranceNotReached { .. }));
     let best = error.best_effort().unwrap();
-    assert!((best.price - SKEWED.exact()).abs() <= best.error && best.error < 1e-3);
+    assert!((best.price - fourier::european(&skewed())).abs() <= best.error && best.error < 1e-3);
 }

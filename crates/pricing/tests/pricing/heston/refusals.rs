@@ -1,18 +1,19 @@
 //! What Heston's model does not take is refused by name.
 
 use thetagrid_pricing::{Barrier, Dividend, Knock, Observation, Payoff, Pricer, Request};
+use thetagrid_reference::Heston;
 
-use super::{Case, SKEWED, price};
+use super::{SKEW, price, skewed};
 
 #[test]
 fn a_parameter_out_of_range_is_named() {
     for bad in [f64::NAN, f64::INFINITY, -1.5, 2000.0] {
         for (name, case) in [
-            ("heston_v0", Case { v0: bad, ..SKEWED }),
-            ("heston_kappa", Case { kappa: bad, ..SKEWED }),
-            ("heston_theta", Case { theta: bad, ..SKEWED }),
-            ("heston_xi", Case { xi: bad, ..SKEWED }),
-            ("heston_rho", Case { rho: bad, ..SKEWED }),
+            ("heston_v0", skewed().under(Heston { v0: bad, ..SKEW })),
+            ("heston_kappa", skewed().under(Heston { kappa: bad, ..SKEW })),
+            ("heston_theta", skewed().under(Heston { theta: bad, ..SKEW })),
+            ("heston_xi", skewed().under(Heston { xi: bad, ..SKEW })),
+            ("heston_rho", skewed().under(Heston { rho: bad, ..SKEW })),
         ] {
             let message = Pricer::new().price(&case.request()).unwrap_err().to_string();
             assert!(message.starts_with(&format!("{name} is {bad:?}")), "{message}");
@@ -22,7 +23,7 @@ fn a_parameter_out_of_range_is_named() {
 
 #[test]
 fn terms_that_the_grid_cannot_honour_are_named() {
-    let (put, market, barrier) = (SKEWED.contract(), SKEWED.market(), Barrier::lower(80.0));
+    let (put, market, barrier) = (skewed().contract(), skewed().market(), Barrier::lower(80.0));
     for (name, contract, market) in [
         ("payoff", put.clone().with_payoff(Payoff::Cash(1.0)), market.clone()),
         ("payoff", put.clone().with_payoff(Payoff::Asian(Observation::Continuous)), market.clone()),

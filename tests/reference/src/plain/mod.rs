@@ -4,23 +4,24 @@
 //! and policy iteration for early exercise.
 
 mod average;
-pub(crate) mod formulas;
 mod line;
 mod march;
 
 use thetagrid_pricing::Payoff;
 
-use crate::case::Case;
+use crate::Case;
 
 /// A reference price, and how far off it may itself be.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Reference {
-    pub(crate) price: f64,
-    pub(crate) error: f64,
+pub struct Reference {
+    /// The price.
+    pub price: f64,
+    /// An estimate of its error.
+    pub error: f64,
 }
 
 /// Ever better references, from grids that double, each extrapolated with the one before.
-pub(crate) fn refinements(case: &Case) -> impl Iterator<Item = Reference> {
+pub fn refinements(case: &Case) -> impl Iterator<Item = Reference> {
     let solve = |refinement| match case.payoff {
         Payoff::Asian(fixings) => average::price(case, fixings, refinement),
         _ => march::price(case, refinement),
@@ -35,7 +36,7 @@ pub(crate) fn refinements(case: &Case) -> impl Iterator<Item = Reference> {
 
 /// The distance from `price` to the reference, less what the reference may itself be off by. Grids
 /// are refined until they confirm the price to its tolerance, and the last is good to 5 `tol`.
-pub(crate) fn miss(case: &Case, price: f64) -> f64 {
+pub fn miss(case: &Case, price: f64) -> f64 {
     let distance = |reference: &Reference| (reference.price - price).abs();
     let (mut grids, mut last) = (refinements(case).inspect(|r| assert!(r.price.is_finite())), None);
     let confirming = grids.find(|r| distance(last.insert(*r)) <= case.tol);

@@ -6,7 +6,7 @@
 use thetagrid_pricing::{Exercise, Knock, Observation};
 
 use super::line::{self, Line, SPLIT};
-use crate::case::Case;
+use crate::Case;
 
 /// The values of the option that may be exercised, and of a knock-in that is still waiting to be.
 struct Layers {
@@ -85,7 +85,8 @@ fn mesh(case: &Case, refinement: usize) -> Line {
 impl March<'_> {
     fn dates(&self) -> Vec<f64> {
         let case = self.case;
-        let knots = [&case.rate, &case.carry, &case.vol].map(|steps| &steps.0[..steps.0.len() - 1]);
+        let knots =
+            [&case.rate, &case.carry, case.vol()].map(|steps| &steps.0[..steps.0.len() - 1]);
         let mut dates: Vec<f64> = knots.concat().iter().map(|knot| knot.0).collect();
         dates.extend(case.dividends.iter().map(|payout| payout.time));
         dates.extend(self.monitoring_times.iter().chain(self.exercise_times));
@@ -128,7 +129,7 @@ impl March<'_> {
     fn diffuse(&self, mut layers: Layers, span: &[f64], steps: usize) -> Layers {
         let (case, nodes) = (self.case, &self.line.nodes);
         let middle = 0.5 * (span[0] + span[1]);
-        let [rate, carry, vol] = [&case.rate, &case.carry, &case.vol].map(|s| s.at(middle));
+        let [rate, carry, vol] = [&case.rate, &case.carry, case.vol()].map(|s| s.at(middle));
         let operator = self.line.operator(|x| [0.5 * (vol * x).powi(2), (rate - carry) * x, rate]);
         let is_wall = |x| case.monitoring == Observation::Continuous && case.is_beyond_barrier(x);
         let walls: Vec<bool> = nodes.iter().map(|&x| is_wall(x)).collect();

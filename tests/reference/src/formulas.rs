@@ -2,7 +2,7 @@
 
 use thetagrid_pricing::{Knock, OptionType, Payoff};
 
-use crate::case::Case;
+use crate::Case;
 
 fn normal(x: f64) -> f64 {
     0.5 * libm::erfc(-x / std::f64::consts::SQRT_2)
@@ -34,7 +34,7 @@ fn portfolio(case: &Case) -> ([f64; 2], [f64; 2]) {
 }
 
 /// A European vanilla or digital, with curves and with proportional or escrowed dividends.
-pub(crate) fn european(case: &Case) -> f64 {
+pub fn european(case: &Case) -> f64 {
     let (parts, range) = portfolio(case);
     let (forward, sd) = (case.forward(case.expiry), case.deviation());
     let mean =
@@ -44,7 +44,7 @@ pub(crate) fn european(case: &Case) -> f64 {
 
 /// The drift of the log of the spot over its variance.
 fn tilt(case: &Case) -> f64 {
-    (case.rate.at(0.0) - case.carry.at(0.0)) / case.vol.at(0.0).powi(2) - 0.5
+    (case.rate.at(0.0) - case.carry.at(0.0)) / case.vol().at(0.0).powi(2) - 0.5
 }
 
 /// The value of a portfolio that is paid over `range` if no barrier has been reached.
@@ -71,9 +71,9 @@ fn surviving(case: &Case, (parts, range): ([f64; 2], [f64; 2])) -> f64 {
 }
 
 /// The value of 1 paid when the spot first reaches `level`, at a rate that is not negative.
-pub(crate) fn touch(case: &Case, level: f64) -> f64 {
+pub fn touch(case: &Case, level: f64) -> f64 {
     let (distance, sd) = ((level / case.spot).ln(), case.deviation());
-    let root = (tilt(case).powi(2) + 2.0 * case.rate.at(0.0) / case.vol.at(0.0).powi(2)).sqrt();
+    let root = (tilt(case).powi(2) + 2.0 * case.rate.at(0.0) / case.vol().at(0.0).powi(2)).sqrt();
     let term = |root: f64| {
         (tilt(case) * distance + root * distance.abs()).exp()
             * normal(-distance.abs() / sd - root * sd)
@@ -82,7 +82,7 @@ pub(crate) fn touch(case: &Case, level: f64) -> f64 {
 }
 
 /// A European option with continuously watched barriers. A double knock-out must have no rebate.
-pub(crate) fn barrier(case: &Case) -> f64 {
+pub fn barrier(case: &Case) -> f64 {
     let out = surviving(case, portfolio(case));
     match (case.knock, case.lower.xor(case.upper)) {
         (Knock::In, _) => {
@@ -94,8 +94,8 @@ pub(crate) fn barrier(case: &Case) -> f64 {
 }
 
 /// The exercise boundary and the value of an American vanilla that never expires (Merton 1973).
-pub(crate) fn perpetual(case: &Case) -> (f64, f64) {
-    let root = (tilt(case).powi(2) + 2.0 * case.rate.at(0.0) / case.vol.at(0.0).powi(2)).sqrt();
+pub fn perpetual(case: &Case) -> (f64, f64) {
+    let root = (tilt(case).powi(2) + 2.0 * case.rate.at(0.0) / case.vol().at(0.0).powi(2)).sqrt();
     let power = case.sign() * root - tilt(case);
     let boundary = case.strike * power / (power - 1.0);
     (boundary, case.intrinsic(boundary) * (case.spot / boundary).powf(power))

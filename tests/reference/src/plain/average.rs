@@ -6,13 +6,13 @@
 use thetagrid_pricing::Observation;
 
 use super::line::{self, Line};
-use crate::case::Case;
+use crate::Case;
 
 pub(super) fn price(case: &Case, fixings: Observation, refinement: usize) -> f64 {
     let count = if let Observation::Dates(count) = fixings { count } else { 0 };
     let fixing_times: Vec<f64> =
         (1..=count).map(|i| case.expiry * (f64::from(i) / f64::from(count))).collect();
-    let knots = [&case.rate, &case.carry, &case.vol].map(|steps| &steps.0[..]).concat();
+    let knots = [&case.rate, &case.carry, case.vol()].map(|steps| &steps.0[..]).concat();
     let mut dates: Vec<f64> = knots.iter().map(|knot| knot.0).collect();
     dates.extend(case.dividends.iter().map(|payout| payout.time).chain(fixing_times.clone()));
     dates.retain(|&time| 0.0 < time && time < case.expiry);
@@ -34,7 +34,7 @@ pub(super) fn price(case: &Case, fixings: Observation, refinement: usize) -> f64
         let dt = (span[1] - span[0]) / pieces as f64;
         for time in (0..pieces).map(|k| span[1] - (k as f64 + 0.5) * dt) {
             let fixed = if count == 0 { fix(time, dt / case.expiry) } else { 0.0 };
-            steps.push((dt, case.vol.at(time), unfixed + 0.5 * fixed));
+            steps.push((dt, case.vol().at(time), unfixed + 0.5 * fixed));
             unfixed += fixed;
         }
     }

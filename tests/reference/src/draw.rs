@@ -5,14 +5,14 @@
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff};
 
-use crate::case::{Case, Steps, cash, flat, put, share};
+use crate::{Case, Heston, Model, Steps, cash, flat, flat_vol, put, share};
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
 /// `count` things, each made from a stream of its own.
-pub(crate) fn draws<T>(seed: u64, count: u64, make: impl Fn(&mut Draw) -> T) -> Vec<T> {
+pub fn draws<T>(seed: u64, count: u64, make: impl Fn(&mut Draw) -> T) -> Vec<T> {
     let mut seeds = Draw(seed + 1000 * setting("THETAGRID_SEED", 0));
     (0..count * setting("THETAGRID_DRAWS", 1)).map(|_| make(&mut Draw(seeds.bits()))).collect()
 }
@@ -23,10 +23,11 @@ fn short(value: f64) -> f64 {
 }
 
 /// The SplitMix64 generator (Steele, Lea and Flood 2014).
-pub(crate) struct Draw(u64);
+pub struct Draw(u64);
 
 impl Draw {
-    pub(crate) fn bits(&mut self) -> u64 {
+    /// The next 64 bits.
+    pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mix = |z: u64, shift: u32, factor: u64| (z ^ (z >> shift)).wrapping_mul(factor);
         mix(mix(mix(self.0, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb), 31, 1)
@@ -36,30 +37,33 @@ impl Draw {
         (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
-    pub(crate) fn between(&mut self, low: f64, high: f64) -> f64 {
+    /// Uniform.
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
         short(low + (high - low) * self.unit())
     }
 
     /// Uniform in the logarithm.
-    pub(crate) fn scale(&mut self, low: f64, high: f64) -> f64 {
+    pub fn scale(&mut self, low: f64, high: f64) -> f64 {
         short(low * (high / low).powf(self.unit()))
     }
 
-    pub(crate) fn chance(&mut self, probability: f64) -> bool {
+    /// True with this probability.
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }
 
-    pub(crate) fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+    /// One of `choices`, each as likely.
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[(self.bits() % choices.len() as u64) as usize].clone()
     }
 
     /// A level between `low` and `high` standard deviations from the spot.
-    pub(crate) fn level(&mut self, case: &Case, low: f64, high: f64) -> f64 {
+    pub fn level(&mut self, case: &Case, low: f64, high: f64) -> f64 {
         short(case.spot * (self.between(low, high) * case.deviation()).exp())
     }
 
     /// Up to `most` distinct times inside the option's life, in order.
-    pub(crate) fn times(&mut self, case: &Case, most: u64) -> Vec<f64> {
+    pub fn times(&mut self, case: &Case, most: u64) -> Vec<f64> {
         let count = 1 + self.bits() % most;
         let mut times: Vec<f64> =
             (0..count).map(|_| self.between(0.01 * case.expiry, 0.99 * case.expiry)).collect();
@@ -69,32 +73,59 @@ impl Draw {
     }
 
     /// A European vanilla like those that are listed, at times with a negative rate or yield.
-    pub(crate) fn vanilla(&mut self) -> Case {
+    pub fn vanilla(&mut self) -> Case {
         let case = Case {
             side: self.pick(&[OptionType::Call, OptionType::Put]),
             expiry: self.scale(0.02, 3.0),
             rate: flat(self.between(-0.02, 0.1)),
             carry: flat(if self.chance(0.3) { 0.0 } else { self.between(-0.02, 0.08) }),
-            vol: flat(self.between(0.08, 0.6)),
+            model: flat_vol(self.between(0.08, 0.6)),
             ..put()
         };
         Case { strike: self.level(&case, -1.5, 1.5), ..case }
     }
 
     /// A European vanilla from an hour to thirty years, at a vol from 2% to 200%.
-    pub(crate) fn extreme_vanilla(&mut self) -> Case {
+    pub fn extreme_vanilla(&mut self) -> Case {
         let expiry = self.scale(1e-4, 30.0);
         let case = Case {
             expiry,
             rate: flat(self.between(-0.05, 0.15)),
             carry: flat(self.between(-0.05, 0.15)),
-            vol: flat(self.scale(0.02, (2.5 / expiry.sqrt()).min(2.0))),
+            model: flat_vol(self.scale(0.02, (2.5 / expiry.sqrt()).min(2.0))),
             ..self.vanilla()
         };
         Case { strike: self.level(&case, -2.0, 2.0), ..case }
     }
 
-    pub(crate) fn with_curves(&mut self, case: Case) -> Case {
+    /// A European vanilla under Heston, from the ranges that markets calibrate to.
+    pub fn heston_vanilla(&mut self) -> Case {
+        let ranges = [(0.1, 2.0), (0.009, 0.27), (0.5, 4.0), (0.02, 0.15), (0.2, 1.0)];
+        let rho = self.between(-0.9, 0.3);
+        Case { tol: 1e-3, ..self.under_heston(ranges, rho) }
+    }
+
+    /// A European vanilla under Heston, from far beyond those ranges.
+    pub fn extreme_heston_vanilla(&mut self) -> Case {
+        let ranges = [(0.003, 15.0), (1e-4, 1.0), (0.1, 15.0), (0.005, 0.4), (0.03, 2.0)];
+        let rho = self.between(-1.3, 0.9).max(-0.95);
+        Case { tol: 3e-3, ..self.under_heston(ranges, rho) }
+    }
+
+    fn under_heston(&mut self, ranges: [(f64, f64); 5], rho: f64) -> Case {
+        let [expiry, v0, kappa, theta, xi] = ranges.map(|(low, high)| self.scale(low, high));
+        let case = Case {
+            side: self.pick(&[OptionType::Call, OptionType::Put]),
+            expiry,
+            rate: flat(self.between(-0.01, 0.08)),
+            carry: flat(self.between(0.0, 0.06)),
+            ..put().under(Heston { v0, kappa, theta, xi, rho })
+        };
+        Case { strike: self.level(&case, -1.5, 1.5), ..case }
+    }
+
+    /// Bends the rate, the yield and a Black-Scholes vol.
+    pub fn with_curves(&mut self, case: Case) -> Case {
         let mut bend = |steps: &Steps, change: fn(f64, f64) -> f64| {
             let times = self.times(&case, 3).into_iter().chain([case.expiry]);
             Steps(times.map(|t| (t, short(change(steps.at(t), self.between(-1.0, 1.0))))).collect())
@@ -102,18 +133,24 @@ impl Draw {
         Case {
             rate: bend(&case.rate, |rate, shock| rate + 0.04 * shock),
             carry: bend(&case.carry, |carry, shock| carry + 0.02 * shock),
-            vol: bend(&case.vol, |vol, shock| vol * (1.0 + 0.6 * shock)),
+            model: match &case.model {
+                Model::BlackScholes(vol) => {
+                    Model::BlackScholes(bend(vol, |vol, shock| vol * (1.0 + 0.6 * shock)))
+                }
+                other => other.clone(),
+            },
             ..case
         }
     }
 
-    pub(crate) fn with_proportional_dividends(&mut self, case: Case) -> Case {
+    /// Up to four dividends, of up to 6% each.
+    pub fn with_proportional_dividends(&mut self, case: Case) -> Case {
         let times = self.times(&case, 4).into_iter();
         Case { dividends: times.map(|t| share(t, self.scale(0.002, 0.06))).collect(), ..case }
     }
 
     /// Mostly cash dividends, in either model, the last at times on the day of expiry.
-    pub(crate) fn with_dividends(&mut self, case: Case) -> Case {
+    pub fn with_dividends(&mut self, case: Case) -> Case {
         let mut times = self.times(&case, 4);
         times.extend(self.chance(0.1).then_some(case.expiry));
         let payout = |time| match self.scale(0.002, 0.06) {
@@ -124,7 +161,8 @@ impl Draw {
         Case { dividends, escrowed: self.chance(0.3), ..case }
     }
 
-    pub(crate) fn with_barrier(&mut self, case: Case) -> Case {
+    /// One barrier or two, in or out, watched always or on dates.
+    pub fn with_barrier(&mut self, case: Case) -> Case {
         let (below, above) = self.pick(&[(true, false), (false, true), (true, true)]);
         let dates = Observation::Dates(self.pick(&[1, 2, 4, 12, 26]));
         Case {
@@ -138,36 +176,36 @@ impl Draw {
         }
     }
 
-    pub(crate) fn bermudan(&mut self, case: Case) -> Case {
+    /// Up to six exercise dates.
+    pub fn bermudan(&mut self, case: Case) -> Case {
         Case { exercise: Exercise::Bermudan(self.times(&case, 6)), ..case }
     }
 
-    pub(crate) fn digital(&mut self, case: Case) -> Case {
+    /// A cash or an asset payoff.
+    pub fn digital(&mut self, case: Case) -> Case {
         Case { payoff: self.pick(&[Payoff::Cash(case.spot), Payoff::Asset]), ..case }
     }
 
-    pub(crate) fn asian(&mut self, case: Case) -> Case {
+    /// A continuous average, or one on dates.
+    pub fn asian(&mut self, case: Case) -> Case {
         let dates = Observation::Dates(self.pick(&[1, 2, 5, 12, 52]));
         let payoff = Payoff::Asian(self.pick(&[Observation::Continuous, dates]));
         Case { payoff, escrowed: case.pays_cash(), ..case }
     }
 
-    pub(crate) fn maybe(
-        &mut self,
-        odds: f64,
-        case: Case,
-        add: fn(&mut Self, Case) -> Case,
-    ) -> Case {
+    /// Adds a feature with probability `odds`.
+    pub fn maybe(&mut self, odds: f64, case: Case, add: fn(&mut Self, Case) -> Case) -> Case {
         if self.chance(odds) { add(self, case) } else { case }
     }
 
     /// A vanilla, at times with curves and dividends.
-    pub(crate) fn in_any_market(&mut self, case: Case) -> Case {
+    pub fn in_any_market(&mut self, case: Case) -> Case {
         let case = self.maybe(0.3, case, Self::with_curves);
         self.maybe(0.4, case, Self::with_dividends)
     }
 
-    pub(crate) fn with_any_exercise(&mut self, case: Case) -> Case {
+    /// European, American or Bermudan.
+    pub fn with_any_exercise(&mut self, case: Case) -> Case {
         match self.bits() % 5 {
             0 | 1 => case,
             2 | 3 => case.american(),
@@ -176,7 +214,7 @@ impl Draw {
     }
 
     /// Any mixture of features on top of a vanilla, which the pricer may refuse.
-    pub(crate) fn with_anything(&mut self, case: Case) -> Case {
+    pub fn with_anything(&mut self, case: Case) -> Case {
         let case = self.in_any_market(case);
         if self.chance(0.1) {
             return self.asian(case);
@@ -187,7 +225,7 @@ impl Draw {
     }
 
     /// Any mixture of features that the pricer takes.
-    pub(crate) fn contract(&mut self) -> Case {
+    pub fn contract(&mut self) -> Case {
         let vanilla = self.vanilla();
         let case = self.with_anything(vanilla);
         let is_digital = matches!(case.payoff, Payoff::Cash(_) | Payoff::Asset);
