@@ -54,10 +54,12 @@ def saved(rows: Sequence[Row]) -> Iterator[Path]:
 
 
 def process_seconds(
-    arguments: Sequence[object], variables: Mapping[str, str] | None = None
+    arguments: Sequence[object],
+    variables: Mapping[str, str] | None = None,
+    build: Path | None = None,
 ) -> float:
     """One run of the command from start to exit, writing its CSV to a file."""
-    command = [str(binary("thetagrid")), *map(str, arguments), "--format", "csv"]
+    command = [str(build or binary("thetagrid")), *map(str, arguments), "--format", "csv"]
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         subprocess.run(command, stdout=output, stderr=subprocess.PIPE, env=variables, check=True)

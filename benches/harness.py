@@ -12,6 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BOOKS = ROOT / "data" / "books"
+# The variable in which run.py passes on the path that --against gives.
+OTHER_BUILD = "THETAGRID_OTHER_BUILD"
 
 
 def build() -> None:

@@ -72,3 +72,8 @@ def price(options: Sequence[Option], rounds: int = 1) -> tuple[list[float], list
             seconds.append(time.perf_counter() - start)
         timings.append(seconds)
     return [each.NPV() for each in options], min(timings, key=sum)
+
+
+def mean_seconds(options: Sequence[Option]) -> float:
+    """The mean time of one pricing call, over one round."""
+    return sum(price(options)[1]) / len(options)

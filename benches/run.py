@@ -59,12 +59,21 @@ def main() -> int:
     )
     parser.add_argument("section", nargs="*", help="the sections to run (default: all)")
     parser.add_argument("--no-build", action="store_true", help="time the last release build")
+    parser.add_argument(
+        "--against", type=Path, metavar="PATH", help="another build of the command, for `release`"
+    )
     parser.add_argument("--inside", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     for name in set(arguments.section) - set(known):
         parser.error(f"no section is called {name!r}; use {', '.join(known)}")
 
     if not arguments.inside:
+        if arguments.against:
+            if not (arguments.against.is_file() and os.access(arguments.against, os.X_OK)):
+                parser.error(f"--against {arguments.against} is no program; give a built thetagrid")
+            os.environ[harness.OTHER_BUILD] = str(arguments.against.resolve())
+        elif "release" in arguments.section:
+            parser.error("the section release needs --against PATH, another build of the command")
         install_peers()
         if not arguments.no_build:
             harness.build()

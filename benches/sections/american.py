@@ -2,15 +2,15 @@
 
 Our times are of the whole process, CSV in and out, on 40,000 distinct rows. The peer's are of its
 pricing calls alone, with the cheapest scheme that holds on american.csv: 99% of rows within tol,
-and none beyond 3 tol. Each is the best of fifteen rounds, taken in turns so that noise falls on all
-alike. "Base" is our time per row at tol 1e-4.
+and none beyond 3 tol. Each time and each ratio is the median of fifteen rounds, taken in turns so
+that noise falls on all alike. "Base" is our time per row at tol 1e-4.
 """
 
 import os
 import statistics
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import QuantLib as ql
 
@@ -18,11 +18,14 @@ import books
 import peer
 from books import Accuracy, Row
 from harness import BOOKS, table, timer
+from workload import Workload, in_turns, median_ratio
 
 ROWS = 40_000
 ROUNDS = 15
 TRIAL_ROUNDS = 5
 REFERENCE_ERROR = 2e-6
+# The workload that meets the peer at each tolerance.
+CONTESTS = {1e-4: "base", 1e-3: "tol 1e-3"}
 # Integration nodes, fixed-point iterations, interpolation nodes, and nodes of the last integral.
 SCHEMES = [
     (3, 2, 3, 9),
@@ -60,100 +63,96 @@ def run_peer(rows: Sequence[Row], scheme: Scheme, rounds: int) -> PeerRun:
     return PeerRun(scheme, Accuracy.of(rows, values), seconds)
 
 
-def quickest(runs: Iterable[PeerRun]) -> PeerRun:
-    return min(runs, key=lambda run: run.mean_seconds)
-
-
 def cheapest(rows: Sequence[Row], runs: Sequence[PeerRun], tolerance: float) -> PeerRun:
     passing = [run for run in runs if run.accuracy.holds(tolerance, REFERENCE_ERROR)]
     finalists = sorted(passing, key=lambda run: run.mean_seconds)[:4]
     timed = [run_peer(rows, run.scheme, TRIAL_ROUNDS) for run in finalists]
-    return quickest(timed)
+    return min(timed, key=lambda run: run.mean_seconds)
 
 
-@dataclass(frozen=True)
-class Workload:
-    rows: int
-    arguments: Sequence[object]
-    threads: int = 1
-    variables: Mapping[str, str] | None = None
+def workloads(files: ExitStack) -> dict[str, Workload]:
+    def book(name: str, *command: str) -> Workload:
+        return Workload.of_book(files, books.load(name), ROWS, *command)
 
-    def seconds_per_row(self) -> float:
-        arguments = [*self.arguments, "--threads", self.threads]
-        return books.process_seconds(arguments, self.variables) / self.rows
+    american, base = books.load("american"), book("american", "price")
+    coarse = [row | {"tol": "1e-3"} for row in american]
+    contract = "--type put --exercise american --spot 100 --rate 0.05 --yield 0.02 --vol 0.3"
+    sweep = ["sweep", *contract.split(), "--strikes", "50:0.0025:150", "--expiries", "1"]
+    return {
+        "base": base,
+        "tol 1e-3": Workload.of_book(files, coarse, ROWS, "price"),
+        "two threads": replace(base, threads=2),
+        "sweep of 40,001 strikes": Workload(40_001, sweep),
+        "european.csv": book("european", "price"),
+        "greeks.csv, with --greeks": book("greeks", "price", "--greeks"),
+        "american.csv, with --greeks": book("american", "price", "--greeks"),
+        "implied.csv": book("implied", "implied"),
+        "dividends.csv": book("dividends", "price"),
+        f"{10 * ROWS:,} rows": Workload.of_book(files, american, 10 * ROWS, "price"),
+    } | {
+        f"THETAGRID_SIMD={name}": replace(base, variables=os.environ | {"THETAGRID_SIMD": name})
+        for name in ["avx2", "portable"]
+    }
 
 
-def time_workloads(
-    american: Sequence[Row], peers_turn: Callable[[], None]
-) -> tuple[dict[str, float], dict[float, Accuracy]]:
-    """Seconds per row of each workload, and our errors at two tolerances."""
-    with ExitStack() as stack:
-
-        def book(rows: Sequence[Row], length: int = ROWS) -> object:
-            return stack.enter_context(books.saved(books.lengthened(rows, length)))
-
-        coarse = [row | {"tol": "1e-3"} for row in american]
-        base = ["price", book(american)]
-        contract = "--type put --exercise american --spot 100 --rate 0.05 --yield 0.02 --vol 0.3"
-        sweep = ["sweep", *contract.split(), "--strikes", "50:0.0025:150", "--expiries", "1"]
-        workloads = {
-            "base": Workload(ROWS, base),
-            "tol 1e-3": Workload(ROWS, ["price", book(coarse)]),
-            "two threads": Workload(ROWS, base, threads=2),
-            "sweep of 40,001 strikes": Workload(40_001, sweep),
-            "european.csv": Workload(ROWS, ["price", book(books.load("european"))]),
-            "greeks.csv, with --greeks": Workload(
-                ROWS, ["price", book(books.load("greeks")), "--greeks"]
-            ),
-            "american.csv, with --greeks": Workload(ROWS, [*base, "--greeks"]),
-            "implied.csv": Workload(ROWS, ["implied", book(books.load("implied"))]),
-            "dividends.csv": Workload(ROWS, ["price", book(books.load("dividends"))]),
-            "400,000 rows": Workload(10 * ROWS, ["price", book(american, 10 * ROWS)]),
-        }
-        for name in ["avx2", "portable"]:
-            variables = os.environ | {"THETAGRID_SIMD": name}
-            workloads[f"THETAGRID_SIMD={name}"] = Workload(ROWS, base, variables=variables)
-        rounds = []
-        for _ in range(ROUNDS):
-            peers_turn()
-            rounds.append({name: load.seconds_per_row() for name, load in workloads.items()})
-    accuracies = {}
-    for tolerance, rows in [(1e-4, american), (1e-3, coarse)]:
-        with books.saved(rows) as path:
-            accuracies[tolerance] = Accuracy.of(rows, books.prices(path))
-    return {name: min(each[name] for each in rounds) for name in workloads}, accuracies
+def our_accuracy(rows: Sequence[Row], tolerance: float) -> Accuracy:
+    with books.saved([row | {"tol": str(tolerance)} for row in rows]) as path:
+        return Accuracy.of(rows, books.prices(path))
 
 
 def run() -> None:
     american = books.load("american")
     survey = [run_peer(american, scheme, 1) for scheme in SCHEMES]
-    peers = {tolerance: cheapest(american, survey, tolerance) for tolerance in [1e-4, 1e-3]}
+    peers = {tolerance: cheapest(american, survey, tolerance) for tolerance in CONTESTS}
 
-    def peers_turn() -> None:
-        for tolerance, best in peers.items():
-            peers[tolerance] = quickest([best, run_peer(american, best.scheme, 1)])
+    def peer_clock(tolerance: float, mean: Callable[[list[float]], float]) -> Callable[[], float]:
+        return lambda: mean(run_peer(american, peers[tolerance].scheme, 1).seconds)
 
-    ours, accuracies = time_workloads(american, peers_turn)
-    base = ours.pop("base")
+    with ExitStack() as files:
+        loads = workloads(files)
+        clocks: dict[str, Callable[[], float]] = {
+            "alone": lambda: timer("alone", BOOKS / "american.csv")["median_seconds"],
+            "peer alone": peer_clock(1e-4, statistics.median),
+        }
+        clocks |= {
+            f"peer {name}": peer_clock(tol, statistics.fmean) for tol, name in CONTESTS.items()
+        }
+        clocks |= {name: load.seconds_per_row for name, load in loads.items()}
+        seconds = in_turns(clocks, ROUNDS)
+
+    def microseconds(name: str) -> float:
+        return 1e6 * statistics.median(seconds[name])
+
+    def beside_peer(name: str) -> list[float]:
+        rival = f"peer {name}"
+        return [
+            microseconds(name),
+            microseconds(rival),
+            median_ratio(seconds[rival], seconds[name]),
+        ]
 
     contests: list[list[str | float]] = []
-    for tolerance, seconds in [(1e-4, base), (1e-3, ours.pop("tol 1e-3"))]:
-        rival, accuracy = peers[tolerance], accuracies[tolerance]
-        times = [1e6 * seconds, 1e6 * rival.mean_seconds, rival.mean_seconds / seconds]
+    for tolerance, name in CONTESTS.items():
+        rival, accuracy = peers[tolerance], our_accuracy(american, tolerance)
         errors = [accuracy.typical, accuracy.worst, rival.accuracy.typical, rival.accuracy.worst]
         contests.append(
-            [f"{tolerance:.0e}", str(rival.scheme), *times, *(f"{e:.1e}" for e in errors)]
+            [
+                f"{tolerance:.0e}",
+                str(rival.scheme),
+                *beside_peer(name),
+                *(f"{e:.1e}" for e in errors),
+            ]
         )
-    columns = ["tol", "peer's scheme", "ours us", "peer us", "speed-up"]
-    table([*columns, "our 99%", "our worst", "peer 99%", "peer worst"], contests)
-
-    alone = timer("alone", BOOKS / "american.csv")["median_seconds"]
-    peer_alone = statistics.median(peers[1e-4].seconds)
+    times = ["ours us", "peer us", "speed-up"]
     table(
-        ["one contract alone, median", "ours us", "peer us", "speed-up"],
-        [["library call", 1e6 * alone, 1e6 * peer_alone, peer_alone / alone]],
+        ["tol", "peer's scheme", *times, "our 99%", "our worst", "peer 99%", "peer worst"], contests
     )
+    table(["one contract alone, median", *times], [["library call", *beside_peer("alone")]])
     table(
         ["workload", "us per row", "of base"],
-        [[name, 1e6 * t, t / base] for name, t in ours.items()],
+        [
+            [name, microseconds(name), median_ratio(seconds[name], seconds["base"])]
+            for name in loads
+            if name not in CONTESTS.values()
+        ],
     )

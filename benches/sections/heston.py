@@ -1,44 +1,148 @@
-"""An American put under Heston, beside QuantLib's FdHestonVanillaEngine, on one thread.
+"""American options under Heston, beside QuantLib's FdHestonVanillaEngine, on one thread.
 
-Spot and strike 10, three months, rate 10%, v0 0.0625, kappa 5, theta 0.16, xi 0.9, rho 0.1.
-Errors are from Fang and Oosterlee's (2011) 0.520030, which is itself good to 2e-5. QuantLib's
-grids are time x spot x variance, and each speed is relative to its finest.
+The book is 20 fresh puts and calls on a spot of 100, from the ranges that markets calibrate to. Its
+references are our own prices at tol 1e-5, which QuantLib's must approach as its grids grow. The
+published put has a spot of 10, and Fang and Oosterlee's (2011) value for it is good to 2e-5.
+
+Our times are of the whole process, on the rows repeated to 200. The peer's are of its pricing calls
+alone, and its grids are time x spot x variance. Each speed is relative to the finest of them, and
+each figure is the median of three rounds, taken in turns.
 """
 
+import csv
+import io
+import math
+import random
+import statistics
+import subprocess
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from functools import partial
 
 import QuantLib as ql
 
-from harness import best_seconds, table, timer
+import books
+import peer
+from books import Row
+from harness import binary, table
+from workload import Workload, in_turns, median_ratio
 
-PUBLISHED = 0.520030
+BOOK_ROWS = 20
+ROWS = 200
+ROUNDS = 3
+SEED = 2027
+REFERENCE_TOLERANCE = 1e-5
+TOLERANCES = ["1e-2", "1e-3"]
 PEER_GRIDS = [(400, 200, 100), (200, 100, 50), (100, 100, 50)]
-TOLERANCES = [2e-4, 2e-5]
+# In the order that QuantLib takes them.
+PARAMETERS = ["heston_v0", "heston_kappa", "heston_theta", "heston_xi", "heston_rho"]
+PUBLISHED = {
+    "type": "put",
+    "exercise": "american",
+    "spot": "10",
+    "strike": "10",
+    "expiry": "0.25",
+    "rate": "0.1",
+    "yield": "0",
+    "tol": "1e-4",
+    "ref_price": "0.520030",
+} | dict(zip(PARAMETERS, ["0.0625", "5", "0.16", "0.9", "0.1"], strict=True))
 
 
-def quantlib_price(grid: tuple[int, int, int]) -> float:
-    today, days = ql.Date(2, 1, 2026), ql.Actual360()
-    ql.Settings.instance().evaluationDate = today
-    rate, no_yield = (ql.YieldTermStructureHandle(ql.FlatForward(today, r, days)) for r in (0.1, 0))
-    spot = ql.QuoteHandle(ql.SimpleQuote(10.0))
-    model = ql.HestonModel(ql.HestonProcess(rate, no_yield, spot, 0.0625, 5.0, 0.16, 0.9, 0.1))
-    payoff = ql.PlainVanillaPayoff(ql.Option.Put, 10.0)
-    put = ql.VanillaOption(payoff, ql.AmericanExercise(today, today + 90))
-    put.setPricingEngine(ql.FdHestonVanillaEngine(model, *grid))
-    return float(put.NPV())
+def draw(generator: random.Random) -> Row:
+    """QuantLib counts in days, so each expiry is a whole number of them, at 360 to the year."""
+    expiry = 9 * generator.randint(4, 80) / 360
+    ranges = [(0.01, 0.25), (0.5, 4), (0.02, 0.15), (0.2, 1), (-0.9, 0.3)]
+    model = {name: generator.uniform(*ends) for name, ends in zip(PARAMETERS, ranges, strict=True)}
+    deviation = math.sqrt(expiry * (model["heston_v0"] + model["heston_theta"]) / 2)
+    numbers = {
+        "spot": 100,
+        "strike": 100 * math.exp(generator.uniform(-1, 1) * deviation),
+        "expiry": expiry,
+        "rate": generator.uniform(0.005, 0.08),
+        "yield": generator.uniform(0, 0.06),
+    }
+    terms = {"type": generator.choice(["put", "put", "call"]), "exercise": "american"}
+    return terms | {name: f"{value:.5g}" for name, value in (numbers | model).items()}
+
+
+def fresh_book() -> list[Row]:
+    generator = random.Random(SEED)
+    return [draw(generator) for _ in range(BOOK_ROWS)]
+
+
+def our_books(book: Sequence[Row]) -> dict[str, list[Row]]:
+    return {f"thetagrid, tol {tol}": [row | {"tol": tol} for row in book] for tol in TOLERANCES}
+
+
+def workloads(files: ExitStack) -> dict[str, Workload]:
+    named = our_books(fresh_book()) | {"published put, tol 1e-4": [PUBLISHED]}
+    return {name: Workload.of_book(files, rows, ROWS, "price") for name, rows in named.items()}
+
+
+def with_references(rows: Sequence[Row]) -> tuple[list[Row], float]:
+    """The rows with references, and their largest estimated error, which may exceed tol."""
+    with books.saved(rows) as path:
+        command = ["price", str(path), "--tol", str(REFERENCE_TOLERANCE), "--format", "csv"]
+        output = subprocess.run([binary("thetagrid"), *command], capture_output=True, text=True)
+    answers = list(csv.DictReader(io.StringIO(output.stdout)))
+    if len(answers) != len(rows) or not all(answer["price"] for answer in answers):
+        raise SystemExit(f"error: some references are missing\n{output.stdout}{output.stderr}")
+    priced = [row | {"ref_price": got["price"]} for row, got in zip(rows, answers, strict=True)]
+    return priced, max(float(answer["error"]) for answer in answers)
+
+
+def peer_option(row: Row, grid: tuple[int, int, int]) -> peer.Option:
+    today = ql.Settings.instance().evaluationDate = peer.TODAY
+    rate, dividend_yield = (
+        ql.YieldTermStructureHandle(ql.FlatForward(today, float(row[name]), ql.Actual360()))
+        for name in ["rate", "yield"]
+    )
+    spot = ql.QuoteHandle(ql.SimpleQuote(float(row["spot"])))
+    process = ql.HestonProcess(rate, dividend_yield, spot, *(float(row[p]) for p in PARAMETERS))
+    side = ql.Option.Put if row["type"] == "put" else ql.Option.Call
+    exercise = ql.AmericanExercise(today, today + round(360 * float(row["expiry"])))
+    option = ql.VanillaOption(ql.PlainVanillaPayoff(side, float(row["strike"])), exercise)
+    option.setPricingEngine(ql.FdHestonVanillaEngine(ql.HestonModel(process), *grid))
+    return option
+
+
+def contest(
+    rows: Sequence[Row], grids: Sequence[tuple[int, int, int]], ours: dict[str, list[Row]]
+) -> list[list[str | float]]:
+    """For each of the peer's grids and each of our books: the time, the speed and the errors."""
+    peers = {
+        "QuantLib " + " x ".join(map(str, grid)): [peer_option(row, grid) for row in rows]
+        for grid in grids
+    }
+    clocks: dict[str, Callable[[], float]] = {
+        name: partial(peer.mean_seconds, options) for name, options in peers.items()
+    }
+    prices = {}
+    with ExitStack() as files:
+        for name, book in ours.items():
+            clocks[name] = Workload.of_book(files, book, ROWS, "price").seconds_per_row
+            prices[name] = books.prices(files.enter_context(books.saved(book)))
+        seconds = in_turns(clocks, ROUNDS)
+    prices |= {name: [option.NPV() for option in options] for name, options in peers.items()}
+    finest = seconds[next(iter(peers))]
+    lines: list[list[str | float]] = []
+    for name, times in seconds.items():
+        pairs = zip(rows, prices[name], strict=True)
+        errors = [abs(price - float(row["ref_price"])) for row, price in pairs]
+        speed = [1e3 * statistics.median(times), median_ratio(finest, times)]
+        lines.append([name, *speed, f"{statistics.median(errors):.1e}", f"{max(errors):.1e}"])
+    return lines
 
 
 def run() -> None:
-    results: list[tuple[str, float, float]] = []
-    for grid in PEER_GRIDS:
-        name = "QuantLib " + " x ".join(map(str, grid))
-        results.append((name, best_seconds(partial(quantlib_price, grid)), quantlib_price(grid)))
-    for tolerance in TOLERANCES:
-        ours = timer("heston", tolerance)
-        results.append((f"thetagrid, tol {tolerance:.0e}", ours["seconds"], ours["price"]))
-    baseline = results[0][1]
-    rows: list[list[str | float]] = [
-        [name, 1e3 * seconds, f"{price:.6f}", f"{abs(price - PUBLISHED):.1e}", baseline / seconds]
-        for name, seconds, price in results
-    ]
-    table(["method", "ms", "price", "error", "speed"], rows)
+    book, reference_error = with_references(fresh_book())
+    columns = ["the book", "ms per option", "speed", "median error", "worst error"]
+    table(columns, contest(book, PEER_GRIDS, our_books(book)))
+    print(f"\nThe references' own estimated errors are at most {reference_error:.1e}.")
+
+    theirs, ours = contest([PUBLISHED], PEER_GRIDS[:1], {"thetagrid": [PUBLISHED]})
+    table(
+        ["the published put", "ours ms", "peer ms", "speed-up", "our error", "peer's error"],
+        [[f"tol {PUBLISHED['tol']}, {theirs[0]}", ours[1], theirs[1], ours[2], ours[4], theirs[4]]],
+    )

@@ -2,7 +2,6 @@
 //!
 //! `thetagrid-timer JOB ARGUMENT...` prints one `name value` line for each figure.
 
-mod heston;
 mod lecture;
 mod pricing;
 mod solvers;
@@ -20,7 +19,6 @@ fn main() -> Result<(), Box<dyn Error>> {
             solvers::band(method.parse()?, rows.parse()?, half.parse()?)
         }
         ["matrix", method, path] => solvers::matrix(method.parse()?, path),
-        ["heston", tolerance] => heston::american_put(tolerance.parse()?),
         ["lecture", time, space] => lecture::implicit_call(time.parse()?, space.parse()?),
         ["alone", path] => pricing::alone(path),
         ["kernel", nodes] => pricing::kernel(nodes.parse()?),
