@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use approx::abs_diff_eq;
 use thetagrid_pricing::Pricer;
 use thetagrid_tables::Purpose;
 
@@ -116,10 +117,11 @@ fn published_page() {
             continue;
         };
         let ([published, price, error, difference], [_, new_price, new_error, _]) = (old.1, new.1);
-        let is_current = old.0 == new.0 && (price - new_price).abs() <= error + new_error + 1e-8;
+        let is_current =
+            old.0 == new.0 && abs_diff_eq!(price, new_price, epsilon = error + new_error + 1e-8);
         assert!(is_current, "write the page again: it has\n{stored}\nin place of\n{fresh}");
         assert!(
-            (price - published - difference).abs() <= 0.06 * difference.abs() + 1e-8,
+            abs_diff_eq!(price - published, difference, epsilon = 0.06 * difference.abs() + 1e-8),
             "{stored}"
         );
     }

@@ -65,7 +65,7 @@ fn assert_holds_with(pricer: &Pricer, book: &[Entry], most_work: u64) {
         !(price_error(entry, valuation)..=entry.request.tolerance()).contains(&valuation.error)
     });
     let uncovered: Vec<&str> = uncovered.map(|(entry, _)| entry.text("id")).collect();
-    assert!(uncovered.len() <= (book.len() / 20).max(1), "the estimate fails on {uncovered:?}");
+    assert!(uncovered.len() <= (book.len() / 100).max(1), "the estimate fails on {uncovered:?}");
 
     let work = rows.iter().map(|(_, valuation)| valuation.work).sum::<u64>() / book.len() as u64;
     assert!(work <= most_work, "the mean work is {work}, above {most_work}");

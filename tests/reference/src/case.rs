@@ -167,6 +167,13 @@ impl Case {
         self.model.total_variance(self.expiry).sqrt()
     }
 
+    /// The times at which a curve changes its value.
+    pub(crate) fn knots(&self) -> Vec<f64> {
+        let vol = if let Model::BlackScholes(vol) = &self.model { Some(vol) } else { None };
+        let curves = [&self.rate, &self.carry].into_iter().chain(vol);
+        curves.flat_map(|steps| &steps.0[..steps.0.len() - 1]).map(|knot| knot.0).collect()
+    }
+
     /// The value at `from` of 1 paid at `to`.
     pub fn discount(&self, from: f64, to: f64) -> f64 {
         (-self.rate.integral(from, to)).exp()

@@ -11,10 +11,15 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
-/// `count` things, each made from a stream of its own.
-pub fn draws<T>(seed: u64, count: u64, make: impl Fn(&mut Draw) -> T) -> Vec<T> {
-    let mut seeds = Draw(seed + 1000 * setting("THETAGRID_SEED", 0));
-    (0..count * setting("THETAGRID_DRAWS", 1)).map(|_| make(&mut Draw(seeds.bits()))).collect()
+/// The seed that the environment gives to every test.
+pub fn seed() -> u64 {
+    setting("THETAGRID_SEED", 0)
+}
+
+/// A test's `count` things, from its own `stream` and the environment's settings.
+pub fn draws<T>(stream: u64, count: u64, make: impl Fn(&mut Draw) -> T) -> Vec<T> {
+    let seed = stream.wrapping_add(seed().wrapping_mul(1000));
+    Draw::many(seed, count * setting("THETAGRID_DRAWS", 1), make)
 }
 
 /// Four significant digits keep a failing command short.
@@ -25,7 +30,21 @@ fn short(value: f64) -> f64 {
 /// The SplitMix64 generator (Steele, Lea and Flood 2014).
 pub struct Draw(u64);
 
+/// Adds something to a case.
+type Feature = fn(&mut Draw, Case) -> Case;
+
 impl Draw {
+    /// `count` things, each made from a generator of its own.
+    pub(crate) fn many<T>(seed: u64, count: u64, make: impl Fn(&mut Self) -> T) -> Vec<T> {
+        let mut seeds = Self(seed);
+        (0..count).map(|_| make(&mut Self(seeds.bits()))).collect()
+    }
+
+    /// Draws a `base`, and adds each of `features` in turn.
+    pub fn chain(&mut self, base: fn(&mut Self) -> Case, features: &[Feature]) -> Case {
+        features.iter().fold(base(self), |case, add| add(self, case))
+    }
+
     /// The next 64 bits.
     pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -194,7 +213,7 @@ impl Draw {
     }
 
     /// Adds a feature with probability `odds`.
-    pub fn maybe(&mut self, odds: f64, case: Case, add: fn(&mut Self, Case) -> Case) -> Case {
+    pub fn maybe(&mut self, odds: f64, case: Case, add: Feature) -> Case {
         if self.chance(odds) { add(self, case) } else { case }
     }
 

@@ -1,6 +1,6 @@
 //! Closed forms. Barriers come from the method of images, on a flat market without dividends.
 
-use thetagrid_pricing::{Knock, OptionType, Payoff};
+use thetagrid_pricing::{Exercise, Knock, OptionType, Payoff};
 
 use crate::Case;
 
@@ -99,4 +99,13 @@ pub fn perpetual(case: &Case) -> (f64, f64) {
     let power = case.sign() * root - tilt(case);
     let boundary = case.strike * power / (power - 1.0);
     (boundary, case.intrinsic(boundary) * (case.spot / boundary).powf(power))
+}
+
+/// Whichever closed form fits: a one-touch that is out of the money, a barrier or a European.
+pub fn price(case: &Case) -> f64 {
+    match case.exercise {
+        Exercise::American => case.intrinsic(case.strike) * touch(case, case.strike),
+        _ if case.has_barrier() => barrier(case),
+        _ => european(case),
+    }
 }

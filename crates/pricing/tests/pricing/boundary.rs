@@ -1,12 +1,13 @@
 //! The early-exercise boundary.
 
+use approx::{abs_diff_eq, relative_eq};
 use thetagrid_pricing::{Exercise, ExerciseRegion, Pricer};
 use thetagrid_reference::{Case, call, cash, flat, flat_vol, formulas, put};
 
 fn regions(case: &Case) -> Vec<ExerciseRegion> {
     let regions = Pricer::new().exercise_boundary(&case.request());
     let regions = regions.unwrap_or_else(|error| panic!("{case}: {error}"));
-    assert!(regions.is_sorted_by(|a, b| a.time <= b.time), "{case}");
+    assert!(!regions.is_empty() && regions.is_sorted_by(|a, b| a.time <= b.time), "{case}");
     regions
 }
 
@@ -30,7 +31,7 @@ fn far_from_expiry_the_boundary_is_the_perpetual_one() {
     for case in [put(), call()] {
         let case = Case { expiry: 100.0, rate: flat(0.1), carry: flat(0.08), ..case.american() };
         let (got, want) = (critical(&case, &regions(&case)[0]), formulas::perpetual(&case).0);
-        assert!((got / want - 1.0).abs() < 1e-3, "{case}: got {got}, want {want}");
+        assert!(relative_eq!(got, want, max_relative = 1e-3), "{case}: got {got}, want {want}");
     }
 }
 
@@ -84,7 +85,10 @@ fn a_call_is_exercised_only_just_before_a_dividend() {
     let spot = critical(&case, &early[0]);
     let held =
         formulas::european(&Case { spot: spot - 4.0, expiry: 0.5, dividends: vec![], ..case });
-    assert!((held - (spot - 100.0)).abs() < 1e-3, "holding at {spot} is worth {held}");
+    assert!(
+        abs_diff_eq!(held, (spot - 100.0), epsilon = 1e-3),
+        "holding at {spot} is worth {held}"
+    );
 }
 
 #[test]
@@ -107,5 +111,8 @@ fn a_bermudan_has_a_boundary_on_its_dates_only() {
     assert_eq!(regions.iter().map(|region| region.time).collect::<Vec<_>>(), [0.25, 0.5, 1.0]);
     let spot = critical(&case, &regions[1]);
     let held = formulas::european(&Case { spot, expiry: 0.5, ..put() });
-    assert!((held - (100.0 - spot)).abs() < 1e-3, "holding at {spot} is worth {held}");
+    assert!(
+        abs_diff_eq!(held, (100.0 - spot), epsilon = 1e-3),
+        "holding at {spot} is worth {held}"
+    );
 }

@@ -1,5 +1,6 @@
 //! The kinds of input in `data/books/field.csv`, which have broken other pricers, and their neighbours.
 
+use approx::abs_diff_eq;
 use thetagrid_pricing::{Exercise, Knock, Observation, Payoff};
 use thetagrid_reference::{
     Case, Model, Steps, best_effort, call, cash, flat, flat_vol, formulas, plain, put, share,
@@ -14,9 +15,9 @@ fn vanillas() -> [Case; 4] {
 
 #[track_caller]
 fn assert_solver(case: &Case) {
-    let price = case.price();
-    let miss = plain::miss(case, price);
-    assert!(miss <= case.tol, "{case}: {price} is off by {miss:.1e}");
+    let (price, want) = (case.price(), plain::price(case, 0.1 * case.tol));
+    assert!(want.error <= case.tol, "{case}: {want:?} is too blunt to tell");
+    assert!(want.miss(price) <= case.tol, "{case}: got {price}, want {want:?}");
 }
 
 #[test]
@@ -92,7 +93,7 @@ fn a_dividend_an_hour_before_expiry_leaves_the_estimate_above_the_error() {
         ..call()
     };
     let valuation = case.outcome().unwrap();
-    let miss = plain::miss(&Case { tol: 0.1 * case.tol, ..case.clone() }, valuation.price);
+    let miss = plain::price(&case, 0.1 * valuation.error).miss(valuation.price);
     assert!(miss <= valuation.error, "{case}: {valuation:?} is off by {miss:.1e}");
 }
 
@@ -223,7 +224,7 @@ fn assert_limit(case: Case, want: f64) {
     }
     for case in [1e-6, 1e-5].map(|vol| Case { model: flat_vol(vol), ..case.clone() }) {
         let got = best_effort(case.outcome()).price;
-        assert!((got - want).abs() <= case.tol, "{case}: got {got}, want {want}");
+        assert!(abs_diff_eq!(got, want, epsilon = case.tol), "{case}: got {got}, want {want}");
     }
 }
 

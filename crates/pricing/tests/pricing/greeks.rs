@@ -1,9 +1,10 @@
 //! Greeks against bumps of prices, and their shape across strikes.
 
+use approx::{abs_diff_eq, assert_abs_diff_eq, relative_eq};
 use thetagrid_pricing::{Exercise, Greeks, Knock, Observation, Payoff, Pricer};
 use thetagrid_reference::{
-    Case, Draw, Model, Payout, Steps, best_effort, call, cash, draws, flat, flat_vol, formulas,
-    put, share,
+    Case, Draw, Model, Payout, Reference, Steps, best_effort, call, cash, draws, flat, flat_vol,
+    formulas, plain, put, share,
 };
 
 fn as_array(Greeks { delta, gamma, theta, vega, rho, .. }: Greeks) -> [f64; 5] {
@@ -18,7 +19,7 @@ fn assert_near(case: &Case, got: [f64; 5], want: [f64; 5], slack: f64) {
         let allowed = floor + want[i].abs() * if i == 0 { 1e-4 } else { 2e-3 };
         let (got, want) = (got[i], want[i]);
         assert!(
-            (got - want).abs() <= slack * allowed,
+            abs_diff_eq!(got, want, epsilon = slack * allowed),
             "{case} --greeks: {name} {got}, want {want}"
         );
     }
@@ -133,9 +134,10 @@ fn the_greeks_of_every_kind_of_contract_agree_with_bumps() {
     }
 }
 
+/// The pricer raises a negative gamma to zero, so its sign alone would show nothing.
 #[test]
-fn a_vanillas_gamma_is_never_negative_without_cash_dividends() {
-    let cases = draws(62, 150, |draw| {
+fn a_vanillas_gamma_is_right_far_into_both_wings() {
+    let cases = draws(62, 60, |draw| {
         let case = draw.vanilla();
         let case = Case { strike: draw.level(&case, -6.0, 6.0), tol: 1e-3, ..case };
         let case = draw.maybe(0.2, case, Draw::with_curves);
@@ -143,7 +145,18 @@ fn a_vanillas_gamma_is_never_negative_without_cash_dividends() {
         draw.with_any_exercise(case)
     });
     for case in cases {
-        assert!(case.greeks().gamma >= 0.0, "{case} --greeks: {:?}", case.greeks());
+        let got = case.greeks().gamma;
+        let want = match case.exercise {
+            Exercise::European => {
+                Reference { value: bumps(&case, 3e-3, formulas::european)[1], error: 0.0 }
+            }
+            _ => plain::gamma(&case, 5e-6),
+        };
+        let allowed = 1e-5 + 2e-3 * want.value;
+        assert!(
+            got >= 0.0 && want.miss(got) <= allowed,
+            "{case} --greeks: gamma {got}, want {want:?}"
+        );
     }
 }
 
@@ -190,7 +203,11 @@ fn gamma_runs_smoothly_up_to_the_exercise_boundary_and_is_zero_beyond() {
         }
         // At the boundary theta vanishes, and the equation leaves gamma = 2 r K / (vol S)^2.
         let limit = 2.0 * 0.08 * critical / (0.25 * case.spot).powi(2);
-        assert!((held[19].gamma / limit - 1.0).abs() < 3e-3, "{:?}, want {limit}", held[19]);
+        assert!(
+            relative_eq!(held[19].gamma, limit, max_relative = 3e-3),
+            "{:?}, want {limit}",
+            held[19]
+        );
         for &greeks in exercised {
             assert_near(&case, as_array(greeks), [-1.0, 0.0, 0.0, 0.0, 0.0], 1e-3);
         }
@@ -209,8 +226,8 @@ fn vega_and_rho_beside_the_exercise_boundary_match_quantlib() {
         (Case { strike: 125.5, ..dear_money }, 2.8697, -3.0567),
         (Case { strike: 135.0, ..volatile }, 10.2697, -15.8059),
     ] {
-        let valuation = Pricer::new().with_greeks(true).price(&case.request()).unwrap();
-        let got = as_array(valuation.greeks.unwrap());
-        assert_near(&case, got, [got[0], got[1], got[2], vega, rho], 1.0);
+        let got = case.greeks();
+        assert_abs_diff_eq!(got.vega, vega, epsilon = 2e-3 * (1.0 + vega));
+        assert_abs_diff_eq!(got.rho, rho, epsilon = 2e-3 * (1.0 - rho));
     }
 }

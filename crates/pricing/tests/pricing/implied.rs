@@ -1,5 +1,6 @@
 //! Implied vols, and the quotes that have none.
 
+use approx::abs_diff_eq;
 use thetagrid_pricing::{ImpliedVol, Pricer, PricingError};
 use thetagrid_reference::{Case, Draw, call, cash, draws, flat, flat_vol, formulas, put};
 
@@ -21,7 +22,10 @@ fn assert_round_trip(cases: &[Case], price: fn(&Case) -> f64) {
             Err(error) => panic!("{case}: {error}"),
         };
         let again = price(&Case { model: flat_vol(vol), ..case.clone() });
-        assert!((again - quote).abs() <= 1.2 * case.tol, "{case}: {quote}, but {again} at {vol}");
+        assert!(
+            abs_diff_eq!(again, quote, epsilon = 1.2 * case.tol),
+            "{case}: {quote}, but {again} at {vol}"
+        );
     }
 }
 
@@ -69,11 +73,11 @@ fn a_quote_outside_the_no_arbitrage_bounds_gets_the_bound() {
     for (case, want) in [(deep.american(), 40.0), (deep.clone(), european_floor)] {
         let below = implied(&case, want - 0.01);
         assert!(
-            matches!(below, Err(PricingError::QuoteBelowFloor { floor, .. }) if (floor - want).abs() < 1e-9)
+            matches!(below, Err(PricingError::QuoteBelowFloor { floor, .. }) if abs_diff_eq!(floor, want, epsilon = 1e-9))
         );
         let at = implied(&case, want);
         assert!(
-            matches!(at, Err(PricingError::QuoteAtFloor { floor, .. }) if (floor - want).abs() < 1e-9)
+            matches!(at, Err(PricingError::QuoteAtFloor { floor, .. }) if abs_diff_eq!(floor, want, epsilon = 1e-9))
         );
         assert!(implied(&case, want + 0.01).is_ok());
     }
@@ -85,7 +89,7 @@ fn a_quote_outside_the_no_arbitrage_bounds_gets_the_bound() {
     for (case, want) in caps {
         let above = implied(&case, want + 0.01);
         assert!(
-            matches!(above, Err(PricingError::QuoteAboveCap { cap, .. }) if (cap - want).abs() < 1e-9)
+            matches!(above, Err(PricingError::QuoteAboveCap { cap, .. }) if abs_diff_eq!(cap, want, epsilon = 1e-9))
         );
         assert!(implied(&Case { tol: 1e-3, ..case }, 0.9 * want).is_ok());
     }
@@ -98,7 +102,7 @@ fn the_cap_of_a_call_falls_with_its_dividends() {
     let want = 100.0 - case.escrow(0.0);
     let above = implied(&case, 90.0);
     assert!(
-        matches!(above, Err(PricingError::QuoteAboveCap { cap, .. }) if (cap - want).abs() < 1e-3),
+        matches!(above, Err(PricingError::QuoteAboveCap { cap, .. }) if abs_diff_eq!(cap, want, epsilon = 1e-3)),
         "{above:?}"
     );
 }

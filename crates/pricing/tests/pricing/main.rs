@@ -9,6 +9,7 @@ mod heston;
 mod implied;
 mod paths;
 mod properties;
+mod references;
 mod refusals;
 mod scheme;
 mod scheme_properties;

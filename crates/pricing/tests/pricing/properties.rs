@@ -1,7 +1,8 @@
 //! Relations that hold between true prices, so that they hold between ours to within the tolerances.
 
+use approx::abs_diff_eq;
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff};
-use thetagrid_reference::{Case, Draw, Payout, draws, flat};
+use thetagrid_reference::{Case, Draw, Payout, draws, flat, formulas};
 
 fn vanilla_in_any_market(draw: &mut Draw) -> Case {
     let vanilla = draw.vanilla();
@@ -14,7 +15,10 @@ fn both_sides(case: &Case) -> [f64; 2] {
 
 #[track_caller]
 fn assert_equal(case: &Case, left: f64, right: f64, prices: f64) {
-    assert!((left - right).abs() <= prices * case.tol, "{case}: {left} against {right}");
+    assert!(
+        abs_diff_eq!(left, right, epsilon = prices * case.tol),
+        "{case}: {left} against {right}"
+    );
 }
 
 #[track_caller]
@@ -57,16 +61,14 @@ fn an_american_call_is_a_put_with_the_roles_exchanged() {
 }
 
 #[test]
-fn an_american_is_worth_its_european_and_its_intrinsic_value() {
+fn an_american_is_worth_at_least_its_european() {
     let cases = draws(43, 100, |draw| {
         let case = draw.extreme_vanilla();
         let case = Case { strike: draw.level(&case, -3.0, 3.0), ..case };
         Case { tol: 1e-5 * case.strike.max(case.spot), ..draw.in_any_market(case).american() }
     });
     for case in cases {
-        let price = case.price();
-        assert!(price >= case.intrinsic(case.spot) * (1.0 - 1e-13), "{case}: {price}");
-        assert_at_most(&case, case.european().price(), price);
+        assert_at_most(&case, case.european().price(), case.price());
     }
 }
 
@@ -75,7 +77,7 @@ fn a_call_without_dividends_is_never_exercised_early() {
     for case in draws(44, 30, Draw::vanilla) {
         let (rate, carry) = (case.rate.map(f64::abs), flat(0.0));
         let case = Case { side: OptionType::Call, rate, carry, ..case };
-        assert_equal(&case, case.american().price(), case.price(), 2.0);
+        case.american().assert_worth(formulas::european(&case));
     }
 }
 

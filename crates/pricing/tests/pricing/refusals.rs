@@ -1,5 +1,6 @@
 //! What has no price gets a message that names the field and its value.
 
+use approx::abs_diff_eq;
 use thetagrid_pricing::{
     Contract, Exercise, Market, Observation, Payoff, Pricer, PricingError, Request,
 };
@@ -83,5 +84,8 @@ fn a_tolerance_out_of_reach_is_an_error_that_keeps_the_best_price() {
     let error = Case { tol: 1e-17, ..put() }.outcome().unwrap_err();
     assert!(error.to_string().starts_with("tol 1e-17 was not reached"), "{error}");
     let best = error.best_effort().unwrap();
-    assert!(best.error < 1e-6 && (best.price - formulas::european(&put())).abs() <= best.error);
+    assert!(
+        best.error < 1e-6
+            && abs_diff_eq!(best.price, formulas::european(&put()), epsilon = best.error)
+    );
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::scheme::{
     Form, Method, Options, Scheme, SchemeError, Start, ThetaScheme, closed_form,
 };
@@ -66,7 +67,10 @@ fn every_run_of_the_scripts_is_reproduced() {
         }
         let market = Market::new(number("spot")).with_rate(number("rate")).with_vol(number("vol"));
         let price = scheme.solve(&contract, &market).unwrap().price;
-        assert!((price - number("ref_price")).abs() <= number("ref_error"), "{line}: {price}");
+        assert!(
+            abs_diff_eq!(price, number("ref_price"), epsilon = number("ref_error")),
+            "{line}: {price}"
+        );
     }
 }
 
@@ -101,10 +105,14 @@ fn a_corridor_that_is_sure_to_be_left_pays_its_rebate() {
     let contract = Contract::call(100.0, 10.0).with_barrier(corridor);
     let market = market().with_rate(0.0);
     let scheme = grid(Form::Price, IMPLICIT, 200, 60);
-    assert!((scheme.solve(&contract, &market).unwrap().price - 2.0).abs() < 1e-6);
+    assert_abs_diff_eq!(scheme.solve(&contract, &market).unwrap().price, 2.0, epsilon = 1e-6);
     // An American holder takes the 20 at the top instead.
     let american = scheme.solve(&contract.with_exercise(Exercise::American), &market).unwrap();
-    assert!((american.price - (20.0 + 2.0 * 2.0) / 3.0).abs() < 1e-6, "{}", american.price);
+    assert!(
+        abs_diff_eq!(american.price, (20.0 + 2.0 * 2.0) / 3.0, epsilon = 1e-6),
+        "{}",
+        american.price
+    );
 }
 
 #[test]
@@ -119,7 +127,7 @@ fn every_solver_gives_the_same_price() {
                 let needs_symmetry = matches!(method, Method::Cg | Method::Cholesky);
                 if !needs_symmetry || scheme.form() == Form::Heat {
                     let solution = scheme.with_solver(method).solve(&contract, &market()).unwrap();
-                    assert!((solution.price - expected).abs() < 1e-8, "{method}");
+                    assert!(abs_diff_eq!(solution.price, expected, epsilon = 1e-8), "{method}");
                     assert!(
                         solution.is_converged
                             && (solution.iterations > 0 || !method.is_iterative())
@@ -141,7 +149,11 @@ fn the_backslash_sees_that_an_explicit_step_is_diagonal() {
 #[test]
 fn an_unstable_grid_is_named_with_the_fewest_stable_steps() {
     let scheme = |steps| grid(Form::LogPrice, EXPLICIT, steps, 200).with_sds(6.0);
-    assert!((scheme(278).solve(&call(), &market()).unwrap().price - 10.4463).abs() < 5e-5);
+    assert_abs_diff_eq!(
+        scheme(278).solve(&call(), &market()).unwrap().price,
+        10.4463,
+        epsilon = 5e-5
+    );
     let failure = scheme(270).solve(&call(), &market()).unwrap_err();
     assert!(matches!(failure, SchemeError::Unstable { stable_time_steps: 278, .. }));
     assert_eq!(failure.unstable_solution().unwrap().price.round(), -28338.0);
@@ -173,7 +185,8 @@ fn mat_a_has_the_lectures_entries_and_signs() {
     let b = -1.0 / dt - variance / (dx * dx) - 0.05;
     let c = drift / (2.0 * dx) + variance / (2.0 * dx * dx);
     let close = |got: &[f64], expected: &[f64]| {
-        got.len() == expected.len() && got.iter().zip(expected).all(|(x, y)| (x - y).abs() < 1e-11)
+        got.len() == expected.len()
+            && got.iter().zip(expected).all(|(x, y)| abs_diff_eq!(x, y, epsilon = 1e-11))
     };
     assert!(close(system.matrix.row(3).values(), &[a, b, c]));
     assert!(close(system.matrix.row(8).values(), &[1.0]));
@@ -217,11 +230,15 @@ fn the_surface_is_kept_only_on_request() {
     let solution = scheme.with_surface(true).solve(&american_put(), &market()).unwrap();
     assert_eq!((solution.surface.len(), &solution.surface[0]), (21, &solution.curve));
     for (index, level) in solution.surface.iter().enumerate() {
-        assert!((level.time - index as f64 / 20.0).abs() < 1e-15);
+        assert_abs_diff_eq!(level.time, index as f64 / 20.0, epsilon = 1e-15);
         let exercised = level.exercised.iter().take_while(|&&it| it).count();
         assert!(!level.exercised[exercised..].contains(&true));
         assert!((79.0..100.0).contains(&level.spots[exercised - 1]));
-        assert!((level.values[exercised - 1] + level.spots[exercised - 1] - 100.0).abs() < 1e-12);
+        assert_abs_diff_eq!(
+            level.values[exercised - 1] + level.spots[exercised - 1],
+            100.0,
+            epsilon = 1e-12
+        );
     }
 }
 

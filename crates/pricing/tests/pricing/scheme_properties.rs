@@ -9,7 +9,7 @@ use thetagrid_pricing::{Contract, Exercise, Market};
 const AWKWARD: &[f64] = &[f64::NAN, -1.0, 0.0, 1e-300, 1e-12, 0.03, 0.2, 0.5, 1.0, 3.0, 40.0, 1e25];
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), cases: 1000, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3 ^ thetagrid_reference::seed()), cases: 1000, ..Default::default() })]
 
     /// Implicit Euler's matrix is an M-matrix on these grids, so its steps keep order.
     #[test]

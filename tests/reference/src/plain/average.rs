@@ -12,8 +12,7 @@ pub(super) fn price(case: &Case, fixings: Observation, refinement: usize) -> f64
     let count = if let Observation::Dates(count) = fixings { count } else { 0 };
     let fixing_times: Vec<f64> =
         (1..=count).map(|i| case.expiry * (f64::from(i) / f64::from(count))).collect();
-    let knots = [&case.rate, &case.carry, case.vol()].map(|steps| &steps.0[..]).concat();
-    let mut dates: Vec<f64> = knots.iter().map(|knot| knot.0).collect();
+    let mut dates = case.knots();
     dates.extend(case.dividends.iter().map(|payout| payout.time).chain(fixing_times.clone()));
     dates.retain(|&time| 0.0 < time && time < case.expiry);
     dates.extend([0.0, case.expiry]);

@@ -44,6 +44,14 @@ impl Line {
         (first..first + 4).map(|i| weight(i) * values[i]).sum()
     }
 
+    /// The second difference about the node at `x`.
+    pub(super) fn curvature(&self, values: &[f64], x: f64) -> f64 {
+        let nodes = &self.nodes;
+        let i = nodes.partition_point(|&node| node < x * (1.0 - 1e-9)).clamp(1, nodes.len() - 2);
+        let slope = |i: usize| (values[i + 1] - values[i]) / (nodes[i + 1] - nodes[i]);
+        2.0 * (slope(i) - slope(i - 1)) / (nodes[i + 1] - nodes[i - 1])
+    }
+
     /// A function at the nodes. At a jump, each side counts for its share of the node's cell.
     pub(super) fn sample(&self, function: impl Fn(f64) -> f64) -> Vec<f64> {
         let mut values: Vec<f64> = self.nodes.iter().map(|&x| function(x)).collect();
@@ -76,7 +84,7 @@ impl Line {
     }
 }
 
-fn apply(operator: &[Row], u: &[f64], i: usize) -> f64 {
+pub(super) fn apply(operator: &[Row], u: &[f64], i: usize) -> f64 {
     let [lower, centre, upper] = operator[i];
     lower * u[i.max(1) - 1] + centre * u[i] + upper * u[(i + 1).min(u.len() - 1)]
 }
@@ -94,7 +102,12 @@ pub(super) fn backward_difference(start: &[f64], middle: &[f64]) -> Vec<f64> {
 
 /// Solves a stage, with the values in `held` imposed.
 pub(super) fn solve(operator: &[Row], dt: f64, rhs: &[f64], held: &[Option<f64>]) -> Vec<f64> {
-    let (weight, size) = (-0.5 * SPLIT * dt, rhs.len());
+    implicit(operator, 0.5 * SPLIT * dt, rhs, held)
+}
+
+/// Solves `u - dt operator u = rhs`, with the values in `held` imposed.
+pub(super) fn implicit(operator: &[Row], dt: f64, rhs: &[f64], held: &[Option<f64>]) -> Vec<f64> {
+    let (weight, size) = (-dt, rhs.len());
     let (mut ratios, mut u) = (vec![0.0; size], vec![0.0; size]);
     let (mut ratio, mut value) = (0.0, 0.0);
     for i in 0..size {

@@ -1,50 +1,79 @@
-//! The Black-Scholes equation in the spot, for any contract but an Asian.
+//! The march in the spot from date to date, for any model and any contract but an Asian.
 //!
 //! `x` is the spot less the escrow account. The strike, the barriers, and the spots that a dividend
 //! takes to them are all nodes, so the error is regular enough to extrapolate.
 
 use thetagrid_pricing::{Exercise, Knock, Observation};
 
-use super::line::{self, Line, SPLIT};
-use crate::Case;
+use super::line::Line;
+use super::{black_scholes, heston};
+use crate::{Case, Model};
 
 /// The values of the option that may be exercised, and of a knock-in that is still waiting to be.
-struct Layers {
-    live: Vec<f64>,
-    waiting: Vec<f64>,
+pub(super) struct Layers {
+    pub(super) live: Vec<f64>,
+    pub(super) waiting: Vec<f64>,
 }
 
-struct March<'a> {
-    case: &'a Case,
-    line: Line,
-    knocks_in: bool,
+pub(super) struct March<'a> {
+    pub(super) case: &'a Case,
+    pub(super) line: Line,
+    pub(super) knocks_in: bool,
     monitoring_times: Vec<f64>,
     exercise_times: &'a [f64],
 }
 
-pub(super) fn price(case: &Case, refinement: usize) -> f64 {
+/// Today's price and gamma.
+pub(super) fn solve(case: &Case, refinement: usize) -> [f64; 2] {
     let knocks_in = case.has_barrier() && case.knock == Knock::In;
     if case.monitoring == Observation::Continuous && case.is_beyond_barrier(case.spot) {
-        return if knocks_in { price(&case.without_barrier(), refinement) } else { case.rebate };
+        return if knocks_in {
+            solve(&case.without_barrier(), refinement)
+        } else {
+            [case.rebate, 0.0]
+        };
     }
+    // A second dimension can afford fewer nodes, and has fatter tails to reach over.
+    let (density, reach, variances) = match case.model {
+        Model::BlackScholes(_) => (1.0, 6.0, None),
+        Model::Heston(_) => (0.35, 10.0, Some(heston::variances(case, refinement))),
+    };
     let count = if let Observation::Dates(count) = case.monitoring { count } else { 0 };
     let march = March {
         case,
-        line: mesh(case, refinement),
+        line: mesh(case, density, reach, refinement),
         knocks_in,
         monitoring_times: (1..=count).map(|i| case.expiry * (i as f64 / count as f64)).collect(),
         exercise_times: if let Exercise::Bermudan(times) = &case.exercise { times } else { &[] },
     };
-    let mut layers = None;
+    // One row of values for each variance.
+    let mut rows: Vec<Layers> = Vec::new();
     for span in march.dates().windows(2).rev() {
-        let steps = (30.0 * ((span[1] - span[0]) / case.expiry).sqrt()).ceil().max(6.0) as usize;
-        let before = march.cross(span[1], layers.as_ref());
-        layers = Some(march.diffuse(before, span, steps * refinement));
+        let share = ((span[1] - span[0]) / case.expiry).sqrt();
+        let steps = (30.0 * share).ceil().max(6.0) as usize * refinement;
+        // The steps start short, to follow what the date has left.
+        let time = |k: usize| span[1] - (span[1] - span[0]) * (k as f64 / steps as f64).powi(2);
+        let times: Vec<f64> = (0..=steps).map(time).collect();
+        let before = |row: usize| march.cross(span[1], rows.get(row));
+        rows = match &variances {
+            None => vec![black_scholes::diffuse(&march, before(0), span, &times)],
+            Some(line) => {
+                let before = (0..line.nodes.len()).map(before).collect();
+                heston::diffuse(&march, line, before, span, &times)
+            }
+        };
     }
-    let Layers { live, waiting } = layers.expect("the expiry is a date");
-    let value = march.line.read(if knocks_in { &waiting } else { &live }, spot(case));
-    let today = !knocks_in && march.exercise_times.contains(&0.0);
-    if today { value.max(case.intrinsic(case.spot)) } else { value }
+    let read = |row: &Layers| {
+        let values = if knocks_in { &row.waiting } else { &row.live };
+        [march.line.read(values, spot(case)), march.line.curvature(values, spot(case))]
+    };
+    let held = [0, 1].map(|part| {
+        let column: Vec<f64> = rows.iter().map(|row| read(row)[part]).collect();
+        variances.as_ref().map_or(column[0], |line| line.read(&column, case.heston().v0))
+    });
+    let (today, paid) =
+        (!knocks_in && march.exercise_times.contains(&0.0), case.intrinsic(case.spot));
+    if today && paid > held[0] { [paid, 0.0] } else { held }
 }
 
 fn spot(case: &Case) -> f64 {
@@ -63,7 +92,8 @@ fn is_same(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-12 * b
 }
 
-fn mesh(case: &Case, refinement: usize) -> Line {
+/// Nodes out to `reach` deviations beyond the last break.
+fn mesh(case: &Case, density: f64, reach: f64, refinement: usize) -> Line {
     let (spot, deviation) = (spot(case), case.deviation());
     let levels = [Some(case.strike), case.lower, case.upper].into_iter().flatten();
     let mut breaks: Vec<f64> = levels.clone().chain([0.0, spot]).collect();
@@ -73,21 +103,19 @@ fn mesh(case: &Case, refinement: usize) -> Line {
     }
     let drift = (case.forward(case.expiry).max(0.2 * spot) / spot).ln().abs();
     let highest = breaks.iter().copied().fold(0.0, f64::max);
-    breaks.push(highest * (6.0 * deviation + drift).exp());
+    breaks.push(highest * (reach * deviation + drift).exp());
     // Logarithmic down to `shift`, and densest within `width` of the spot.
     let (shift, width) = (0.1 * spot * (-3.0 * deviation - drift).exp(), 0.7 * deviation);
     let scale = 1.0 + drift / deviation;
     let warp = |x: f64| scale * (((x + shift) / (spot + shift)).ln() / (scale * width)).asinh();
     let unwarp = |z: f64| (spot + shift) * (scale * width * (z / scale).sinh()).exp() - shift;
-    Line::new(breaks, (warp, unwarp), refinement)
+    Line::new(breaks, (|x| density * warp(x), |z| unwarp(z / density)), refinement)
 }
 
 impl March<'_> {
     fn dates(&self) -> Vec<f64> {
         let case = self.case;
-        let knots =
-            [&case.rate, &case.carry, case.vol()].map(|steps| &steps.0[..steps.0.len() - 1]);
-        let mut dates: Vec<f64> = knots.concat().iter().map(|knot| knot.0).collect();
+        let mut dates = case.knots();
         dates.extend(case.dividends.iter().map(|payout| payout.time));
         dates.extend(self.monitoring_times.iter().chain(self.exercise_times));
         dates.retain(|&time| 0.0 < time && time < case.expiry);
@@ -117,6 +145,9 @@ impl March<'_> {
             let american = case.exercise == Exercise::American;
             if american { value.max(case.intrinsic(x + escrow[0])) } else { value }
         });
+        if !self.knocks_in {
+            return Layers { live, waiting: Vec::new() };
+        }
         let waiting = self.line.sample(|x| match after {
             _ if knocked(x) => held(x),
             Some(after) => self.line.read(&after.waiting, dropped(x)),
@@ -125,47 +156,36 @@ impl March<'_> {
         Layers { live, waiting }
     }
 
-    /// Marches back over `span`, in steps that start short.
-    fn diffuse(&self, mut layers: Layers, span: &[f64], steps: usize) -> Layers {
-        let (case, nodes) = (self.case, &self.line.nodes);
-        let middle = 0.5 * (span[0] + span[1]);
-        let [rate, carry, vol] = [&case.rate, &case.carry, case.vol()].map(|s| s.at(middle));
-        let operator = self.line.operator(|x| [0.5 * (vol * x).powi(2), (rate - carry) * x, rate]);
-        let is_wall = |x| case.monitoring == Observation::Continuous && case.is_beyond_barrier(x);
-        let walls: Vec<bool> = nodes.iter().map(|&x| is_wall(x)).collect();
-        let american = case.exercise == Exercise::American;
-        let on_walls = |value: &dyn Fn(usize) -> Option<f64>| -> Vec<Option<f64>> {
-            (0..nodes.len()).map(|i| if walls[i] { value(i) } else { None }).collect()
-        };
-        let knocked_out = on_walls(&|i| {
-            let last_chance = if american { case.intrinsic(nodes[i]) } else { 0.0 };
-            (!self.knocks_in).then_some(case.rebate.max(last_chance))
-        });
-        let mut exercised = vec![false; nodes.len()];
-        let mut stage = |time: f64, dt: f64, rhs: Layers| {
-            let live = if american {
-                let escrow = case.escrow(middle) * (rate * (time - middle)).exp();
-                let floor: Vec<f64> = nodes.iter().map(|x| case.intrinsic(x + escrow)).collect();
-                line::solve_above((&operator, dt, &rhs.live), &knocked_out, &floor, &mut exercised)
-            } else {
-                line::solve(&operator, dt, &rhs.live, &knocked_out)
-            };
-            let waiting = match self.knocks_in {
-                true => line::solve(&operator, dt, &rhs.waiting, &on_walls(&|i| Some(live[i]))),
-                false => rhs.waiting,
-            };
-            Layers { live, waiting }
-        };
-        let time = |k: usize| span[1] - (span[1] - span[0]) * (k as f64 / steps as f64).powi(2);
-        for k in 0..steps {
-            let dt = time(k) - time(k + 1);
-            let [live, waiting] =
-                [&layers.live, &layers.waiting].map(|u| line::trapezoid(&operator, dt, u));
-            let inner = stage(time(k) - SPLIT * dt, dt, Layers { live, waiting });
-            let live = line::backward_difference(&layers.live, &inner.live);
-            let waiting = line::backward_difference(&layers.waiting, &inner.waiting);
-            layers = stage(time(k + 1), dt, Layers { live, waiting });
-        }
-        layers
+    /// Whether `x` lies on or beyond a barrier that is always watched.
+    pub(super) fn is_wall(&self, x: f64) -> bool {
+        self.case.monitoring == Observation::Continuous && self.case.is_beyond_barrier(x)
+    }
+
+    /// The values that a knock-out holds on its walls.
+    pub(super) fn knocked_out(&self) -> Vec<Option<f64>> {
+        let (case, american) = (self.case, self.case.exercise == Exercise::American);
+        let value = |x| case.rebate.max(if american { case.intrinsic(x) } else { 0.0 });
+        self.line
+            .nodes
+            .iter()
+            .map(|&x| (!self.knocks_in && self.is_wall(x)).then(|| value(x)))
+            .collect()
+    }
+
+    /// The values that a waiting knock-in holds on its walls: those of the `live` option.
+    pub(super) fn knocked_in(&self, live: &[f64]) -> Vec<Option<f64>> {
+        self.line
+            .nodes
+            .iter()
+            .zip(live)
+            .map(|(&x, &value)| self.is_wall(x).then_some(value))
+            .collect()
+    }
+
+    /// What exercise pays at each node, at a `time` within `span`.
+    pub(super) fn floor(&self, span: &[f64], time: f64) -> Vec<f64> {
+        let (case, middle) = (self.case, span[0].midpoint(span[1]));
+        let escrow = case.escrow(middle) * (case.rate.at(middle) * (time - middle)).exp();
+        self.line.nodes.iter().map(|x| case.intrinsic(x + escrow)).collect()
     }
 }

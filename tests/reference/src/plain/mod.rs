@@ -1,46 +1,50 @@
-//! Prices that share no code and no method with the pricer's.
+//! Prices from solvers that share no code with the pricer's.
 //!
-//! The solvers here are slow and plain: second-order differences in the spot itself, TR-BDF2 in time,
-//! and policy iteration for early exercise.
+//! They are slow and plain: second-order differences in the spot itself, on grids that double until
+//! their own extrapolated values settle. They never see the price that they are to check.
 
 mod average;
+mod black_scholes;
+mod heston;
 mod line;
 mod march;
 
 use thetagrid_pricing::Payoff;
 
-use crate::Case;
+use crate::{Case, Model, Reference};
 
-/// A reference price, and how far off it may itself be.
-#[derive(Clone, Copy, Debug)]
-pub struct Reference {
-    /// The price.
-    pub price: f64,
-    /// An estimate of its error.
-    pub error: f64,
-}
-
-/// Ever better references, from grids that double, each extrapolated with the one before.
-pub fn refinements(case: &Case) -> impl Iterator<Item = Reference> {
-    let solve = |refinement| match case.payoff {
+/// The price to within `accuracy`, or to what the finest grid gives.
+pub fn price(case: &Case, accuracy: f64) -> Reference {
+    refine(case, accuracy, |refinement| match case.payoff {
         Payoff::Asian(fixings) => average::price(case, fixings, refinement),
-        _ => march::price(case, refinement),
-    };
-    let mut prices = [0.0, solve(1), solve(2)];
-    [4, 8, 16, 32].into_iter().map(move |refinement| {
-        prices = [prices[1], prices[2], solve(refinement)];
-        let [coarse, fine] = [0, 1].map(|i| (4.0 * prices[i + 1] - prices[i]) / 3.0);
-        Reference { price: fine, error: (fine - coarse).abs() }
+        _ => march::solve(case, refinement)[0],
     })
 }
 
-/// The distance from `price` to the reference, less what the reference may itself be off by. Grids
-/// are refined until they confirm the price to its tolerance, and the last is good to 5 `tol`.
-pub fn miss(case: &Case, price: f64) -> f64 {
-    let distance = |reference: &Reference| (reference.price - price).abs();
-    let (mut grids, mut last) = (refinements(case).inspect(|r| assert!(r.price.is_finite())), None);
-    let confirming = grids.find(|r| distance(last.insert(*r)) <= case.tol);
-    let reference = confirming.or(last).expect("there are grids");
-    assert!(confirming.is_some() || reference.error < 5.0 * case.tol, "{case}: {reference:?}");
-    (distance(&reference) - reference.error).max(0.0)
+/// Likewise the gamma, of any contract but an Asian.
+pub fn gamma(case: &Case, accuracy: f64) -> Reference {
+    refine(case, accuracy, |refinement| march::solve(case, refinement)[1])
+}
+
+/// Two extrapolated values can agree by chance, so the error is also at least this share of the one
+/// before, or at first of the correction that extrapolation made.
+const LEAST_DECAY: f64 = 1.0 / 16.0;
+
+fn refine(case: &Case, accuracy: f64, solve: impl Fn(usize) -> f64) -> Reference {
+    let finest = if matches!(case.model, Model::Heston(_)) { 8 } else { 32 };
+    let extrapolate = |coarse: f64, fine: f64| (4.0 * fine - coarse) / 3.0;
+    let (mut refinement, mut last) = (2, solve(2));
+    let value = extrapolate(solve(1), last);
+    let mut reference = Reference { value, error: (value - last).abs() };
+    loop {
+        refinement *= 2;
+        let fine = solve(refinement);
+        let value = extrapolate(last, fine);
+        assert!(value.is_finite(), "{case}: the plain solver gave {value}");
+        let error = (value - reference.value).abs().max(LEAST_DECAY * reference.error);
+        (reference, last) = (Reference { value, error }, fine);
+        if error <= accuracy || refinement == finest {
+            return reference;
+        }
+    }
 }

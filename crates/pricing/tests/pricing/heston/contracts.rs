@@ -1,9 +1,11 @@
 //! Early exercise, barriers and curves.
 
+use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::{Barrier, Contract, Curve, Exercise, OptionType, Pricer, Request};
 use thetagrid_reference::{Case, Heston, flat, fourier};
 
 use super::{SKEW, assert_agree, price, published, skewed};
+use crate::accuracy::{assert_solver, fresh};
 
 #[test]
 fn american_puts_match_fang_and_oosterlee() {
@@ -13,8 +15,18 @@ fn american_puts_match_fang_and_oosterlee() {
         let case = Case { spot, ..published() };
         let found = price(case.contract().with_exercise(Exercise::American), case.market());
         // The published values are good to 2e-5.
-        assert!((found.price - value).abs() <= found.error + 2e-5, "{found:?} at {spot}");
+        assert!(
+            abs_diff_eq!(found.price, value, epsilon = found.error + 2e-5),
+            "{found:?} at {spot}"
+        );
     }
+}
+
+#[test]
+fn early_exercise_and_barriers_match_the_plain_solver() {
+    let families = ["heston-american", "heston-bermudan", "heston-knock-out"];
+    let cases = families.into_iter().flat_map(|name| fresh(name, 2));
+    assert_solver(&cases.map(|case| Case { tol: 1e-2, ..case }).collect::<Vec<_>>());
 }
 
 /// Contracts of every kind that the grid takes.
@@ -43,14 +55,14 @@ fn without_vol_of_vol_every_kind_has_its_black_scholes_price_and_greeks() {
             .map(|market| pricer.price(&Request::new(contract.clone(), market)).unwrap());
         assert_agree(found, known);
         let (found, known) = (found.greeks.unwrap(), known.greeks.unwrap());
-        assert!((found.delta - known.delta).abs() < 2e-4, "{contract:?}");
+        assert!(abs_diff_eq!(found.delta, known.delta, epsilon = 2e-4), "{contract:?}");
         for (found, known) in [
             (100.0 * found.gamma, 100.0 * known.gamma),
             (found.theta, known.theta),
             (found.rho, known.rho),
         ] {
             assert!(
-                (found - known).abs() < 2e-3 * (known.abs() + 1.0),
+                abs_diff_eq!(found, known, epsilon = 2e-3 * (known.abs() + 1.0)),
                 "{contract:?}: {found} for {known}"
             );
         }
@@ -66,7 +78,7 @@ fn curves_are_honoured() {
     };
     // Over the life of this case, they average to its flat rate and yield.
     let european = price(skewed().contract(), curved(&skewed()));
-    assert!((european.price - fourier::european(&skewed())).abs() <= european.error);
+    assert_abs_diff_eq!(european.price, fourier::european(&skewed()), epsilon = european.error);
 
     let case = skewed().under(Heston { xi: 0.0, kappa: 0.0, ..SKEW });
     for contract in kinds(&case).into_iter().take(3) {
@@ -83,8 +95,8 @@ fn prices_go_to_black_scholes_in_proportion_to_the_vol_of_vol() {
     let gap = |xi| {
         price(contract.clone(), case.under(Heston { xi, ..case.heston() }).market()).price - limit
     };
-    assert!((gap(0.1) / gap(0.01) - 10.0).abs() < 1.5);
-    assert!(gap(1e-6).abs() < 1e-3);
+    assert_abs_diff_eq!(gap(0.1) / gap(0.01), 10.0, epsilon = 1.5);
+    assert_abs_diff_eq!(gap(1e-6), 0.0, epsilon = 1e-3);
 }
 
 /// With no correlation and no carry, the spot is lognormal on an independent clock, so reflection
@@ -101,7 +113,7 @@ fn a_knock_out_obeys_the_reflection_principle() {
         Case { side: OptionType::Put, strike: barrier * barrier / case.strike, ..case.clone() };
     let exact = fourier::european(&case) - case.strike / barrier * fourier::european(&image);
     let found = price(case.contract().with_barrier(Barrier::lower(barrier)), case.market());
-    assert!((found.price - exact).abs() <= found.error, "{found:?} for {exact}");
+    assert!(abs_diff_eq!(found.price, exact, epsilon = found.error), "{found:?} for {exact}");
 }
 
 /// Taking the asset as numeraire turns a call into a put under other Heston parameters.
@@ -155,7 +167,11 @@ fn what_is_certain_is_priced_exactly() {
 
     let frozen = skewed().under(Heston { v0: 0.0, theta: 0.0, ..SKEW });
     let forward_value = 105.0 * (-0.04_f64).exp() - 100.0 * (-0.016_f64).exp();
-    assert!((price(frozen.contract(), frozen.market()).price - forward_value).abs() < 1e-10);
+    assert_abs_diff_eq!(
+        price(frozen.contract(), frozen.market()).price,
+        forward_value,
+        epsilon = 1e-10
+    );
 
     let knocked = skewed().contract().with_barrier(Barrier::upper(99.0).with_rebate(1.5));
     assert_eq!(price(knocked, skewed().market()).price, 1.5);

@@ -1,32 +1,18 @@
 //! The price, its estimate and the greeks, against the Fourier integral.
 
-use approx::assert_abs_diff_eq;
+use approx::abs_diff_eq;
 use thetagrid_pricing::{OptionType, Pricer, PricingError};
-use thetagrid_reference::{Case, Draw, Heston, call, draws, flat, fourier};
+use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, fourier};
 
 use super::{SKEW, skewed};
 
-#[test]
-fn the_integral_gives_benchop_s_values() {
-    // Von Sydow and others (2015), problem 4.
-    let model = Heston { v0: 0.0225, kappa: 2.0, theta: 0.0225, xi: 0.25, rho: -0.5 };
-    for (spot, published) in [(90.0, 2.30253584281), (100.0, 7.37983249615), (110.0, 14.9740052771)]
-    {
-        let case = Case { spot, rate: flat(0.03), carry: flat(0.0), ..call().under(model) };
-        assert_abs_diff_eq!(fourier::european(&case), published, epsilon = 1e-8);
-    }
-}
-
-fn assert_book_holds(cases: &[Case], tolerance: f64) {
-    let book: Vec<_> = cases.iter().map(|case| case.request().with_tolerance(tolerance)).collect();
-    let mut uncovered = 0;
-    for (case, valuation) in cases.iter().zip(Pricer::new().price_book(&book)) {
-        let valuation = valuation.unwrap_or_else(|error| panic!("{case}: {error}"));
-        let error = (valuation.price - fourier::european(case)).abs();
-        assert!(error <= tolerance, "{case} is off by {error:e}: {valuation:?}");
-        uncovered += usize::from(error > valuation.error);
-    }
-    assert!(uncovered <= cases.len() / 50, "{uncovered} estimates fall short");
+/// The promise, with no price at all beyond its tolerance.
+#[track_caller]
+fn assert_book_holds(cases: &[Case], tol: f64) {
+    let cases: Vec<Case> = cases.iter().map(|case| Case { tol, ..case.clone() }).collect();
+    let score = Score::of(&cases, Source::Fourier);
+    score.assert_promise();
+    assert!(score.beyond_tol.is_empty() && score.too_low.len() <= score.rows / 50, "{score:#?}");
 }
 
 #[test]
@@ -85,7 +71,7 @@ fn greeks_match_bumps_of_the_integral() {
             (fourier::european(&bumped(h)) - fourier::european(&bumped(-h))) / (2.0 * h)
         };
         let at = |shift: f64| Case { spot: case.spot + shift, ..case.clone() };
-        assert!((greeks.delta - slope(&at)).abs() < 2e-4, "{case}");
+        assert!(abs_diff_eq!(greeks.delta, slope(&at), epsilon = 2e-4), "{case}");
         for (found, exact, floor) in [
             (
                 greeks.gamma,
@@ -112,7 +98,7 @@ fn greeks_match_bumps_of_the_integral() {
             ),
         ] {
             assert!(
-                (found - exact).abs() <= 2e-3 * exact.abs() + floor,
+                abs_diff_eq!(found, exact, epsilon = 2e-3 * exact.abs() + floor),
                 "{case}: {found} for {exact}"
             );
         }
@@ -132,7 +118,11 @@ fn one_ladder_prices_every_strike() {
         }
         let valuation = outcome.unwrap();
         assert!(
-            (valuation.price - fourier::european(&Case { strike, ..skewed() })).abs() < 1e-3,
+            abs_diff_eq!(
+                valuation.price,
+                fourier::european(&Case { strike, ..skewed() }),
+                epsilon = 1e-3
+            ),
             "at {strike}"
         );
         work.push(valuation.work);

@@ -1,21 +1,27 @@
 //! ADI against the coupled step, on grids of a given size.
 
+use approx::abs_diff_eq;
 use thetagrid_pricing::heston::Grid;
 use thetagrid_pricing::{Barrier, Exercise, Pricer, PricingError, Request};
-use thetagrid_reference::{Case, Heston, fourier};
+use thetagrid_reference::{Case, Draw, Heston, draws, fourier};
 use thetagrid_solvers::{Method, Options};
 
 use super::{SKEW, assert_agree, published, skewed};
 
+/// One contract's leading error may happen to vanish, so the order is that of a sum over several.
 #[test]
 fn adi_and_the_coupled_step_both_converge_at_second_order() {
-    let (request, exact) = (skewed().request(), fourier::european(&skewed()));
-    for method in [Method::Auto, Method::SparseLu] {
-        let error = |size| {
-            Grid::with_proportions(size).measure(&request, &method.into()).unwrap().price - exact
+    for (method, count) in [(Method::Auto, 12), (Method::SparseLu, 2)] {
+        let mut cases = draws(96, count, Draw::heston_vanilla);
+        cases.push(skewed());
+        let error = |size, case: &Case| {
+            let run = Grid::with_proportions(size).measure(&case.request(), &method.into());
+            (run.unwrap().price - fourier::european(case)).abs()
         };
-        let order = (error(64) / error(128)).log2();
-        assert!((order - 2.0).abs() < 0.15, "{method} has order {order}");
+        let [coarse, fine] =
+            [64, 128].map(|size| cases.iter().map(|case| error(size, case)).sum::<f64>());
+        let order = (coarse / fine).log2();
+        assert!(abs_diff_eq!(order, 2.0, epsilon = 0.15), "{method} has order {order}");
     }
 }
 
@@ -27,7 +33,7 @@ fn they_solve_the_same_equations_in_space() {
         let request = Request::new(contract, skewed().market());
         let [split, coupled] = [Method::Auto, Method::BandedLu]
             .map(|method| Grid::new(21, 19, 600).measure(&request, &method.into()).unwrap().price);
-        assert!((split - coupled).abs() < 1e-5, "{split} against {coupled}");
+        assert!(abs_diff_eq!(split, coupled, epsilon = 1e-5), "{split} against {coupled}");
     }
 }
 
@@ -55,7 +61,7 @@ fn the_coupled_step_exercises_under_strong_reversion() {
     let request = Request::new(case.contract().with_exercise(Exercise::American), case.market());
     let [split, coupled] = [Method::Auto, Method::BandedLu]
         .map(|method| Grid::with_proportions(48).measure(&request, &method.into()).unwrap().price);
-    assert!((split - coupled).abs() < 0.02, "{split} against {coupled}");
+    assert!(abs_diff_eq!(split, coupled, epsilon = 0.02), "{split} against {coupled}");
 }
 
 #[test]
@@ -80,5 +86,8 @@ fn a_tolerance_out_of_reach_is_reported_with_the_best_price() {
     let error = Pricer::new().price(&request).unwrap_err();
     assert!(matches!(error, PricingError::ToleranceNotReached { .. }));
     let best = error.best_effort().unwrap();
-    assert!((best.price - fourier::european(&skewed())).abs() <= best.error && best.error < 1e-3);
+    assert!(
+        abs_diff_eq!(best.price, fourier::european(&skewed()), epsilon = best.error)
+            && best.error < 1e-3
+    );
 }

@@ -10,7 +10,7 @@ use thetagrid_pricing::{Contract, Market, Pricer, Request, Valuation};
 use thetagrid_reference::{Case, Heston, flat, put};
 
 /// The put on which the literature tests early exercise.
-fn published() -> Case {
+pub(crate) fn published() -> Case {
     let case = put().under(Heston { v0: 0.0625, kappa: 5.0, theta: 0.16, xi: 0.9, rho: 0.1 });
     Case { spot: 10.0, strike: 10.0, expiry: 0.25, rate: flat(0.1), carry: flat(0.0), ..case }
 }
@@ -19,7 +19,7 @@ fn published() -> Case {
 const SKEW: Heston = Heston { v0: 0.05, kappa: 1.5, theta: 0.06, xi: 0.7, rho: -0.7 };
 
 /// A put under [`SKEW`].
-fn skewed() -> Case {
+pub(crate) fn skewed() -> Case {
     Case { strike: 105.0, expiry: 0.8, tol: 1e-3, ..put().under(SKEW) }
 }
 
