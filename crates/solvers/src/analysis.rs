@@ -4,9 +4,11 @@
 //! band, as it stands or after reverse Cuthill-McKee; Cholesky; sparse LU. Where the factors would
 //! not fit the memory budget it takes a Krylov method.
 
+#[cfg(feature = "sparse-direct")]
+use crate::direct::{Cholesky, SparseLu};
 use crate::{
     Choice, Error, Matrix, Method, Options, Preconditioner, Solver,
-    direct::{Banded, Cholesky, Dense, Factorisation, SparseLu, Substitution, Thomas},
+    direct::{Banded, Dense, Factorisation, Substitution, Thomas},
     error::Bytes,
     iterative::Iterative,
     kernels::{check_matrix, entry},
@@ -125,6 +127,9 @@ impl Plan {
         if let Some(plan) = Self::narrow_band(a, options, band) {
             return Ok(plan);
         }
+        if !cfg!(feature = "sparse-direct") {
+            return pick(Method::BandedLu, "the feature `sparse-direct` is off");
+        }
         if Symmetry::holds(a) {
             return pick(Method::Cholesky, "the matrix is symmetric, with a diagonal of one sign");
         }
@@ -183,8 +188,15 @@ impl Plan {
             Method::Triangular => Self::direct(choice, Substitution::triangular(a)?),
             Method::Thomas => Self::direct(choice, Thomas::new(a)?),
             Method::BandedLu => Self::direct(choice, Banded::narrowest(a, options)?),
+            #[cfg(feature = "sparse-direct")]
             Method::Cholesky => Self::direct(choice, Cholesky::new(a, options)?),
+            #[cfg(feature = "sparse-direct")]
             Method::SparseLu => Self::direct(choice, SparseLu::new(a, options)?),
+            #[cfg(not(feature = "sparse-direct"))]
+            Method::Cholesky | Method::SparseLu => {
+                let reason = "the feature `sparse-direct` is off; turn it on, or use banded-lu";
+                return Err(Error::not_applicable(method, reason));
+            }
             Method::DenseLu => Self::direct(choice, Dense::new(a, options)?),
             _ => {
                 let unasked = method.is_krylov() && !options.method.is_krylov();

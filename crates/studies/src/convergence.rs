@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use thetagrid_pricing::scheme::{Scheme, SchemeError, closed_form};
 use thetagrid_pricing::{Contract, Market};
 
+#[cfg(feature = "plot")]
 use crate::plot::{Chart, Series};
 
 /// Which steps shrink from one grid to the next.
@@ -137,6 +138,7 @@ impl Convergence {
     }
 
     /// Error against step on logarithmic axes, beside lines of first and second order.
+    #[cfg(feature = "plot")]
     pub fn chart(&self) -> Chart {
         let step =
             if self.refinement == Refinement::Space { "space step dx" } else { "time step dt" };
@@ -156,11 +158,13 @@ impl Convergence {
     }
 
     /// Error against step, labelled with the observed order.
+    #[cfg(feature = "plot")]
     pub(crate) fn series(&self, name: &str) -> Series {
         let order = self.order().map(|order| format!(": order {order:.2}")).unwrap_or_default();
         Series::marked_line(format!("{name}{order}"), self.points())
     }
 
+    #[cfg(feature = "plot")]
     fn points(&self) -> Vec<(f64, f64)> {
         self.grids.iter().filter_map(|grid| self.point(grid)).collect()
     }

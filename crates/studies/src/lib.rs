@@ -3,8 +3,11 @@
 pub mod compare;
 pub mod convergence;
 pub mod export;
+#[cfg(feature = "plot")]
 pub mod plot;
+#[cfg(feature = "plot")]
 pub mod report;
+#[cfg(feature = "plot")]
 pub mod views;
 
 #[cfg(doctest)]

@@ -16,6 +16,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![cfg_attr(not(feature = "xlsx"), allow(dead_code, reason = "some parts serve only workbooks"))]
+
 mod columns;
 mod fields;
 pub mod limits;

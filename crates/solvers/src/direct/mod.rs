@@ -1,18 +1,16 @@
 //! The factorisations. Each is laid out for a pattern, then filled from values any number of times.
 
 mod banded;
-mod cholesky;
 mod dense;
-mod fill;
-mod sparse_lu;
+#[cfg(feature = "sparse-direct")]
+mod sparse;
 mod substitution;
-mod supernodal;
 mod thomas;
 
 pub(crate) use banded::Banded;
-pub(crate) use cholesky::Cholesky;
 pub(crate) use dense::Dense;
-pub(crate) use sparse_lu::SparseLu;
+#[cfg(feature = "sparse-direct")]
+pub(crate) use sparse::{Cholesky, SparseLu};
 pub(crate) use substitution::Substitution;
 pub(crate) use thomas::{Thomas, require_tridiagonal, tridiagonal_row};
 

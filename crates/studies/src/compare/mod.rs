@@ -19,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "plot")]
 mod charts;
 mod contestant;
 mod heston;
@@ -33,6 +34,7 @@ use std::time::{Duration, Instant};
 
 use thetagrid_solvers::{Error, Method, Options};
 
+#[cfg(feature = "plot")]
 pub use charts::{residual_chart, sweep_chart};
 pub use contestant::Contestant;
 pub use heston::HestonMarch;

@@ -21,6 +21,7 @@ use thetagrid_pricing::scheme::{Level, Solution, System};
 use thetagrid_solvers::matrix_market::{write_array, write_matrix};
 use thetagrid_tables::{Cell, TableWriter};
 
+#[cfg(feature = "plot")]
 use crate::plot::Figure;
 use mat::MatFile;
 
@@ -100,6 +101,7 @@ fn levels_as_csv(out: impl Write, levels: &[Level], exercised_only: bool) -> io:
 }
 
 /// Writes the points that a figure draws, as CSV.
+#[cfg(feature = "plot")]
 pub(crate) fn write_figure_data(out: impl Write, figure: &Figure) -> io::Result<()> {
     let table = match figure {
         Figure::Chart(chart) => {

@@ -15,6 +15,7 @@ mod row;
 mod surprises;
 mod survey;
 mod text;
+#[cfg(feature = "xlsx")]
 mod workbook;
 
 use std::collections::HashSet;

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::delimited::Delimited;
 use super::records::{BATCH_BYTES, Records, Source};
 use super::text::Text;
-use super::{ReadError, ReadOptions, json, workbook};
+use super::{ReadError, ReadOptions, json};
 use crate::limits::MAX_TITLE_LINES;
 
 /// The rows read ahead to find the header and the table's shape.
@@ -75,7 +75,12 @@ pub(super) fn open(
         return Err(ReadError::new(*remedy));
     }
     if head.starts_with(b"PK\x03\x04") {
-        return workbook::open(head.as_slice().chain(input), options);
+        #[cfg(feature = "xlsx")]
+        return super::workbook::open(head.as_slice().chain(input), options);
+        #[cfg(not(feature = "xlsx"))]
+        return Err(ReadError::new(
+            "it is a workbook, and the feature `xlsx` is off; save it as CSV",
+        ));
     }
     if options.sheet.is_some() {
         return Err(ReadError::new("--sheet picks a sheet of a workbook, and this is not one"));

@@ -11,11 +11,10 @@ use faer::{
     },
 };
 
-use super::{
-    Factorisation,
-    fill::{out_of_memory, symbolic_cholesky, transposed_view},
+use super::fill::{out_of_memory, symbolic_cholesky, transposed_view};
+use crate::{
+    Error, Matrix, Method, Options, direct::Factorisation, kernels::norm, symmetry::Symmetry,
 };
-use crate::{Error, Matrix, Method, Options, kernels::norm, symmetry::Symmetry};
 
 pub(crate) struct Cholesky {
     symbolic: SymbolicCholesky<usize>,

@@ -14,12 +14,12 @@ use faer::{
 };
 
 use super::{
-    Factorisation,
     fill::{Fill, out_of_memory, pivoted_bound, transposed_view},
     supernodal::Supernodal,
 };
 use crate::{
     Error, Matrix, Method, Options,
+    direct::Factorisation,
     kernels::{entry, norm},
 };
 
