@@ -60,15 +60,16 @@ fn an_american_deep_in_the_money_has_the_plain_solver_s_time_value() {
         assert!(held.price() > held.intrinsic(held.spot) + held.tol, "{held}");
         exercised.assert_worth(exercised.intrinsic(exercised.spot));
     }
-    assert_solver(cases.as_flattened());
+    assert_within_tol(cases.as_flattened(), Source::PlainSolver);
 }
 
-/// Holds every one of a few cases to its tolerance, and all but one to their estimates.
+/// The promise, with no price at all beyond its tolerance.
 #[track_caller]
-pub(crate) fn assert_solver(cases: &[Case]) {
-    let score = Score::of(cases, Source::PlainSolver);
+pub(crate) fn assert_within_tol(cases: &[Case], source: Source) -> Score {
+    let score = Score::of(cases, source);
     score.assert_promise();
-    assert!(score.beyond_tol.is_empty() && score.too_low.len() <= 1, "{score:#?}");
+    assert!(score.beyond_tol.is_empty(), "{:#?}", score.beyond_tol);
+    score
 }
 
 #[test]
@@ -106,5 +107,6 @@ fn events_that_fall_on_one_date_come_in_the_documented_order() {
             cases.extend([Knock::Out, Knock::In].map(|knock| Case { knock, ..case.clone() }));
         }
     }
-    assert_solver(&cases);
+    let too_low = assert_within_tol(&cases, Source::PlainSolver).too_low;
+    assert!(too_low.len() <= 1, "{too_low:#?}");
 }

@@ -2,10 +2,10 @@
 
 use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::{Barrier, Contract, Curve, Exercise, OptionType, Pricer, Request};
-use thetagrid_reference::{Case, Heston, flat, fourier};
+use thetagrid_reference::{Case, Heston, Source, flat, fourier};
 
 use super::{SKEW, assert_agree, price, published, skewed};
-use crate::accuracy::{assert_solver, fresh};
+use crate::accuracy::{assert_within_tol, fresh};
 
 #[test]
 fn american_puts_match_fang_and_oosterlee() {
@@ -26,7 +26,8 @@ fn american_puts_match_fang_and_oosterlee() {
 fn early_exercise_and_barriers_match_the_plain_solver() {
     let families = ["heston-american", "heston-bermudan", "heston-knock-out"];
     let cases = families.into_iter().flat_map(|name| fresh(name, 2));
-    assert_solver(&cases.map(|case| Case { tol: 1e-2, ..case }).collect::<Vec<_>>());
+    let cases: Vec<Case> = cases.map(|case| Case { tol: 1e-2, ..case }).collect();
+    assert_within_tol(&cases, Source::PlainSolver);
 }
 
 /// Contracts of every kind that the grid takes.

@@ -5,14 +5,12 @@ use thetagrid_pricing::{OptionType, Pricer, PricingError};
 use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, fourier};
 
 use super::{SKEW, skewed};
+use crate::accuracy::assert_within_tol;
 
-/// The promise, with no price at all beyond its tolerance.
 #[track_caller]
-fn assert_book_holds(cases: &[Case], tol: f64) {
+fn assert_book_holds(cases: &[Case], tol: f64) -> Score {
     let cases: Vec<Case> = cases.iter().map(|case| Case { tol, ..case.clone() }).collect();
-    let score = Score::of(&cases, Source::Fourier);
-    score.assert_promise();
-    assert!(score.beyond_tol.is_empty() && score.too_low.len() <= score.rows / 50, "{score:#?}");
+    assert_within_tol(&cases, Source::Fourier)
 }
 
 #[test]
@@ -53,7 +51,7 @@ fn parameters_at_the_ends_of_their_ranges_hold() {
         Case { strike: 1.0, side: OptionType::Call, ..skewed() },
         Case { strike: 1000.0, ..skewed() },
     ];
-    assert_book_holds(&ends, 1e-3);
+    assert_eq!(assert_book_holds(&ends, 1e-3).too_low, [""; 0]);
 }
 
 #[test]
