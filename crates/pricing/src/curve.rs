@@ -9,6 +9,11 @@
 /// assert_eq!((rate.at(0.25), rate.at(0.75), rate.at(9.0)), (0.03, 0.04, 0.04));
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(from = "Stored", into = "Stored")
+)]
 pub struct Curve {
     /// Each value holds up to its time. Empty for a flat curve, which so needs no allocation.
     pub(crate) knots: Vec<(f64, f64)>,
@@ -38,9 +43,19 @@ impl Curve {
         self.knots.get(index).map_or(self.beyond, |&(_, value)| value)
     }
 
+    /// The `(time, value)` pairs, of which a flat curve has none.
+    pub fn knots(&self) -> &[(f64, f64)] {
+        &self.knots
+    }
+
     /// The curve's one value, if it never changes.
     pub(crate) fn flat(&self) -> Option<f64> {
         self.knots.iter().all(|&(_, value)| value == self.beyond).then_some(self.beyond)
+    }
+
+    /// The times at which the value changes.
+    pub(crate) fn changes(&self) -> impl Iterator<Item = f64> {
+        self.knots.windows(2).map(|pair| pair[0].0)
     }
 
     /// The integral of the curve from today to `time`.
@@ -65,5 +80,31 @@ impl From<f64> for Curve {
     #[inline]
     fn from(value: f64) -> Self {
         Self { knots: Vec::new(), beyond: value }
+    }
+}
+
+/// A curve as serde sees it: a number, or a list of pairs.
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Stored {
+    Flat(f64),
+    Piecewise(Vec<(f64, f64)>),
+}
+
+#[cfg(feature = "serde")]
+impl From<Stored> for Curve {
+    fn from(stored: Stored) -> Self {
+        match stored {
+            Stored::Flat(value) => value.into(),
+            Stored::Piecewise(knots) => Self::piecewise(knots),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl From<Curve> for Stored {
+    fn from(curve: Curve) -> Self {
+        if curve.knots.is_empty() { Self::Flat(curve.beyond) } else { Self::Piecewise(curve.knots) }
     }
 }

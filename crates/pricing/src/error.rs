@@ -1,6 +1,6 @@
 //! Why a contract has no price.
 
-use crate::Valuation;
+use crate::valuation::Valuation;
 
 /// Why a request was not met. Each message names the value, the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -1,91 +1,8 @@
-//! What the option is priced in: the spot, the carry, and the model of the spot's motion.
+//! What the option is priced in: the spot, the rates, the dividends, and the model of the spot's motion.
 
-use crate::Curve;
-
-/// A drop in the spot at a known time. One at or before today is already paid, and one at expiry
-/// comes before the payoff.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Dividend {
-    pub(crate) time: f64,
-    pub(crate) cash: f64,
-    pub(crate) fraction: f64,
-}
-
-impl Dividend {
-    /// At `time`, in years from today, the spot drops by `amount`, but not below zero.
-    pub fn cash(time: f64, amount: f64) -> Self {
-        Self { time, cash: amount, fraction: 0.0 }
-    }
-
-    /// At `time`, in years from today, the spot loses `fraction` of itself: 0.02 for 2%.
-    pub fn proportional(time: f64, fraction: f64) -> Self {
-        Self { time, cash: 0.0, fraction }
-    }
-}
-
-/// What is lognormal between cash dividends.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DividendModel {
-    /// The spot itself.
-    #[default]
-    Spot,
-    /// The spot less the present value of the cash dividends up to expiry.
-    Escrowed,
-}
-
-/// Heston's (1993) stochastic variance, `dv = kappa (theta - v) dt + xi sqrt(v) dW`.
-///
-/// ```
-/// use thetagrid_pricing::Heston;
-///
-/// let model = Heston::new(0.0625).with_reversion(5.0, 0.16).with_vol_of_vol(0.9).with_correlation(0.1);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Heston {
-    pub(crate) v0: f64,
-    pub(crate) kappa: f64,
-    pub(crate) theta: f64,
-    pub(crate) xi: f64,
-    pub(crate) rho: f64,
-}
-
-impl Heston {
-    /// A variance that starts at `v0` and, until the other parameters are set, stays there.
-    pub fn new(v0: f64) -> Self {
-        Self { v0, kappa: 0.0, theta: v0, xi: 0.0, rho: 0.0 }
-    }
-
-    /// Sets the speed `kappa` at which the variance returns to its long-run level `theta`.
-    #[inline]
-    #[must_use]
-    pub fn with_reversion(self, kappa: f64, theta: f64) -> Self {
-        Self { kappa, theta, ..self }
-    }
-
-    /// Sets the volatility of the variance.
-    #[inline]
-    #[must_use]
-    pub fn with_vol_of_vol(self, xi: f64) -> Self {
-        Self { xi, ..self }
-    }
-
-    /// Sets the correlation between the spot and its variance.
-    #[inline]
-    #[must_use]
-    pub fn with_correlation(self, rho: f64) -> Self {
-        Self { rho, ..self }
-    }
-}
-
-/// How the spot diffuses. Private, so that a new model is only a new builder on [`Market`].
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Model {
-    /// None given, as when the vol is to be implied.
-    Unknown,
-    BlackScholes(Curve),
-    Heston(Heston),
-}
+use crate::contract::{Dividend, DividendModel};
+use crate::curve::Curve;
+use crate::model::{Heston, Model};
 
 /// Today's market. Rates, yields and vols are fractions per year, continuously compounded: 0.05
 /// for 5%. The rate and the yield are zero unless set; a price needs a vol or a Heston model.
@@ -100,6 +17,7 @@ pub(crate) enum Model {
 /// assert_eq!(market.spot(), 100.0);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Market {
     pub(crate) spot: f64,
     pub(crate) rate: Curve,
@@ -205,5 +123,10 @@ impl Market {
     /// The discrete dividends.
     pub fn dividends(&self) -> &[Dividend] {
         &self.dividends
+    }
+
+    /// What is lognormal between cash dividends.
+    pub fn dividend_model(&self) -> DividendModel {
+        self.dividend_model
     }
 }

@@ -1,6 +1,7 @@
 //! The question put to the pricer.
 
-use crate::{Contract, Market, Payoff};
+use crate::contract::{Contract, Payoff};
+use crate::market::Market;
 
 /// A contract, its market, and the error allowed in its price.
 ///
@@ -11,6 +12,7 @@ use crate::{Contract, Market, Payoff};
 /// assert_eq!(request.with_tolerance(1e-3).tolerance(), 1e-3);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Request {
     pub(crate) contract: Contract,
     pub(crate) market: Market,
@@ -29,6 +31,11 @@ impl Request {
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// The same request at another strike.
+    pub(crate) fn struck(&self, strike: f64) -> Self {
+        Self { contract: self.contract.clone().with_strike(strike), ..self.clone() }
     }
 
     /// The contract.

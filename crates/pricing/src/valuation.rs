@@ -1,10 +1,9 @@
 //! The pricer's answers.
 
-use crate::PricingError;
-
 /// A price with an estimate of its error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Valuation {
     /// The value today, in the currency of the spot.
     pub price: f64,
@@ -13,26 +12,14 @@ pub struct Valuation {
     /// The sensitivities, if the pricer was asked for them.
     pub greeks: Option<Greeks>,
     /// Nodes times time steps, summed over every grid that was solved: the cost without a clock.
+    /// Rows that share a solve share its work equally.
     pub work: u64,
-}
-
-impl Valuation {
-    /// This valuation if it is finite and within `tolerance`, and otherwise why it is not.
-    pub(crate) fn within(self, tolerance: f64) -> Result<Self, PricingError> {
-        let Greeks { delta, gamma, theta, vega, rho } = self.greeks.unwrap_or_default();
-        if !(self.price + self.error + delta + gamma + theta + vega + rho).is_finite() {
-            Err(PricingError::Overflow)
-        } else if self.error <= tolerance {
-            Ok(self)
-        } else {
-            Err(PricingError::ToleranceNotReached { tolerance, best: Box::new(self) })
-        }
-    }
 }
 
 /// Derivatives of the price.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Greeks {
     /// By the spot.
     pub delta: f64,
@@ -50,6 +37,7 @@ pub struct Greeks {
 /// The vol at which a contract is worth its quote.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ImpliedVol {
     /// The flat Black-Scholes vol. The true price at this vol is within the tolerance of the quote.
     pub vol: f64,
@@ -60,6 +48,7 @@ pub struct ImpliedVol {
 /// Where immediate exercise is optimal at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ExerciseRegion {
     /// Years from today.
     pub time: f64,

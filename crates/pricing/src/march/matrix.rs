@@ -4,7 +4,8 @@
 use thetagrid_grid::{CsrMatrix, StepRow, refill_step_matrix, step_matrix};
 use thetagrid_solvers::Error;
 
-use super::{Problem, StepSolver, Stepper};
+use super::step_solver::StepSolver;
+use super::stepping::{Problem, Stepper};
 
 /// One step, node by node.
 pub(crate) trait Equations {

@@ -1,10 +1,18 @@
 //! The solver of one march, in any number of dimensions: its factors, and an account of its work.
 
 use thetagrid_grid::CsrMatrix;
-use thetagrid_solvers::{Choice, Error, Options, backward_error};
+use thetagrid_solvers::{Choice, Error, Method, Options, backward_error};
 
 use super::factored::Factored;
 use super::meter::{Cost, timed};
+
+/// A dense factorisation of this many rows takes about as long as the rest of a step through matA.
+const DENSE_ROWS: usize = 24;
+
+/// How many times dearer a step is with `method` than with a sparse solver, on so many rows.
+pub(crate) fn solver_cost(method: Method, rows: usize) -> u64 {
+    if method == Method::DenseLu { 1 + (rows / DENSE_ROWS).pow(2) as u64 } else { 1 }
+}
 
 /// What the steps so far have cost, and left unsolved.
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,7 +5,7 @@
 //! that lies on the living side (Björk, *Arbitrage Theory in Continuous Time*).
 
 use super::terms::Terms;
-use crate::closed_form::normal_cdf;
+use crate::model::black_scholes::normal_cdf;
 use crate::{Contract, Market, OptionType};
 
 /// The exact value of a contract that a [`Scheme`](super::Scheme) accepts, if a formula gives it:

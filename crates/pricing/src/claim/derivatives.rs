@@ -1,0 +1,72 @@
+//! From `u` and its derivatives in `y` back to a price and its derivatives in the spot and in time.
+
+use super::affine::Affine;
+use super::put::Claim;
+use crate::contract::OptionType;
+use crate::sensitivity::{Quantities, Quantity};
+
+/// `u` at one `y`, and its derivatives.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Derivatives {
+    pub(crate) value: f64,
+    pub(crate) slope: f64,
+    pub(crate) curvature: f64,
+    /// What the model adds to `u_tau`, beyond diffusion at the first interval's mean vol.
+    pub(crate) model_term: f64,
+    /// The derivative by the vol, if that is a coordinate of the grid.
+    pub(crate) vega: f64,
+    pub(crate) exercised: bool,
+}
+
+impl Derivatives {
+    pub(crate) fn new([value, slope, curvature]: [f64; 3]) -> Self {
+        Self { value, slope, curvature, ..Self::default() }
+    }
+
+    pub(crate) fn of_affine(affine: Affine, y: f64, exercised: bool) -> Self {
+        let exponential = affine.at(y) - affine.constant;
+        Self { exercised, ..Self::new([affine.constant + exponential, exponential, exponential]) }
+    }
+
+    /// The claim's price and greeks at `spot`.
+    pub(crate) fn quantities(&self, claim: &Claim, spot: f64) -> Quantities {
+        let Self { value, slope, curvature, .. } = *self;
+        let (numeraire, inverse) = (claim.numeraire(spot), spot.recip());
+        let slope_in_log = if claim.option_type == OptionType::Put { slope } else { value - slope };
+        let (price, delta) = (numeraire * value, numeraire * inverse * slope_in_log);
+        let gamma = numeraire * inverse * inverse * (curvature - slope);
+        let held =
+            Today::of(claim).theta(spot, [price, delta, gamma]) - numeraire * self.model_term;
+        let mut quantities =
+            Quantities::new(price, delta, gamma, if self.exercised { 0.0 } else { held });
+        quantities[Quantity::Vega] = numeraire * self.vega;
+        quantities
+    }
+}
+
+/// The terms of the Black-Scholes equation today.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Today {
+    escrow: f64,
+    rate: f64,
+    carry: f64,
+    vol: f64,
+}
+
+impl Today {
+    pub(crate) fn of(claim: &Claim) -> Self {
+        let first = &claim.intervals[0];
+        Self {
+            escrow: first.escrow_at(0.0),
+            rate: first.rate,
+            carry: first.carry(),
+            vol: first.vol,
+        }
+    }
+
+    /// The theta that the equation gives wherever the option is held. `spot` is without the escrow.
+    pub(crate) fn theta(&self, spot: f64, [price, delta, gamma]: [f64; 3]) -> f64 {
+        let drift = self.carry * spot + self.rate * self.escrow;
+        self.rate * price - drift * delta - 0.5 * (self.vol * spot).powi(2) * gamma
+    }
+}

@@ -1,0 +1,189 @@
+//! A request as a claim, in its own market or in a bumped one, and the way back to its price.
+
+use super::asian::{self, Average};
+use super::derivatives::Derivatives;
+use super::perpetual::Perpetual;
+use super::put::{ABOVE, BELOW, Claim};
+use super::{bounds, deterministic, touch};
+use crate::contract::{Contract, Knock, Payoff};
+use crate::error::PricingError;
+use crate::market::Market;
+use crate::model::Model;
+use crate::request::Request;
+use crate::sensitivity::{Bump, Parameter, Quantities, Quantity};
+
+/// Where a claim's value is wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point {
+    pub(crate) spot: f64,
+    pub(crate) y: f64,
+}
+
+/// One market in which the contract is valued.
+#[derive(Clone, Debug)]
+pub(crate) struct Scenario {
+    pub(crate) claim: Claim,
+    pub(crate) bump: Option<Bump>,
+    pub(crate) perpetual: Option<Perpetual>,
+    is_lognormal: bool,
+    average: Option<Box<Average>>,
+}
+
+impl Scenario {
+    /// The scenario of a valid request. `refinement` multiplies a continuous average's fixings.
+    #[inline]
+    pub(crate) fn new(
+        request: &Request,
+        bump: Option<Bump>,
+        refinement: usize,
+    ) -> Result<Self, PricingError> {
+        let bumped = bump.map(|bump| bump.apply(&request.market));
+        Self::in_market(
+            &request.contract,
+            bumped.as_ref().unwrap_or(&request.market),
+            bump,
+            refinement,
+        )
+    }
+
+    /// The request as it stands.
+    #[inline]
+    pub(crate) fn of(request: &Request) -> Result<Self, PricingError> {
+        Self::in_market(&request.contract, &request.market, None, 1)
+    }
+
+    /// The same request with one parameter bumped.
+    pub(crate) fn bumped(
+        &self,
+        request: &Request,
+        parameter: Parameter,
+    ) -> Result<Self, PricingError> {
+        Self::new(
+            request,
+            Some(Bump::new(parameter, self.claim.deviation, request.contract.expiry)),
+            1,
+        )
+    }
+
+    fn in_market(
+        contract: &Contract,
+        market: &Market,
+        bump: Option<Bump>,
+        refinement: usize,
+    ) -> Result<Self, PricingError> {
+        if market.model == Model::Unknown {
+            let remedy = "give a vol or a Heston model";
+            return Err(PricingError::invalid("vol", format_args!("missing"), remedy));
+        }
+        if let Payoff::Asian(observation) = contract.payoff {
+            let (claim, average) = asian::restate(contract, market, observation, refinement)?;
+            return Ok(Self {
+                claim,
+                bump,
+                perpetual: None,
+                is_lognormal: true,
+                average: Some(Box::new(average)),
+            });
+        }
+        let (mut claim, is_lognormal) = (Claim::new(contract, market)?, market.vol().is_some());
+        touch::end_at_strike(&mut claim, is_lognormal)?;
+        if claim.intervals[0].escrow > 0.0
+            && (claim.barriers.is_some() || claim.is_digital() && claim.has_early_exercise())
+        {
+            let (with, remedy) =
+                ("a barrier or an early-exercise digital", "set dividend_model to spot");
+            return Err(PricingError::unsupported("escrowed cash dividends", with, remedy));
+        }
+        let perpetual = if is_lognormal { Perpetual::of(&claim) } else { None };
+        Ok(Self { claim, bump, perpetual, is_lognormal, average: None })
+    }
+
+    pub(crate) fn point(&self, spot: f64) -> Point {
+        Point { spot, y: self.claim.position(spot) }
+    }
+
+    /// Whether the price depends on the strike only through the spot over it, and a factor.
+    pub(crate) fn scales_with_strike(&self) -> bool {
+        let claim = &self.claim;
+        let has_cash = claim.pays_cash() || claim.intervals[0].escrow > 0.0;
+        self.average.is_none() && claim.barriers.is_none() && !has_cash && claim.size > 0.0
+    }
+
+    /// The price that one unit of `u` stands for.
+    pub(crate) fn unit(&self, spot: f64) -> f64 {
+        self.claim.numeraire(spot) * self.average.as_ref().map_or(1.0, |average| average.discount)
+    }
+
+    /// The contract's quantities from the claim's.
+    fn present(&self, quantities: Quantities) -> Quantities {
+        self.average
+            .as_ref()
+            .map_or(quantities, |average| average.present(&quantities, self.claim.spot))
+    }
+
+    /// The quantities at `point`, from the value there of holding on.
+    pub(crate) fn quantities(&self, Point { spot, y }: Point, mut held: Derivatives) -> Quantities {
+        let claim = &self.claim;
+        if claim.exercisable_today && !held.exercised && (y < 0.0 || !claim.is_digital()) {
+            let exercise = claim.exercise_value(&claim.intervals[0], 0.0);
+            if claim.worth(exercise, spot) > held.value * claim.numeraire(spot) {
+                held = Derivatives::of_affine(exercise, y, true);
+            }
+        }
+        self.present(held.quantities(claim, spot))
+    }
+
+    /// The least and the greatest price at `spot` that allow no arbitrage.
+    pub(crate) fn price_range(&self, spot: f64) -> [f64; 2] {
+        let range = bounds::price_range(&self.claim, spot);
+        self.average
+            .as_ref()
+            .map_or(range, |average| range.map(|inner| average.price(inner).max(0.0)))
+    }
+
+    /// Gives extrapolated greeks the signs that they must have. A NaN stays, to be reported.
+    pub(crate) fn confine_greeks(&self, quantities: &mut Quantities) {
+        if quantities[Quantity::Gamma] < 0.0 && bounds::is_convex(&self.claim) {
+            quantities[Quantity::Gamma] = 0.0;
+        }
+        // With nothing changing, an American option can only lose by the passing of time.
+        if quantities[Quantity::Theta] > 0.0 && self.perpetual.is_some() {
+            quantities[Quantity::Theta] = 0.0;
+        }
+    }
+
+    /// The quantities of a contract that ends today: knocked out, or so deep in the money that even
+    /// a perpetual option would be exercised.
+    pub(crate) fn immediate(&self, Point { spot, y }: Point) -> Option<Quantities> {
+        let claim = &self.claim;
+        let paid = match claim.barriers {
+            Some(barriers) if barriers.continuous && barriers.knock == Knock::Out => {
+                let reached = [y <= barriers.levels[BELOW], y >= barriers.levels[ABOVE]];
+                barriers.rebates[reached.iter().position(|&reached| reached)?]
+            }
+            _ if claim.size == 0.0 => claim.payoff,
+            _ => self.perpetual.filter(|bound| bound.exercises_at(y)).map(|_| claim.payoff)?,
+        };
+        let mut quantities = Derivatives::of_affine(paid, y, true).quantities(claim, spot);
+        quantities[Quantity::Price] = claim.worth(paid, spot);
+        Some(quantities)
+    }
+
+    /// The quantities as if the vol were zero.
+    pub(crate) fn zero_vol_limit(&self) -> Quantities {
+        self.present(deterministic::quantities(&self.claim))
+    }
+
+    /// The error in the price of that limit.
+    pub(crate) fn zero_vol_error(&self) -> f64 {
+        // Other models' tails are heavier, and may reach a kink from any distance.
+        let in_tails = if self.is_lognormal {
+            0.0
+        } else {
+            self.claim.deviation * self.claim.size * self.unit(self.claim.spot)
+        };
+        in_tails
+            + deterministic::error(&self.claim)
+                * self.average.as_ref().map_or(1.0, |average| average.discount)
+    }
+}

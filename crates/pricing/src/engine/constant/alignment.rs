@@ -1,0 +1,84 @@
+//! Bounds on the grid-alignment error in `u`.
+//!
+//! The discrete exercise boundary hops from node to node, which upsets the value by a share of
+//! `J h^2`, where `J` is the jump in the second derivative there. Each share below bounds what was
+//! seen on random contracts: a lower one saves work, and lets more prices miss.
+
+use super::contact::Boundary;
+use super::plan::{Plan, Stage};
+use crate::claim::{ABOVE, Claim, Scenario};
+
+/// The share of `J h^2` right at today's boundary, and the cells over which it falls to a quarter.
+const AT_BOUNDARY: f64 = 0.13;
+const DECAY_CELLS: f64 = 2.5;
+/// A boundary with more cells than this still to travel has not come to rest.
+const MOVING_CELLS: f64 = 16.0;
+/// The share that reaches today from later intervals, whose `J` is taken where `exp(y)` is as given.
+const FROM_LATER: f64 = 0.003;
+const LATER_BOUNDARY: f64 = 0.8;
+/// The share of a kink's size that reaches a knock-in whose barrier is within so many cells of it.
+const FROM_STRIKE: f64 = 0.005;
+const STRIKE_CELLS: f64 = 3.0;
+
+/// From today's boundary. While that moves, the error dies away within a few cells of it. Once it
+/// has all but come to rest, as a long-dated option's does, the error reaches as far as the option.
+pub(super) fn today(scenario: &Scenario, boundary: &Boundary, spacing: f64, y: f64) -> f64 {
+    let (distance, amplitude) =
+        (boundary.distance(y), AT_BOUNDARY * spacing * spacing * boundary.jump);
+    let cells = distance / spacing;
+    if cells < 0.0 {
+        // All that is uncertain is where the boundary lies.
+        return amplitude * (1.0 + cells).max(0.0).powi(2);
+    }
+    let at_rest = scenario.perpetual.map_or(0.0, |bound| {
+        let cells_to_go = (boundary.position - bound.region[ABOVE]).max(0.0) / spacing;
+        let decay = distance / bound.length + 0.25 * (distance / scenario.claim.deviation).powi(2);
+        if cells_to_go < MOVING_CELLS {
+            (-decay).exp() / (1.0 + cells_to_go).powf(1.5)
+        } else {
+            0.0
+        }
+    });
+    amplitude * (1.0 + cells / DECAY_CELLS).powi(-2).max(at_rest)
+}
+
+/// From the boundary in later intervals, where today's solution no longer shows it.
+pub(super) fn in_later_intervals(claim: &Claim, plan: &Plan, refinement: usize, y: f64) -> f64 {
+    let error = |stage: &Stage| {
+        let coefficients = claim.intervals[stage.interval].coefficients;
+        let gain = coefficients.exercise_gain(claim.payoff).at_exp(LATER_BOUNDARY).max(0.0);
+        let spacing = stage.mesh(refinement).spacing;
+        // A layer too thin for a moving mesh to see was found to be negligible.
+        let is_seen = coefficients.drift() * spacing < coefficients.diffusion;
+        if is_seen { gain / coefficients.diffusion * spacing * spacing } else { 0.0 }
+    };
+    let later = plan.stages.iter().filter(|stage| stage.obstacle && stage.interval > 0);
+    let out_of_the_money = (y / claim.deviation).max(0.0);
+    FROM_LATER * later.map(error).fold(0.0, f64::max) * (-out_of_the_money * out_of_the_money).exp()
+}
+
+/// From `wide`, the last stage before the locally refined ones. They smooth its error, and the
+/// boundary absorbs the more of it the nearer `y` is.
+pub(super) fn before_local_refinement(
+    claim: &Claim,
+    wide: &Stage,
+    refinement: usize,
+    boundary: &Boundary,
+    y: f64,
+) -> f64 {
+    let (spacing, deviation) =
+        (wide.mesh(refinement).spacing, claim.intervals[0].vol * wide.times[0].sqrt());
+    let unabsorbed = 0.5 * (boundary.distance(y) / deviation).clamp(0.0, 1.0);
+    let surviving = unabsorbed / (1.0 + deviation / (3.0 * spacing));
+    if deviation > 0.0 { surviving * AT_BOUNDARY * boundary.jump * spacing * spacing } else { 0.0 }
+}
+
+/// From a knock-in's barrier beside the strike, where the first steps of the `underlying` are too
+/// rough to read.
+pub(super) fn at_knock_in(claim: &Claim, underlying: &Plan, refinement: usize) -> f64 {
+    let spacing = underlying.stages[0].mesh(refinement).spacing;
+    let mut levels = claim.barriers.iter().filter(|it| it.continuous).flat_map(|it| it.levels);
+    let kink = claim.size * if claim.is_digital() { 1.0 } else { spacing };
+    let is_near = levels.any(|level| level.abs() < STRIKE_CELLS * spacing);
+    if is_near { FROM_STRIKE * kink * (spacing / claim.deviation).powi(2) } else { 0.0 }
+}

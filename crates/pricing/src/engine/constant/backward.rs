@@ -1,0 +1,148 @@
+//! The backward solve: a claim marched from expiry to today, through the stages of a plan.
+
+use std::cell::RefCell;
+
+use thetagrid_solvers::{Error, Options};
+
+use super::kernel::{self, ToeplitzKernel};
+use super::plan::{Plan, Stage};
+use super::problem::StageProblem;
+use super::trace::{Record, Recorded, Trace};
+use crate::claim::{ABOVE, Affine, BELOW, Claim};
+use crate::line::{DividendJump, Piecewise, Slice, Workspace, event};
+use crate::march::Batcher;
+
+/// What the solves on one thread share.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) batcher: Batcher<ToeplitzKernel>,
+    workspace: RefCell<Workspace>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Backward<'a> {
+    pub(super) batch: &'a Batch,
+    /// The solver of the CSR matrix, or none for the kernel.
+    pub(super) solver: Option<&'a Options>,
+    pub(super) claim: &'a Claim,
+    pub(super) plan: &'a Plan,
+    pub(super) refinement: usize,
+    /// The factor on every mesh.
+    pub(super) scale: f64,
+}
+
+impl Backward<'_> {
+    /// Today's solution. If something is to be `recorded` it goes into `trace`, from which a knock-in
+    /// reads the option that it becomes.
+    pub(super) async fn solve(
+        &self,
+        recorded: Option<Recorded>,
+        trace: &mut Trace,
+    ) -> Result<Slice, Error> {
+        let (batcher, mut slice) = (&self.batch.batcher, Slice::default());
+        for (index, stage) in self.plan.stages.iter().enumerate() {
+            if self.solver.is_none() {
+                batcher.join(stage.shape(self.refinement)).await;
+            }
+            self.begin(index, &mut slice, recorded, trace);
+            match self.solver {
+                None => batcher.march().await,
+                Some(options) => kernel::march_through_matrix(*options, &mut batcher.problem())?,
+            }
+            self.end(index, &mut slice, trace);
+        }
+        Ok(slice)
+    }
+
+    /// States the problem of stage `index`, from the solution that the march has reached.
+    fn begin(&self, index: usize, slice: &mut Slice, recorded: Option<Recorded>, trace: &Trace) {
+        let (claim, stage) = (self.claim, &self.plan.stages[index].scaled(self.scale));
+        let (mesh, own) = (stage.mesh(self.refinement), (index > 0).then_some(&*slice));
+        let (problem, workspace) =
+            (&mut *self.batch.batcher.problem(), &mut *self.batch.workspace.borrow_mut());
+        let mut value = if stage.opens {
+            let later_intervals = claim.intervals.len() - 1 - stage.interval;
+            let underlying = later_intervals.checked_sub(1).filter(|_| claim.knocks_in());
+            let later = [own, underlying.map(|index| &trace.slices[index])];
+            event::value_before(claim, stage.interval, mesh, later, workspace)
+        } else {
+            Piecewise::new(mesh, DividendJump::NONE, [own, None], workspace)
+        };
+        let boundary_values = [BELOW, ABOVE].map(|side| {
+            let barriers = claim.barriers.as_ref().filter(|_| stage.dirichlet[side])?;
+            Some(match claim.knocks_in() {
+                true => trace.at(stage.interval, stage.times[1])[side],
+                false => claim.value_on_barrier(barriers, side),
+            })
+        });
+        let far_fields = [BELOW, ABOVE].map(|side| {
+            (!stage.dirichlet[side]).then(|| self.far_field(index, stage, &value, side))
+        });
+        let coefficients = claim.intervals[stage.interval].coefficients;
+        let peclet =
+            (coefficients.drift() + stage.velocity) * mesh.spacing / coefficients.diffusion;
+        value.sample(boundary_values, peclet, stage.obstacle, &mut problem.values);
+
+        // A knock-in's boundary values change at every step.
+        let fixed =
+            boundary_values.map(|value| value.filter(|_| !claim.knocks_in()).unwrap_or(0.0));
+        problem.state(claim, stage, self.refinement, value.exponentials(), far_fields, fixed);
+        problem.boundary_values.clear();
+        if claim.knocks_in() && stage.dirichlet != [false; 2] {
+            let steps = problem.shape.steps;
+            problem.boundary_values.extend((1..=steps).map(|step| {
+                let values = trace.at(stage.interval, stage.time_after(step, steps));
+                [BELOW, ABOVE].map(|side| if stage.dirichlet[side] { values[side] } else { 0.0 })
+            }));
+        }
+        problem.record = recorded.map(|recorded| {
+            let first = Slice { mesh, values: problem.values.clone(), far_fields };
+            let mut record = Record::new(recorded, claim, stage, problem.shape.steps, first);
+            if let Recorded::ExerciseRegion = recorded {
+                record.entries[0] =
+                    event::exercised(claim, stage.interval, &value).unwrap_or([f64::NAN; 2]);
+            }
+            Box::new(record)
+        });
+        (slice.mesh, slice.far_fields) = (mesh, far_fields);
+    }
+
+    fn far_field(&self, index: usize, stage: &Stage, value: &Piecewise, side: usize) -> Affine {
+        let (claim, secant) = (self.claim, value.secant(side));
+        let coefficients = claim.intervals[stage.interval].coefficients;
+        if index == 0 || coefficients.diffusion * stage.duration() < 1.0 {
+            return secant;
+        }
+        // Over so much variance, an exponential part that is only rounding would swamp the rest.
+        let steepest = 100.0 * claim.size;
+        let may_rise = side == BELOW || claim.barriers.is_some();
+        let exponential =
+            secant.exponential.clamp(-steepest, if may_rise { steepest } else { 0.0 });
+        let x = stage.edges[side].exp();
+        Affine::new(secant.at_exp(x) - exponential * x, exponential)
+    }
+
+    /// Takes the marched values of stage `index`, and leaves the problem the old ones' storage.
+    fn end(&self, index: usize, slice: &mut Slice, trace: &mut Trace) {
+        let (claim, stage) = (self.claim, &self.plan.stages[index]);
+        let problem: &mut StageProblem = &mut self.batch.batcher.problem();
+        std::mem::swap(&mut slice.values, &mut problem.values);
+        slice.mesh.lower += self.scale * stage.velocity * stage.duration();
+        let [constant, exponential, motion] = problem.growth;
+        let obstacle = stage
+            .obstacle
+            .then(|| claim.exercise_value(&claim.intervals[stage.interval], stage.times[0]));
+        let lowest = problem.lowest * motion;
+        slice.advance_far_fields(
+            [constant, exponential / motion],
+            obstacle,
+            [lowest, lowest * problem.ratios[1]],
+        );
+        if let Some(record) = problem.record.take() {
+            trace.records.push(*record);
+            if self.plan.stages.get(index + 1).is_none_or(|next| next.opens) {
+                trace.slices.push(slice.clone());
+            }
+        }
+    }
+}

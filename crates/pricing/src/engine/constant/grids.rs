@@ -1,0 +1,198 @@
+//! One contract's grids, as refinement sees them.
+
+use thetagrid_solvers::{Method, Options};
+
+use super::backward::{Backward, Batch};
+use super::contact::ContactSet;
+use super::plan::{Grading, Plan};
+use super::trace::{Recorded, Trace};
+use super::tracking::Tracking;
+use super::{alignment, convergence, kernel};
+use crate::claim::{Point, Scenario};
+use crate::engine::interface::{
+    Alignment, Convergence, Engine, Limits, LocalRefinement, Specification,
+};
+use crate::error::PricingError;
+use crate::line::Slice;
+use crate::request::Request;
+use crate::sensitivity::Quantities;
+
+/// Greeks that have not settled on a grid of this cost, or twice it under local refinement, are left
+/// as they are. More buys accuracy only right beside the exercise boundary.
+const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
+/// Greeks feel the edges more than the price does, so for them truncation may cost at most this share
+/// of the payoff's size times its deviation.
+const TRUNCATION_FOR_GREEKS: f64 = 1e-6;
+/// The most local refinements, and how near the boundary a spot must be to gain by one, in deviations
+/// over the last stage: for a price, and for its greeks.
+const MOST_DEPTH: u32 = 4;
+const NEAR: [f64; 2] = [0.45, 0.5];
+
+pub(crate) struct Constant {
+    specification: Specification,
+    solver: Options,
+    plan: Plan,
+    /// For a knock-in, the plan of the option that it becomes.
+    underlying: Option<Plan>,
+    tracking: Tracking,
+}
+
+pub(crate) struct Solution {
+    slice: Slice,
+    contact: ContactSet,
+    refinement: usize,
+}
+
+impl Constant {
+    /// Refines the grid of a continuous average. Its stages already multiply with the refinement, so
+    /// each keeps two steps, but for those in which the payoff's kink is still sharp.
+    pub(crate) fn between_fixings(mut self, refinement: usize) -> Self {
+        for (index, stage) in self.plan.stages.iter_mut().enumerate() {
+            stage.cells *= refinement;
+            stage.steps = (4 * refinement / (index + 1)).next_power_of_two().max(2);
+            stage.grading = if index == 0 { Grading::Lengthening } else { Grading::Even };
+        }
+        self
+    }
+
+    fn plans(&self) -> impl Iterator<Item = &Plan> {
+        [&self.plan].into_iter().chain(&self.underlying)
+    }
+}
+
+impl Engine for Constant {
+    type Batch = Batch;
+    type Solution = Solution;
+
+    /// A hard strike in a batch of its like, against a solve that has a batch to itself.
+    const COST_ALONE: Option<u64> = Some(6_000);
+
+    #[inline]
+    fn new(
+        _: &Request,
+        scenario: &Scenario,
+        mut specification: Specification,
+        solver: Options,
+    ) -> Self {
+        let claim = &scenario.claim;
+        if specification.for_greeks {
+            let for_greeks = TRUNCATION_FOR_GREEKS * claim.deviation.min(1.0) * claim.size;
+            specification.allowance =
+                specification.allowance.min(for_greeks.max(1e-15 * claim.size));
+        }
+        let underlying = claim.knocks_in().then(|| {
+            Plan::for_all_times(
+                &claim.underlying(),
+                &Specification { local: None, ..specification },
+            )
+        });
+        let plan = Plan::new(claim, &specification);
+        Self { specification, solver, plan, underlying, tracking: Tracking::default() }
+    }
+
+    fn convergence(&self, scenario: &Scenario) -> Convergence {
+        convergence::of(&scenario.claim, &self.plan, self.specification.for_greeks)
+    }
+
+    fn cost(&self, refinement: usize) -> u64 {
+        self.plans().map(|plan| kernel::cost(plan, refinement, self.solver.method())).sum()
+    }
+
+    fn limits(&self) -> Limits {
+        let price = kernel::most_cost(self.solver.method());
+        let greeks = MOST_COST_FOR_GREEKS * if self.specification.local.is_some() { 2 } else { 1 };
+        Limits { price, greeks: greeks.min(price) }
+    }
+
+    fn truncation_error(&self) -> f64 {
+        self.specification.allowance
+    }
+
+    fn is_resolved(&self) -> bool {
+        self.plans().all(|plan| plan.resolved)
+    }
+
+    async fn solve(
+        &mut self,
+        batch: &Batch,
+        scenario: &Scenario,
+        refinement: usize,
+        work: &mut u64,
+    ) -> Result<Solution, PricingError> {
+        let (claim, parameter) = (&scenario.claim, scenario.bump.map(|bump| bump.parameter));
+        let solver = (self.solver.method() != Method::Auto).then_some(&self.solver);
+        let scale = self.tracking.scale(parameter);
+        let backward = Backward { batch, solver, claim, plan: &self.plan, refinement, scale };
+        let mut trace = Trace::default();
+        if let Some((plan, barriers)) = self.underlying.as_ref().zip(claim.barriers) {
+            let underlying = Backward { claim: &claim.underlying(), plan, ..backward };
+            Box::pin(underlying.solve(Some(Recorded::Values(barriers.levels)), &mut trace)).await?;
+        }
+        let slice = backward.solve(None, &mut trace).await?;
+        *work += self.plans().map(|plan| plan.work(refinement)).sum::<u64>();
+
+        let mut contact = ContactSet::default();
+        if self.plan.stages.last().is_some_and(|stage| stage.obstacle) {
+            contact = ContactSet::find(claim, &slice, 0.0);
+            self.tracking.note(parameter, claim, contact.boundary_near(0.0));
+        }
+        Ok(Solution { slice, contact, refinement })
+    }
+
+    #[inline]
+    fn read(
+        &self,
+        scenario: &Scenario,
+        solution: &Solution,
+        point: Point,
+        greeks: bool,
+    ) -> Quantities {
+        scenario.quantities(point, solution.contact.read(&solution.slice, point.y, greeks))
+    }
+
+    fn alignment_error(&self, scenario: &Scenario, solution: &Solution, y: f64) -> Alignment {
+        let (claim, refinement, mut error) =
+            (&scenario.claim, solution.refinement, Alignment::default());
+        if let Some(underlying) = &self.underlying {
+            error.later += alignment::at_knock_in(claim, underlying, refinement);
+        }
+        if claim.intervals.len() > 1 {
+            error.later += alignment::in_later_intervals(claim, &self.plan, refinement, y);
+        }
+        if let Some(boundary) = solution.contact.boundary_near(y) {
+            error.today = alignment::today(scenario, boundary, solution.slice.mesh.spacing, y);
+            if let Some(local) = self.specification.local {
+                let wide = &self.plan.stages
+                    [self.plan.stages.len().saturating_sub(1 + local.depth as usize)];
+                error.later +=
+                    alignment::before_local_refinement(claim, wide, refinement, boundary, y);
+            }
+        }
+        error
+    }
+
+    /// What upsets a price beside the boundary is the last of the march. Over a short time the spot
+    /// goes nowhere far, so a narrow mesh covers it, and is much finer for the same number of cells.
+    fn local_refinement(
+        &self,
+        scenario: &Scenario,
+        solution: &Solution,
+        y: f64,
+        cells: f64,
+    ) -> Option<LocalRefinement> {
+        let (boundary, spacing) = (solution.contact.boundary_near(y)?, solution.slice.mesh.spacing);
+        let deviation = scenario.claim.intervals[0].vol * self.plan.stages.last()?.times[1].sqrt();
+        let near = NEAR[usize::from(self.specification.for_greeks)] * deviation;
+        let is_beside = -cells * spacing < boundary.distance(y) && boundary.distance(y) < near;
+        let exercised =
+            if boundary.free_side > 0.0 { boundary.position - spacing } else { f64::NEG_INFINITY };
+        let last = self.specification.local.unwrap_or(LocalRefinement { depth: 0, exercised });
+        (is_beside && last.depth < MOST_DEPTH)
+            .then_some(LocalRefinement { depth: last.depth + 1, ..last })
+    }
+
+    fn refine_locally(&mut self, scenario: &Scenario, local: LocalRefinement) {
+        self.specification.local = Some(local);
+        self.plan = Plan::new(&scenario.claim, &self.specification);
+    }
+}

@@ -1,0 +1,109 @@
+//! A stage at one refinement, in the terms that the march needs.
+
+use thetagrid_grid::{Compact, Stencil};
+
+use super::plan::{Shape, Stage};
+use super::trace::Record;
+use crate::claim::{ABOVE, Affine, BELOW, Claim, Coefficients};
+
+/// Beside a kink the first steps dip below the payoff. Diffusion fills the dip once `lambda`, summed
+/// over the steps, reaches the first figure, and exercise waits for at most the second's share of them.
+const DIP: [f64; 2] = [0.6, 0.35];
+
+/// A value at one node: a part that stays, and the two parts of an [`Affine`] that the equation
+/// carries along.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Carried<T = f64> {
+    pub(crate) fixed: T,
+    pub(crate) constant: T,
+    pub(crate) exponential: T,
+}
+
+impl Carried {
+    /// `far` at a node where `exp(y)` is `x`.
+    fn far(far: Affine, x: f64) -> Self {
+        Self { fixed: 0.0, constant: far.constant, exponential: far.exponential * x }
+    }
+
+    fn fixed(value: f64) -> Self {
+        Self { fixed: value, ..Self::default() }
+    }
+}
+
+/// `mass . u_tau = operator . u` for one contract, with its edges and its obstacle.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StageProblem {
+    pub(crate) shape: Shape,
+    /// The first values, which the march replaces with the last.
+    pub(crate) values: Vec<f64>,
+    pub(crate) mass: Stencil,
+    pub(crate) operator: Stencil,
+    /// The first step's length, and each step's increase.
+    pub(crate) step_lengths: (f64, f64),
+    /// The rates of growth, along a node, of a carried constant, of a carried exponential, and of
+    /// `exp(y)` itself. The march replaces them with the factors by which the three have grown.
+    pub(crate) growth: [f64; 3],
+    /// The lower edge, the node below the upper edge, and the upper edge.
+    pub(crate) edges: [Carried; 3],
+    /// The obstacle at the lower edge. Its fixed part is minus infinity if there is none.
+    pub(crate) obstacle: Carried,
+    /// The part of the obstacle that is a multiple of `exp(y)`, at the lower edge.
+    pub(crate) obstacle_exponential: f64,
+    /// The number of steps in which the obstacle binds only at the edges.
+    pub(crate) exercise_delay: f64,
+    /// `exp(y)` at the lower edge, and its ratio across one cell and across the whole mesh.
+    pub(crate) lowest: f64,
+    pub(crate) ratios: [f64; 2],
+    /// For a knock-in: what to add to the two edges after each step.
+    pub(crate) boundary_values: Vec<[f64; 2]>,
+    pub(super) record: Option<Box<Record>>,
+}
+
+impl StageProblem {
+    /// States a stage's equations. `exponentials` holds `exp(y)` at each node. An edge follows its
+    /// far field, or if it has none stays at its `fixed` value.
+    pub(super) fn state(
+        &mut self,
+        claim: &Claim,
+        stage: &Stage,
+        refinement: usize,
+        exponentials: &[f64],
+        far_fields: [Option<Affine>; 2],
+        fixed: [f64; 2],
+    ) {
+        let (interval, mesh) = (&claim.intervals[stage.interval], stage.mesh(refinement));
+        let Coefficients { diffusion, rate, dividend_yield } = interval.coefficients;
+        let convection = interval.coefficients.drift() + stage.velocity;
+        let Compact { mass, operator, .. } =
+            Compact::new(diffusion, convection, -rate, mesh.spacing);
+        (self.shape, self.mass, self.operator) = (stage.shape(refinement), mass, operator);
+        let (first_step, increase) = stage.grading.steps(self.shape.steps);
+        self.step_lengths = (first_step * stage.duration(), increase * stage.duration());
+        self.growth = [-rate, stage.velocity - dividend_yield, stage.velocity];
+
+        let [lowest, second, inner, highest] =
+            [0, 1, mesh.cells - 1, mesh.cells].map(|node| exponentials[node]);
+        let edge = |side: usize, x| {
+            far_fields[side].map_or(Carried::fixed(fixed[side]), |far| Carried::far(far, x))
+        };
+        self.edges = [edge(BELOW, lowest), edge(ABOVE, inner), edge(ABOVE, highest)];
+        (self.lowest, self.ratios) = (lowest, [second / lowest, highest / lowest]);
+
+        (self.obstacle, self.obstacle_exponential, self.exercise_delay) =
+            (Carried::fixed(f64::NEG_INFINITY), 0.0, 0.0);
+        if stage.obstacle {
+            let escrow = claim.escrow_payoff(interval.escrow_at(stage.times[1]));
+            self.obstacle =
+                Carried { fixed: claim.payoff.constant, ..Carried::far(escrow, lowest) };
+            self.obstacle_exponential = claim.payoff.exponential * lowest;
+        }
+        // Clipping the dip beside a kink costs accuracy if the kink is not on a node, and makes a
+        // false second exercise region if exercise loses there.
+        let loses_at_strike = interval.coefficients.exercise_gain(claim.payoff).at_exp(1.0) < 0.0;
+        if stage.obstacle && (stage.stray_kink || stage.opens && loses_at_strike) {
+            let lambda = diffusion * self.step_lengths.0 / (mesh.spacing * mesh.spacing);
+            self.exercise_delay =
+                (DIP[0] / lambda).sqrt().min(DIP[1] * self.shape.steps as f64).floor();
+        }
+    }
+}

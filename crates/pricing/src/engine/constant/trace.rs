@@ -1,0 +1,100 @@
+//! What is recorded at each step of a solve, for a knock-in's boundary values or for the exercise
+//! boundary over time.
+
+use super::contact::ContactSet;
+use super::plan::Stage;
+use crate::claim::Claim;
+use crate::line::{Mesh, Slice, Uniform, interpolate};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Recorded {
+    /// The values at these two `y`.
+    Values([f64; 2]),
+    /// The ends of the exercise region, or NaN where there is none.
+    ExerciseRegion,
+}
+
+/// The records of a whole solve.
+#[derive(Debug, Default)]
+pub(super) struct Trace {
+    /// One for each stage, from expiry back.
+    pub(super) records: Vec<Record>,
+    /// The solution at the start of each interval, from the last back.
+    pub(super) slices: Vec<Slice>,
+}
+
+impl Trace {
+    /// The entry at a time in interval `index`.
+    pub(super) fn at(&self, index: usize, time: f64) -> [f64; 2] {
+        let later =
+            |record: &Record| (record.stage.interval, record.stage.times[0]) > (index, time);
+        let place = self.records.partition_point(later).min(self.records.len() - 1);
+        // Rounding may have put the time just before its interval.
+        self.records[place - usize::from(self.records[place].stage.interval < index)].at(time)
+    }
+}
+
+/// The entries of one stage: one for its first values, and one after each step.
+#[derive(Clone, Debug)]
+pub(super) struct Record {
+    recorded: Recorded,
+    /// The claim with this stage's interval alone.
+    claim: Claim,
+    pub(super) stage: Stage,
+    steps: usize,
+    first: Slice,
+    now: Slice,
+    pub(super) entries: Vec<[f64; 2]>,
+}
+
+impl Record {
+    pub(super) fn new(
+        recorded: Recorded,
+        claim: &Claim,
+        stage: &Stage,
+        steps: usize,
+        first: Slice,
+    ) -> Self {
+        let claim = Claim { intervals: vec![claim.intervals[stage.interval]], ..*claim };
+        let (values, entries) = (first.values.clone(), Vec::with_capacity(steps + 1));
+        let mut record =
+            Self { recorded, claim, stage: *stage, steps, first, now: Slice::default(), entries };
+        record.enter(values.into_iter());
+        record
+    }
+
+    pub(super) fn enter(&mut self, values: impl Iterator<Item = f64>) {
+        let time = self.stage.time_after(self.entries.len(), self.steps);
+        let (elapsed, interval) = (self.stage.times[1] - time, &self.claim.intervals[0]);
+        let lower = self.first.mesh.lower + self.stage.velocity * elapsed;
+        (self.now.mesh, self.now.far_fields) =
+            (Uniform { lower, ..self.first.mesh }, self.first.far_fields);
+        self.now.values.clear();
+        self.now.values.extend(values);
+        let obstacle = self.stage.obstacle.then(|| self.claim.exercise_value(interval, time));
+        let edges = self.now.mesh.edges().map(f64::exp);
+        self.now.advance_far_fields(interval.coefficients.decay(elapsed), obstacle, edges);
+        self.entries.push(match self.recorded {
+            Recorded::Values(levels) => {
+                levels.map(|y| if y.is_finite() { self.now.at(y) } else { 0.0 })
+            }
+            Recorded::ExerciseRegion => obstacle
+                .and_then(|_| ContactSet::find(&self.claim, &self.now, time).ends())
+                .unwrap_or([f64::NAN; 2]),
+        });
+    }
+
+    /// The entries interpolated to a time in the stage.
+    fn at(&self, time: f64) -> [f64; 2] {
+        let elapsed = (self.stage.times[1] - time) / self.stage.duration();
+        let position = self.stage.grading.progress(elapsed) * self.steps as f64;
+        let first = (position as usize).saturating_sub(1).min(self.steps.saturating_sub(3));
+        [0, 1].map(|side| {
+            let near = [0, 1, 2, 3].map(|step| self.entries[(first + step).min(self.steps)][side]);
+            match self.steps {
+                ..3 => interpolate::<3>(&near[..3], position)[0],
+                _ => interpolate::<4>(&near, position - first as f64)[0],
+            }
+        })
+    }
+}

@@ -1,0 +1,153 @@
+//! What refinement asks of an engine.
+
+use thetagrid_solvers::Options;
+
+use crate::claim::{Point, Scenario};
+use crate::error::PricingError;
+use crate::request::Request;
+use crate::sensitivity::{Parameter, Quantities};
+
+/// A family of grids for one contract. The grid of refinement `m` has `m` times the cells and the
+/// steps of a base grid, and differs in nothing else.
+pub(crate) trait Engine: Sized + Sync {
+    /// Where its marches wait for those of other contracts, if they do.
+    type Batch;
+    /// Today's values on one grid.
+    type Solution: Sync;
+
+    /// What it costs to price one strike of a sweep alone, if batches make that cheap.
+    const COST_ALONE: Option<u64> = None;
+
+    /// Plans the base grid for `request`, whose unbumped scenario is given too.
+    fn new(
+        request: &Request,
+        scenario: &Scenario,
+        specification: Specification,
+        solver: Options,
+    ) -> Self;
+
+    fn convergence(&self, scenario: &Scenario) -> Convergence;
+
+    /// The cost of one solve, in nodes times steps of the quickest kind.
+    fn cost(&self, refinement: usize) -> u64;
+
+    fn limits(&self) -> Limits;
+
+    /// The error in `u` that cutting off the domain causes, which refinement cannot see.
+    fn truncation_error(&self) -> f64;
+
+    /// False if a boundary layer, or a whole mesh, is too thin for any grid allowed.
+    fn is_resolved(&self) -> bool {
+        true
+    }
+
+    /// Whether its readings hold the derivative by `parameter`, so that no bump is needed.
+    fn differentiates(&self, _parameter: Parameter) -> bool {
+        false
+    }
+
+    /// Solves a scenario, and adds the nodes times steps to `work`. The unbumped one comes first.
+    async fn solve(
+        &mut self,
+        batch: &Self::Batch,
+        scenario: &Scenario,
+        refinement: usize,
+        work: &mut u64,
+    ) -> Result<Self::Solution, PricingError>;
+
+    /// The price at `point`, and its greeks unless they are not wanted.
+    fn read(
+        &self,
+        scenario: &Scenario,
+        solution: &Self::Solution,
+        point: Point,
+        greeks: bool,
+    ) -> Quantities;
+
+    fn alignment_error(&self, scenario: &Scenario, solution: &Self::Solution, y: f64) -> Alignment;
+
+    /// The next local refinement, if there is one and `y` is beside the exercise boundary or at most
+    /// `cells` beyond it.
+    fn local_refinement(
+        &self,
+        _: &Scenario,
+        _: &Self::Solution,
+        _y: f64,
+        _cells: f64,
+    ) -> Option<LocalRefinement> {
+        None
+    }
+
+    /// Plans again, with a [local refinement](Self::local_refinement) that it proposed.
+    fn refine_locally(&mut self, _: &Scenario, _: LocalRefinement) {}
+}
+
+/// What a grid is for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Specification {
+    /// The least and the greatest `y` at which today's value is wanted.
+    pub(crate) spots: [f64; 2],
+    /// The error in `u` that cutting off the domain may cause.
+    pub(crate) allowance: f64,
+    pub(crate) for_greeks: bool,
+    pub(crate) local: Option<LocalRefinement>,
+}
+
+/// Extra stages near today, each shorter and so narrower and finer than the last.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LocalRefinement {
+    pub(crate) depth: u32,
+    /// A `y` that a coarser solve found to be exercised today.
+    pub(crate) exercised: f64,
+}
+
+/// The most that one solve may cost: for a price, and for greeks once the price is known.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub(crate) price: u64,
+    pub(crate) greeks: u64,
+}
+
+/// Bounds on the error in `u` that depends on where an exercise boundary or a kink falls between
+/// two nodes. It is irregular, and levels can share it by chance.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Alignment {
+    /// From today's exercise boundary.
+    pub(crate) today: f64,
+    /// From later times.
+    pub(crate) later: f64,
+}
+
+/// How the error behaves as the grid is refined.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Convergence {
+    pub(crate) family: Family,
+    /// Whether the term after the second-order one is regular and of fourth order. An exercise
+    /// boundary makes it lower and irregular.
+    pub(crate) is_smooth: bool,
+    /// Whether bumped meshes follow the exercise boundary, so that its alignment error cancels.
+    pub(crate) is_tracked: bool,
+    /// The lowest level that shows the trend.
+    pub(crate) least_level: u32,
+    /// The error that the lowest levels usually leave, as a share of the payoff's size.
+    pub(crate) coarse_error: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Family {
+    /// In units of its deviation, nearly the same problem as any other everyday vanilla, so that the
+    /// next term of its error is known in advance.
+    Everyday {
+        /// The error goes as `1 / m^2 + fourth_order / m^4`.
+        fourth_order: f64,
+        /// The rest is at most this share of the payoff's size, over the squared product of the
+        /// last two refinements.
+        next_term: f64,
+    },
+    /// One mesh, with its kink on a node.
+    Vanilla,
+    /// Kinks fall between nodes, or the mesh changes.
+    General,
+    /// Two dimensions, whose errors can cancel. Its grids are the same with greeks as without.
+    Plane,
+}

@@ -1,0 +1,21 @@
+//! The discretisations. Each gives a level's cost, its solution, and readings at any number of
+//! points. None knows a tolerance, or when to stop.
+//!
+//! | Engine | Serves | Grid | Steps |
+//! |---|---|---|---|
+//! | [`Constant`] | Black-Scholes | Uniform meshes that move, one for each stage | Toeplitz kernel, a contract to a lane |
+//! | [`Midpoint`] | A continuous average | [`Constant`]'s, with more fixings at each level | The same |
+//! | [`Plane`] | Heston | [Stretched](stretched), in the spot and the variance | ADI, a line to a lane |
+//!
+//! With a named solver, each sends the same steps through the CSR matrix.
+
+mod constant;
+mod interface;
+mod midpoint;
+pub(crate) mod plane;
+mod stretched;
+
+pub(crate) use constant::{Batch, Constant, exercise_regions};
+pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
+pub(crate) use midpoint::Midpoint;
+pub(crate) use plane::Plane;

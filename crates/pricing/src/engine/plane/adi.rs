@@ -1,0 +1,123 @@
+//! The modified Craig-Sneyd scheme (in 't Hout and Welfert, 2009), which is implicit along one
+//! direction at a time. With `A = A_s + A_v + A_mixed` and `P = (I - w dt A_s) (I - w dt A_v)`,
+//!
+//! ```text
+//! P guess  = dt (A u + multiplier)
+//! P change = dt (A u + multiplier) + dt ((1/2 - w) (A_s + A_v) + A_mixed / 2) guess
+//! ```
+//!
+//! and `u + change` is the next level, to second order. The multiplier is that of
+//! [`EarlyExercise`].
+
+use thetagrid_solvers::batch::{InstructionSet, Lanes};
+
+use super::exercise::EarlyExercise;
+use super::explicit::Explicit;
+use super::lines::Lines;
+use super::operator::Operator;
+use super::packs::{WIDTH, load, packed, store};
+use super::problem::Step;
+
+/// `w`. A third is the least that is stable for every step, and it halves the shortest waves at
+/// each, so a kink needs no damping start.
+const IMPLICIT_WEIGHT: f64 = 1.0 / 3.0;
+
+pub(super) struct Adi<'a> {
+    operator: &'a Operator,
+    instruction_set: InstructionSet,
+    explicit: Explicit<'a>,
+    lines: Lines<'a>,
+    /// The prices after the first, as packs.
+    prices: Vec<Lanes>,
+    guess: Vec<f64>,
+    /// `A u`, and the multiplier, as packs row by row.
+    rates: Vec<Lanes>,
+    multipliers: Vec<Lanes>,
+}
+
+impl<'a> Adi<'a> {
+    /// The bytes for each node in factors and work vectors: three vectors here, four in the lines.
+    pub(super) const BYTES_PER_NODE: usize = 7 * size_of::<f64>();
+
+    pub(super) fn new(operator: &'a Operator) -> Self {
+        let (instruction_set, rows) = (InstructionSet::detect(), operator.shape().1);
+        let prices = packed(&operator.prices.nodes()[1..], |&price| price);
+        Self {
+            operator,
+            instruction_set,
+            explicit: Explicit::new(operator),
+            lines: Lines::new(operator, instruction_set),
+            guess: vec![0.0; rows * operator.stride()],
+            rates: vec![Lanes::default(); rows * prices.len()],
+            multipliers: vec![Lanes::default(); rows * prices.len()],
+            prices,
+        }
+    }
+
+    pub(super) fn advance(&mut self, step: &Step, values: &mut [f64]) {
+        self.instruction_set.run(
+            #[inline(always)]
+            || self.take(step, values),
+        );
+    }
+
+    #[inline(always)]
+    fn take(&mut self, step: &Step, values: &mut [f64]) {
+        let Self { operator, explicit, lines, prices, guess, rates, multipliers, .. } = self;
+        let ((columns, rows), stride, packs) = (operator.shape(), operator.stride(), prices.len());
+        let (dt, exercise) = (Lanes::from(step.length), EarlyExercise::during(step));
+        lines.factor(IMPLICIT_WEIGHT * step.length, step.carry);
+        let edge_change = |row: usize| {
+            let known = [values[row * stride], values[row * stride + columns - 1]];
+            [0, 1].map(|edge| step.edges[row][edge] - known[edge])
+        };
+        lines.set_edges(edge_change);
+        (0..rows).for_each(|row| guess[row * stride] = edge_change(row)[0]);
+
+        for row in 0..rows {
+            let operator = explicit.row(row, values, step.carry, [1.0, 1.0]);
+            for (pack, index) in (0..packs).zip(row * packs..) {
+                rates[index] = operator.apply(pack);
+                if let Some(exercise) = exercise {
+                    let value = load(values, row * stride + 1 + pack * WIDTH);
+                    exercise.release(value, rates[index], prices[pack], &mut multipliers[index]);
+                }
+                *lines.right_side(row, pack) = dt * (rates[index] + multipliers[index]);
+            }
+        }
+        lines.solve(
+            #[inline(always)]
+            |row, pack, change| {
+                let at = row * stride + 1 + pack * WIDTH;
+                store(change, guess, at);
+                if let Some(exercise) = exercise {
+                    let multiplier = &mut multipliers[row * packs + pack];
+                    exercise.enforce(load(values, at) + change, prices[pack], multiplier);
+                }
+            },
+        );
+
+        for row in 0..rows {
+            let operator = explicit.row(row, guess, step.carry, [0.5 - IMPLICIT_WEIGHT, 0.5]);
+            for (pack, index) in (0..packs).zip(row * packs..) {
+                let rate = rates[index] + multipliers[index] + operator.apply(pack);
+                *lines.right_side(row, pack) = dt * rate;
+            }
+        }
+        lines.solve(
+            #[inline(always)]
+            |row, pack, change| {
+                let at = row * stride + 1 + pack * WIDTH;
+                let mut value = load(values, at) + change;
+                if let Some(exercise) = exercise {
+                    value =
+                        exercise.enforce(value, prices[pack], &mut multipliers[row * packs + pack]);
+                }
+                store(value, values, at);
+            },
+        );
+        for (row, &edges) in values.chunks_mut(stride).zip(&step.edges) {
+            [row[0], row[columns - 1]] = edges;
+        }
+    }
+}

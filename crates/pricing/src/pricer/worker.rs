@@ -1,0 +1,146 @@
+//! One thread's share of a book: it chooses each request's engine, and lets their marches share
+//! SIMD batches.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+use thetagrid_solvers::Preconditioner;
+
+use crate::claim::Scenario;
+use crate::contract::{Exercise, Observation, Payoff};
+use crate::engine::{self, Batch, Constant, Midpoint, Plane};
+use crate::error::PricingError;
+use crate::model::Model;
+use crate::refine::{self, ErrorTerms, Settings};
+use crate::request::Request;
+use crate::validate::validate;
+use crate::valuation::{ExerciseRegion, Valuation};
+
+/// The most rows that a thread takes from a book at a time.
+const BLOCK: usize = 64;
+
+/// The engine that serves a request.
+pub(super) enum Choice {
+    Constant,
+    Midpoint,
+    Plane,
+}
+
+impl Choice {
+    pub(super) fn of(request: &Request) -> Self {
+        match (&request.market.model, request.contract.payoff) {
+            (Model::Heston(_), _) => Self::Plane,
+            (_, Payoff::Asian(Observation::Continuous)) => Self::Midpoint,
+            (Model::BlackScholes(_) | Model::Unknown, _) => Self::Constant,
+        }
+    }
+}
+
+pub(super) struct Worker {
+    pub(super) settings: Settings,
+    pub(super) constant: Batch,
+}
+
+impl Worker {
+    /// Runs one task on this thread.
+    pub(super) fn run_one<R>(
+        settings: Settings,
+        task: impl AsyncFnOnce(&Self) -> Result<R, PricingError>,
+    ) -> Result<R, PricingError> {
+        let (worker, mut result) =
+            (Self { settings, constant: Batch::default() }, Err(PricingError::Overflow));
+        worker.constant.batcher.run([async { result = task(&worker).await }].into_iter());
+        result
+    }
+
+    /// Runs a task for each row, over the current rayon pool.
+    pub(super) fn run_all<T: Sync, R: Send>(
+        settings: Settings,
+        rows: &[T],
+        task: impl AsyncFn(&Self, &T) -> Result<R, PricingError> + Sync,
+    ) -> Vec<Result<R, PricingError>> {
+        let mut results: Vec<_> = rows.iter().map(|_| Err(PricingError::Overflow)).collect();
+        // Threads draw on one queue, so a book is only split if a thread is idle. That keeps the
+        // batches full when the caller already runs one book on each thread.
+        let threads = rayon::current_num_threads();
+        let block = (rows.len() / (8 * threads)).clamp(1, BLOCK);
+        let queue = Mutex::new(rows.chunks(block).zip(results.chunks_mut(block)));
+        (0..threads.min(rows.len())).into_par_iter().with_max_len(1).for_each(|_| {
+            let (worker, task) = (&Self { settings, constant: Batch::default() }, &task);
+            let blocks = std::iter::from_fn(|| queue.lock().ok()?.next());
+            let rows = blocks.flat_map(|(rows, results)| rows.iter().zip(results));
+            worker
+                .constant
+                .batcher
+                .run(rows.map(|(row, result)| async move { *result = task(worker, row).await }));
+        });
+        results
+    }
+
+    /// Checks the request, and that the settings can be honoured.
+    pub(super) fn validate(&self, request: &Request) -> Result<(), PricingError> {
+        let solver = &self.settings.solver;
+        if let Some(kind) = solver.preconditioner().filter(|&it| it != Preconditioner::None)
+            && !solver.method().is_krylov()
+        {
+            let remedy = "it needs solver cg, bicgstab or gmres";
+            return Err(PricingError::invalid("preconditioner", format_args!("{kind}"), remedy));
+        }
+        validate(request)
+    }
+
+    pub(super) async fn price(&self, request: &Request) -> Result<Valuation, PricingError> {
+        self.refine(request, &self.settings, &mut None).await
+    }
+
+    /// The rarer engines' state is boxed, so that an everyday task stays small.
+    pub(super) async fn refine(
+        &self,
+        request: &Request,
+        settings: &Settings,
+        terms: &mut Option<ErrorTerms>,
+    ) -> Result<Valuation, PricingError> {
+        self.validate(request)?;
+        match Choice::of(request) {
+            Choice::Constant => {
+                refine::price::<Constant>(&self.constant, request, settings, terms).await
+            }
+            Choice::Midpoint => {
+                Box::pin(refine::price::<Midpoint>(&self.constant, request, settings, terms)).await
+            }
+            Choice::Plane => Box::pin(refine::price::<Plane>(&(), request, settings, terms)).await,
+        }
+    }
+
+    pub(super) async fn exercise_boundary(
+        &self,
+        request: &Request,
+    ) -> Result<Vec<ExerciseRegion>, PricingError> {
+        self.validate(request)?;
+        let refuse =
+            |with, remedy| Err(PricingError::unsupported("an exercise boundary", with, remedy));
+        if request.contract.exercise == Exercise::European {
+            return refuse("European exercise", "set exercise to american or bermudan");
+        } else if request.market.heston().is_some() {
+            return refuse(
+                "a Heston model",
+                "its boundary depends on the variance too; give a vol",
+            );
+        }
+        let claim = Scenario::of(request)?.claim;
+        if claim.knocks_in() {
+            return refuse(
+                "a knock-in",
+                "once in, it has the boundary of the option without a barrier",
+            );
+        } else if claim.is_digital() && request.contract.exercise == Exercise::American
+            || claim.size == 0.0
+        {
+            return refuse(
+                "an American digital",
+                "it is exercised when the spot touches the strike",
+            );
+        }
+        engine::exercise_regions(&self.constant, &claim, self.settings.solver).await
+    }
+}

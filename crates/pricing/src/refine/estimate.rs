@@ -1,0 +1,192 @@
+//! What the last levels say of one price: its value, its error, and what a finer level is worth.
+//!
+//! The error is the sum of what extrapolation leaves, the grid-alignment error, the truncation of the
+//! domain, and rounding. Two checks stand behind it. Levels that move apart are not extrapolated with
+//! any confidence, and a value outside its model-free bounds says nothing at all.
+
+use super::extrapolation::{Extrapolation, correction, refinement};
+use super::goal::Goal;
+use super::safety::{ALIGNMENT_ON_TWO_LEVELS, DIVERGENCE, Safety, TRACKED_GREEK, UNTRACKED_GREEK};
+use crate::engine::{Convergence, Family, Limits};
+use crate::error::PricingError;
+use crate::sensitivity::{Quantities, Quantity};
+use crate::valuation::Valuation;
+
+/// The most levels that an estimate looks at.
+pub(super) const LEVELS: usize = 4;
+/// An error falls no faster than the square of the cost, but for luck of up to this factor. A
+/// tolerance beyond that is given up once the cost is within the second factor of its limit.
+const LUCK: f64 = 20.0;
+const HOPELESS_ROOM: f64 = 64.0;
+
+/// The parts of an error estimate, from which its safety factors are refitted.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ErrorTerms {
+    /// The factors in use.
+    pub safety: &'static Safety,
+    /// What `change` and `correction` multiply.
+    pub terms: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Estimate {
+    pub(super) quantities: Quantities,
+    pub(super) error: f64,
+    /// Whether delta, gamma and theta have stopped changing, and whether vega and rho have.
+    pub(super) settled: [bool; 2],
+    pub(super) terms: Option<ErrorTerms>,
+}
+
+/// What the last levels gave at one point.
+pub(super) struct Readings<'a> {
+    pub(super) convergence: &'a Convergence,
+    /// At least as many as the class needs, the finest last.
+    pub(super) readings: &'a [Quantities],
+    /// The level of the finest, and its errors from alignment and truncation.
+    pub(super) level: u32,
+    pub(super) alignment: f64,
+    pub(super) truncation: f64,
+}
+
+impl Readings<'_> {
+    /// `range` holds the model-free bounds on the price.
+    pub(super) fn estimate(&self, goal: &Goal, [least, most]: [f64; 2]) -> Estimate {
+        let safety = Safety::of(self.convergence, self.readings.len());
+        let (price, terms, alignment) = match (self.convergence.family, self.readings) {
+            (Family::Everyday { fourth_order, next_term }, [coarse, fine]) => {
+                let values = [coarse[Quantity::Price], fine[Quantity::Price]];
+                let correction = correction(self.level, fourth_order, values);
+                let terms =
+                    [goal.size * left_by_two_levels(next_term, self.level), correction.abs()];
+                (values[1] + correction, terms, ALIGNMENT_ON_TWO_LEVELS * self.alignment)
+            }
+            _ => {
+                let (price, terms) = self.extrapolate(Quantity::Price, safety);
+                (price, terms, self.alignment)
+            }
+        };
+        let left = safety.error(terms);
+        let left = if self.divergence() > left { self.divergence() } else { left };
+        let mut error = left + alignment + self.truncation + goal.rounding();
+        let mut quantities = Quantities::default();
+        quantities[Quantity::Price] = price.clamp(least, most);
+        if (quantities[Quantity::Price] - price).abs() > error {
+            error = error.max(most - least);
+        }
+
+        let mut settled = [true; 2];
+        for greek in Quantity::GREEKS.into_iter().filter(|_| goal.greeks) {
+            let (value, error) = self.greek(greek, safety);
+            quantities[greek] = value;
+            settled[usize::from(greek.is_by_parameter())] &=
+                error <= greek.tolerance(value, goal.size, goal.spot);
+        }
+        Estimate { quantities, error, settled, terms: Some(ErrorTerms { safety, terms }) }
+    }
+
+    /// Three levels of `quantity`, of which the finest is `back` levels before the last.
+    fn three(&self, quantity: Quantity, back: usize) -> [f64; 3] {
+        [3, 2, 1].map(|step| self.readings[self.readings.len() - back - step][quantity])
+    }
+
+    /// The value from those levels, and the terms of its error.
+    fn extrapolate_at(&self, quantity: Quantity, back: usize) -> (f64, [f64; 2]) {
+        let found = Extrapolation::new(self.level - back as u32, self.three(quantity, back));
+        let value =
+            if self.convergence.is_smooth { found.fourth_order } else { found.second_order };
+        (value, [found.change.abs(), found.corrections[1].abs()])
+    }
+
+    fn extrapolate(&self, quantity: Quantity, safety: &Safety) -> (f64, [f64; 2]) {
+        let (value, latest) = self.extrapolate_at(quantity, 0);
+        let least = match self.readings.len() {
+            LEVELS => self.extrapolate_at(quantity, 1).1.map(|term| safety.memory * term),
+            _ => latest.map(|term| safety.first * term),
+        };
+        (value, if safety.error(least) > safety.error(latest) { least } else { latest })
+    }
+
+    /// The error of prices whose last difference is the largest, though at second order it would be
+    /// under three quarters of the one before. Otherwise zero.
+    fn divergence(&self) -> f64 {
+        let prices = self.readings.windows(2);
+        let mut differences =
+            prices.rev().map(|pair| (pair[1][Quantity::Price] - pair[0][Quantity::Price]).abs());
+        let (last, earlier) = (differences.next().unwrap_or(0.0), differences.reduce(f64::max));
+        if earlier.is_some_and(|earlier| last > earlier) { DIVERGENCE * last } else { 0.0 }
+    }
+
+    /// A greek and its error.
+    fn greek(&self, greek: Quantity, safety: &Safety) -> (f64, f64) {
+        let Convergence { family, is_smooth, is_tracked, .. } = *self.convergence;
+        let values @ [coarse, middle, fine] = self.three(greek, 0);
+        // Right beside the boundary, the other greeks need all four levels.
+        if is_tracked && (greek.is_by_parameter() || family != Family::General) {
+            let [earlier, later] = Extrapolation::new(self.level, values).corrections;
+            let [made, on_later, on_earlier] = TRACKED_GREEK;
+            return (fine + made * later, (on_later * later.abs()).max(on_earlier * earlier.abs()));
+        }
+        let (value, terms) = match family {
+            Family::Plane => self.extrapolate_at(greek, 0),
+            // A bump differentiates the alignment error, which extrapolation would only amplify.
+            _ if !is_smooth && greek.is_by_parameter() => {
+                let changes = [fine - middle, middle - coarse, fine - coarse]
+                    .into_iter()
+                    .zip(UNTRACKED_GREEK);
+                return (
+                    fine,
+                    changes.map(|(change, factor)| factor * change.abs()).fold(0.0, f64::max),
+                );
+            }
+            _ => self.extrapolate(greek, safety),
+        };
+        (value, safety.error(terms))
+    }
+}
+
+/// The bound on what extrapolation to `level` from the one before leaves of an everyday vanilla.
+pub(super) fn left_by_two_levels(next_term: f64, level: u32) -> f64 {
+    next_term / ((refinement(level - 1) * refinement(level)) as f64).powi(2)
+}
+
+impl Estimate {
+    /// Quantities that come from no grid.
+    pub(super) fn known(quantities: Quantities, error: f64) -> Self {
+        Self { quantities, error, settled: [true; 2], terms: None }
+    }
+
+    pub(super) fn meets(&self, goal: &Goal) -> bool {
+        self.error <= goal.tolerance && self.settled == [true; 2]
+    }
+
+    /// The stopping rule: the most that the next level may cost, to be worth solving.
+    pub(super) fn budget(&self, goal: &Goal, limits: Limits) -> u64 {
+        if self.error <= goal.tolerance {
+            return if self.settled == [true; 2] { 0 } else { limits.greeks };
+        } else if !self.error.is_finite() || goal.is_beyond_rounding(self.error) {
+            return 0;
+        }
+        let room_needed = (self.error / (LUCK * goal.tolerance)).sqrt();
+        (limits.price as f64 / room_needed.clamp(1.0, HOPELESS_ROOM)) as u64
+    }
+
+    /// The valuation if it is finite and within the tolerance, and otherwise why it is not.
+    pub(super) fn outcome(&self, goal: &Goal, work: u64) -> Result<Valuation, PricingError> {
+        let ((price, greeks), error) = (self.quantities.split(), self.error);
+        let valuation =
+            Valuation { price: price.max(0.0), error, greeks: goal.greeks.then_some(greeks), work };
+        let sum =
+            valuation.greeks.map_or(0.0, |it| it.delta + it.gamma + it.theta + it.vega + it.rho);
+        if !(price + error + sum).is_finite() {
+            Err(PricingError::Overflow)
+        } else if error <= goal.tolerance {
+            Ok(valuation)
+        } else {
+            Err(PricingError::ToleranceNotReached {
+                tolerance: goal.tolerance,
+                best: Box::new(valuation),
+            })
+        }
+    }
+}

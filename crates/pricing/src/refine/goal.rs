@@ -1,0 +1,51 @@
+//! The accuracy that is wanted of one price, and how it is shared out.
+
+use crate::claim::Scenario;
+use crate::engine::Specification;
+use crate::request::Request;
+
+/// The share of the tolerance that is set aside for cutting off the domain, within these shares of
+/// the payoff's size. A larger one makes meshes narrower, and leaves refinement less room.
+const TRUNCATION_SHARE: f64 = 0.1;
+const TRUNCATION_RANGE: [f64; 2] = [1e-15, 1e-3];
+/// What rounding leaves, as a share of the size of the payoff.
+const ROUNDING: f64 = 2e-14;
+/// An estimate within this factor of rounding will not fall for much longer.
+const NEAR_ROUNDING: f64 = 1e5;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub(super) tolerance: f64,
+    pub(super) greeks: bool,
+    /// The size of the payoff, as a price.
+    pub(super) size: f64,
+    pub(super) spot: f64,
+}
+
+impl Goal {
+    pub(crate) fn new(request: &Request, scenario: &Scenario, greeks: bool) -> Self {
+        let size = scenario.unit(scenario.claim.spot) * scenario.claim.size;
+        Self { tolerance: request.tolerance(), greeks, size, spot: request.market.spot }
+    }
+
+    /// The grid that reaches this goal between two values of `y`.
+    pub(crate) fn specification(&self, scenario: &Scenario, spots: [f64; 2]) -> Specification {
+        let share = (TRUNCATION_SHARE * self.tolerance / self.size)
+            .clamp(TRUNCATION_RANGE[0], TRUNCATION_RANGE[1]);
+        Specification {
+            spots,
+            allowance: share * scenario.claim.size,
+            for_greeks: self.greeks,
+            local: None,
+        }
+    }
+
+    pub(super) fn rounding(&self) -> f64 {
+        ROUNDING * self.size
+    }
+
+    /// Whether rounding alone would exceed the tolerance, so that finer grids cannot help for long.
+    pub(super) fn is_beyond_rounding(&self, error: f64) -> bool {
+        self.tolerance < self.rounding() && error < NEAR_ROUNDING * self.rounding()
+    }
+}

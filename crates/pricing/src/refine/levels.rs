@@ -1,0 +1,187 @@
+//! The one loop over levels.
+
+use std::ops::ControlFlow;
+
+use thetagrid_solvers::Options;
+
+use super::estimate::{Estimate, LEVELS, Readings, left_by_two_levels};
+use super::extrapolation::refinement;
+use super::goal::Goal;
+use super::safety::Safety;
+use crate::claim::{Point, Scenario};
+use crate::engine::{Convergence, Engine, Family};
+use crate::error::PricingError;
+use crate::request::Request;
+use crate::sensitivity::{Parameter, Quantities, Quantity};
+
+// These only choose the first level, so a poor figure costs time and not accuracy.
+const HIGHEST_START: u32 = 5;
+/// The levels that each halving of the error takes, and the share of the tolerance that an everyday
+/// vanilla's next term may have: with an exercise boundary, and without.
+const LEVELS_PER_HALVING: [f64; 2] = [0.6, 0.5];
+const NEXT_TERM_SHARE: [f64; 2] = [0.3, 0.8];
+/// Greeks need a grid that would give the price to this share of the payoff's size.
+const TOLERANCE_FOR_GREEKS: f64 = 1e-6;
+/// The third level may cost at most this share of the limit.
+const FIRST_COST_SHARE: u64 = 100;
+
+/// What is asked of every price.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) greeks: bool,
+    pub(crate) solver: Options,
+}
+
+/// Where the solutions go.
+pub(super) trait Observer<E: Engine> {
+    /// Takes a scenario's solution, the unbumped one's first. A break ends the refinement.
+    fn observe(
+        &mut self,
+        refinement: &Refinement<E>,
+        scenario: &Scenario,
+        solution: E::Solution,
+    ) -> ControlFlow<()>;
+
+    /// Ends a level. Returns the most that the next may cost.
+    fn budget(&mut self, refinement: &Refinement<E>) -> u64;
+
+    /// Whether it has any use for the bumped scenarios on the next level.
+    fn needs_bumps(&self) -> bool {
+        true
+    }
+}
+
+/// An engine, and how far it has been refined.
+pub(super) struct Refinement<E> {
+    pub(super) engine: E,
+    pub(super) scenario: Scenario,
+    pub(super) bumped: Vec<Scenario>,
+    pub(super) goal: Goal,
+    pub(super) convergence: Convergence,
+    pub(super) level: u32,
+    /// Nodes times steps so far.
+    pub(super) work: u64,
+}
+
+impl<E: Engine> Refinement<E> {
+    #[inline(always)]
+    pub(super) fn new(engine: E, scenario: Scenario, goal: Goal) -> Self {
+        let convergence = engine.convergence(&scenario);
+        Self { engine, scenario, bumped: Vec::new(), goal, convergence, level: 0, work: 0 }
+    }
+
+    /// Adds a scenario for each greek that is wanted, and that the engine cannot read off its grid.
+    pub(super) fn add_bumps(&mut self, request: &Request) -> Result<(), PricingError> {
+        for parameter in Parameter::ALL {
+            if self.goal.greeks && !self.engine.differentiates(parameter) {
+                self.bumped.push(self.scenario.bumped(request, parameter)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves one level after another, for as long as the observer will pay.
+    pub(super) async fn run(
+        &mut self,
+        batch: &E::Batch,
+        observer: &mut impl Observer<E>,
+    ) -> Result<(), PricingError> {
+        self.level = self.first_level();
+        loop {
+            let bumps = if observer.needs_bumps() { self.bumped.len() } else { 0 };
+            for index in 0..=bumps {
+                let scenario = if index == 0 { &self.scenario } else { &self.bumped[index - 1] };
+                let solution = self
+                    .engine
+                    .solve(batch, scenario, refinement(self.level), &mut self.work)
+                    .await?;
+                if observer.observe(self, scenario, solution).is_break() {
+                    return Ok(());
+                }
+            }
+            let budget = observer.budget(self);
+            if budget == 0 || budget < u64::MAX && self.cost(self.level + 1) > budget {
+                return Ok(());
+            }
+            self.level += 1;
+        }
+    }
+
+    pub(super) fn cost(&self, level: u32) -> u64 {
+        self.engine.cost(refinement(level))
+    }
+
+    /// The level from which the fewest are likely to be just enough.
+    pub(super) fn first_level(&self) -> u32 {
+        let (Convergence { least_level, coarse_error, .. }, goal) = (self.convergence, &self.goal);
+        let kind = usize::from(self.convergence.is_smooth);
+        let mut level = if let Family::Everyday { next_term, .. } = self.convergence.family {
+            let is_enough = |level: &u32| {
+                goal.size * left_by_two_levels(next_term, level + 1)
+                    <= NEXT_TERM_SHARE[kind] * goal.tolerance
+            };
+            (least_level..HIGHEST_START).find(is_enough).unwrap_or(HIGHEST_START)
+        } else {
+            let for_greeks =
+                if goal.greeks { TOLERANCE_FOR_GREEKS * goal.size } else { f64::INFINITY };
+            let excess = goal.size * coarse_error / goal.tolerance.min(for_greeks);
+            let level = if excess < 1.0 {
+                0
+            } else {
+                (LEVELS_PER_HALVING[kind] * excess.log2()) as u32 + 1
+            };
+            level.clamp(least_level, HIGHEST_START)
+        };
+        while level > 0 && self.cost(level + 2) > self.engine.limits().price / FIRST_COST_SHARE {
+            level -= 1;
+        }
+        level
+    }
+
+    /// Enters what a scenario's solution says at `point` into the reading of its level.
+    #[inline]
+    pub(super) fn read(
+        &self,
+        scenario: &Scenario,
+        solution: &E::Solution,
+        point: Point,
+        reading: &mut Quantities,
+    ) {
+        let read = self.engine.read(
+            scenario,
+            solution,
+            point,
+            self.goal.greeks && scenario.bump.is_none(),
+        );
+        match scenario.bump {
+            None => *reading = read,
+            Some(bump) => bump.enter(reading, read[Quantity::Price]),
+        }
+    }
+
+    /// Whether so many levels are enough for an estimate.
+    pub(super) fn can_estimate(&self, levels: usize) -> bool {
+        levels >= Safety::of(&self.convergence, levels).levels
+    }
+
+    /// The most levels that an estimate has any use for.
+    pub(super) fn levels_of_use(&self) -> usize {
+        if Safety::of(&self.convergence, LEVELS).memory > 0.0 { LEVELS } else { LEVELS - 1 }
+    }
+
+    /// The estimate at `spot` from the last `readings`, whose finest has this alignment error in `u`.
+    pub(super) fn estimate(
+        &self,
+        readings: &[Quantities],
+        alignment: f64,
+        spot: f64,
+        goal: &Goal,
+    ) -> Estimate {
+        let (convergence, level, unit) = (&self.convergence, self.level, self.scenario.unit(spot));
+        let (alignment, truncation) = (unit * alignment, unit * self.engine.truncation_error());
+        let levels = Readings { convergence, readings, level, alignment, truncation };
+        let mut estimate = levels.estimate(goal, self.scenario.price_range(spot));
+        self.scenario.confine_greeks(&mut estimate.quantities);
+        estimate
+    }
+}

@@ -1,0 +1,189 @@
+//! One contract at one spot.
+
+use std::ops::ControlFlow;
+
+use thetagrid_solvers::Method;
+
+use super::estimate::{ErrorTerms, Estimate, LEVELS};
+use super::goal::Goal;
+use super::levels::{Observer, Refinement, Settings};
+use crate::claim::{LEAST_DEVIATION, Point, SMALL_DEVIATION, Scenario};
+use crate::engine::{Engine, Family, LocalRefinement};
+use crate::error::PricingError;
+use crate::request::Request;
+use crate::sensitivity::{Parameter, Quantities, Quantity};
+use crate::valuation::Valuation;
+
+/// From this cost of the fourth level, it is worth asking whether the limit of zero vol would do. It
+/// does if it is within this share of the tolerance.
+const COSTLY: u64 = 500_000;
+const ZERO_VOL_SHARE: f64 = 0.1;
+/// A fourth level that costs this many times the limit is not attempted.
+const HOPELESS: u64 = 10;
+/// The alignment error on the first level, in tolerances, that refining the whole grid removes as
+/// cheaply as local refinement does.
+const BEARABLE_ALIGNMENT: f64 = 10.0;
+
+/// Prices a valid request. If a grid was needed, `terms` receives those of the error estimate.
+pub(crate) async fn price<E: Engine>(
+    batch: &E::Batch,
+    request: &Request,
+    settings: &Settings,
+    terms: &mut Option<ErrorTerms>,
+) -> Result<Valuation, PricingError> {
+    let mut refinement = match prepare::<E>(request, settings)? {
+        ControlFlow::Break(valuation) => return Ok(valuation),
+        ControlFlow::Continue(refinement) => refinement,
+    };
+    loop {
+        let mut spot = Spot::new(refinement.scenario.point(refinement.scenario.claim.spot));
+        refinement.run(batch, &mut spot).await?;
+        if let Some(local) = spot.local {
+            refinement.engine.refine_locally(&refinement.scenario, local);
+            refinement.convergence = refinement.engine.convergence(&refinement.scenario);
+        } else {
+            let estimate = spot.estimate.ok_or(PricingError::Overflow)?;
+            *terms = estimate.terms;
+            return estimate.outcome(&refinement.goal, refinement.work);
+        }
+    }
+}
+
+/// The grids for a request, or its valuation if that needs none.
+#[inline(always)]
+fn prepare<E: Engine>(
+    request: &Request,
+    settings: &Settings,
+) -> Result<ControlFlow<Valuation, Refinement<E>>, PricingError> {
+    let scenario = Scenario::of(request)?;
+    let (goal, point) =
+        (Goal::new(request, &scenario, settings.greeks), scenario.point(scenario.claim.spot));
+    if let Some(quantities) = scenario.immediate(point) {
+        return Estimate::known(quantities, 0.0).outcome(&goal, 0).map(ControlFlow::Break);
+    }
+    if scenario.claim.deviation < SMALL_DEVIATION {
+        let limit = zero_vol_limit(request, &scenario, &goal);
+        if limit.is_ok() || scenario.claim.deviation < LEAST_DEVIATION {
+            return limit.map(ControlFlow::Break);
+        }
+    }
+
+    let engine =
+        E::new(request, &scenario, goal.specification(&scenario, [point.y; 2]), settings.solver);
+    let mut refinement = Refinement::new(engine, scenario, goal);
+    // A tiny vol against a barrier needs a huge grid, and often makes no difference.
+    let (cost, is_resolved) = (refinement.cost(3), refinement.engine.is_resolved());
+    let is_too_costly = cost / HOPELESS > refinement.engine.limits().price;
+    if !is_resolved || is_too_costly || cost > COSTLY {
+        match zero_vol_limit(request, &refinement.scenario, &goal) {
+            Ok(limit)
+                if !is_resolved
+                    || is_too_costly
+                    || limit.error < ZERO_VOL_SHARE * goal.tolerance =>
+            {
+                return Ok(ControlFlow::Break(limit));
+            }
+            Err(_) if is_resolved && is_too_costly && settings.solver.method() != Method::Auto => {
+                let remedy = "leave the solver out, or give fewer dates";
+                return Err(PricingError::unsupported("so large a grid", "a named solver", remedy));
+            }
+            Err(error) if !is_resolved || is_too_costly => return Err(error),
+            _ => {}
+        }
+    }
+    refinement.add_bumps(request)?;
+    Ok(ControlFlow::Continue(refinement))
+}
+
+/// The price as if the vol were zero, with the error that this makes.
+fn zero_vol_limit(
+    request: &Request,
+    scenario: &Scenario,
+    goal: &Goal,
+) -> Result<Valuation, PricingError> {
+    let mut quantities = scenario.zero_vol_limit();
+    for parameter in Parameter::ALL.into_iter().filter(|_| goal.greeks) {
+        let bumped = scenario.bumped(request, parameter)?;
+        let price = bumped.zero_vol_limit()[Quantity::Price];
+        bumped.bump.inspect(|bump| bump.enter(&mut quantities, price));
+    }
+    Estimate::known(quantities, scenario.zero_vol_error()).outcome(goal, 0)
+}
+
+/// Reads each solution at the spot as it comes.
+struct Spot {
+    point: Point,
+    /// The last levels, the finest last, and how many have been solved.
+    readings: [Quantities; LEVELS],
+    levels: usize,
+    alignment: f64,
+    estimate: Option<Estimate>,
+    /// What the first level called for, in place of going on.
+    local: Option<LocalRefinement>,
+    needs_bumps: bool,
+}
+
+impl Spot {
+    fn new(point: Point) -> Self {
+        let (readings, levels, alignment, estimate, local) = Default::default();
+        Self { point, readings, levels, alignment, estimate, local, needs_bumps: true }
+    }
+}
+
+impl<E: Engine> Observer<E> for Spot {
+    fn observe(
+        &mut self,
+        refinement: &Refinement<E>,
+        scenario: &Scenario,
+        solution: E::Solution,
+    ) -> ControlFlow<()> {
+        let Refinement { engine, goal, .. } = refinement;
+        if scenario.bump.is_some() {
+            let point = scenario.point(scenario.claim.spot);
+            refinement.read(scenario, &solution, point, &mut self.readings[LEVELS - 1]);
+            return ControlFlow::Continue(());
+        }
+        self.readings.copy_within(1.., 0);
+        refinement.read(scenario, &solution, self.point, &mut self.readings[LEVELS - 1]);
+        let alignment = engine.alignment_error(scenario, &solution, self.point.y);
+        (self.alignment, self.levels) = (alignment.today + alignment.later, self.levels + 1);
+        let is_misaligned =
+            scenario.unit(self.point.spot) * alignment.today > BEARABLE_ALIGNMENT * goal.tolerance;
+        if self.levels == 1 && (goal.greeks || is_misaligned) {
+            self.local = engine.local_refinement(scenario, &solution, self.point.y, 1.0);
+        }
+        if self.local.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn budget(&mut self, refinement: &Refinement<E>) -> u64 {
+        let Refinement { goal, convergence, .. } = refinement;
+        if !refinement.can_estimate(self.levels) {
+            return u64::MAX;
+        }
+        let readings = &self.readings[LEVELS.saturating_sub(self.levels)..];
+        let mut estimate = refinement.estimate(readings, self.alignment, self.point.spot, goal);
+        match self.estimate {
+            // Vega and rho that have settled stay as they are, and spare the finer levels their bumps.
+            Some(earlier) if !self.needs_bumps => {
+                for greek in Parameter::ALL.map(Parameter::greek) {
+                    (estimate.quantities[greek], estimate.settled[1]) =
+                        (earlier.quantities[greek], true);
+                }
+            }
+            // A level that is only for the greeks leaves the price as it is without them.
+            Some(earlier)
+                if convergence.family == Family::Plane && earlier.error <= goal.tolerance =>
+            {
+                estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];
+                estimate.error = earlier.error;
+            }
+            _ => {}
+        }
+        self.needs_bumps &= !(convergence.is_tracked && estimate.settled[1]);
+        self.estimate.insert(estimate).budget(goal, refinement.engine.limits())
+    }
+
+    fn needs_bumps(&self) -> bool {
+        self.needs_bumps
+    }
+}
