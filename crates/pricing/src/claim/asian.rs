@@ -7,8 +7,7 @@
 //! by parity. A continuous average is the limit of midpoint fixings, at second order in their spacing,
 //! so their number is refined along with the mesh.
 
-use super::derivatives::Today;
-use super::interval::Interval;
+use super::interval::{Interval, Today};
 use super::put::Claim;
 use crate::contract::{Contract, Dividend, Exercise, Observation, OptionType, is_no_later};
 use crate::error::PricingError;
@@ -17,6 +16,8 @@ use crate::sensitivity::{Quantities, Quantity};
 
 /// The midpoint fixings over the whole life, per unit of refinement.
 const FIXINGS_PER_REFINEMENT: f64 = 4.0;
+/// Fixings within this share of the life would be too slight to serve as a strike.
+const BRIEF: f64 = 1e-6;
 
 /// Turns the value of the call on `w` into the Asian option's.
 #[derive(Clone, Copy, Debug)]
@@ -83,12 +84,13 @@ pub(crate) fn restate(
     let dividends = shares.iter().map(|share| Dividend::cash(share.time, share.lognormal));
     let inner =
         Market::new(strike.max(1e-12 * total)).with_vol(vol.clone()).with_dividends(dividends);
-    let claim = Claim::new(&Contract::call(last.0, last.1), &inner)?;
+    let mut claim = Claim::new(&Contract::call(last.0, last.1), &inner)?;
+    claim.merge_intervals();
     let average = Average {
         discount: (-market.rate.integral(contract.expiry)).exp(),
         parity: if contract.option_type == OptionType::Call { (total, strike) } else { (0.0, 0.0) },
         spot: whole.spot,
-        today: Today::of(&whole),
+        today: whole.today,
     };
     Ok((claim, average))
 }
@@ -123,15 +125,19 @@ impl Forward<'_> {
     }
 
     /// Fixings that stand for a continuous average. None straddles a date, which would cost the
-    /// midpoint rule its order.
+    /// midpoint rule its order, unless that date is as good as the one before or expiry.
     fn at_midpoints(&mut self, claim: &Claim, refinement: usize) -> Vec<Share> {
         let (expiry, mut shares) = (claim.expiry(), Vec::new());
-        for interval in &claim.intervals {
-            let share = interval.length() / expiry;
-            let count = refinement * (FIXINGS_PER_REFINEMENT * share).ceil().max(1.0) as usize;
-            let spacing = interval.length() / count as f64;
+        for end in claim.intervals.iter().map(|interval| interval.date.time) {
+            let (start, brief) = (self.time, BRIEF * expiry);
+            if end < expiry && (end < start + brief || end > expiry - brief) {
+                continue;
+            }
+            let count =
+                refinement * (FIXINGS_PER_REFINEMENT * (end - start) / expiry).ceil() as usize;
+            let spacing = (end - start) / count as f64;
             for fixing in 1..=count {
-                let until = interval.start + spacing * fixing as f64;
+                let until = start + spacing * fixing as f64;
                 let (lognormal, escrow) = self.advance(until);
                 shares.push(Share {
                     time: until - 0.5 * spacing,

@@ -35,38 +35,10 @@ impl Derivatives {
         let slope_in_log = if claim.option_type == OptionType::Put { slope } else { value - slope };
         let (price, delta) = (numeraire * value, numeraire * inverse * slope_in_log);
         let gamma = numeraire * inverse * inverse * (curvature - slope);
-        let held =
-            Today::of(claim).theta(spot, [price, delta, gamma]) - numeraire * self.model_term;
+        let held = claim.today.theta(spot, [price, delta, gamma]) - numeraire * self.model_term;
         let mut quantities =
             Quantities::new(price, delta, gamma, if self.exercised { 0.0 } else { held });
         quantities[Quantity::Vega] = numeraire * self.vega;
         quantities
-    }
-}
-
-/// The terms of the Black-Scholes equation today.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Today {
-    escrow: f64,
-    rate: f64,
-    carry: f64,
-    vol: f64,
-}
-
-impl Today {
-    pub(crate) fn of(claim: &Claim) -> Self {
-        let first = &claim.intervals[0];
-        Self {
-            escrow: first.escrow_at(0.0),
-            rate: first.rate,
-            carry: first.carry(),
-            vol: first.vol,
-        }
-    }
-
-    /// The theta that the equation gives wherever the option is held. `spot` is without the escrow.
-    pub(crate) fn theta(&self, spot: f64, [price, delta, gamma]: [f64; 3]) -> f64 {
-        let drift = self.carry * spot + self.rate * self.escrow;
-        self.rate * price - drift * delta - 0.5 * (self.vol * spot).powi(2) * gamma
     }
 }

@@ -1,7 +1,6 @@
 //! The limit of zero vol or zero time, in which the spot follows its forward.
 
 use super::affine::Affine;
-use super::derivatives::Today;
 use super::interval::Interval;
 use super::put::{ABOVE, BELOW, Claim};
 use crate::contract::Knock;
@@ -45,7 +44,7 @@ pub(crate) fn quantities(claim: &Claim) -> Quantities {
     };
     let exercise = claim.worth(claim.exercise_value(&claim.intervals[0], 0.0), claim.spot);
     let settled = claim.expiry() == 0.0 || claim.exercisable_today && price == exercise;
-    let held = Today::of(claim).theta(claim.spot, [price, delta, gamma]);
+    let held = claim.today.theta(claim.spot, [price, delta, gamma]);
     Quantities::new(price, delta, gamma, if settled { 0.0 } else { held })
 }
 

@@ -1,7 +1,7 @@
 //! A contract's life, cut at the dates of its calendar.
 
 use super::coefficients::Coefficients;
-use crate::contract::{self, Contract, Date};
+use crate::contract::{self, Contract, Date, OptionType};
 use crate::market::Market;
 
 /// The time between two dates, and the date that ends it.
@@ -51,6 +51,17 @@ impl Interval {
         intervals
     }
 
+    /// The interval that has the effect of this one, its proportional dividend, and then `later`.
+    pub(super) fn merged(&self, later: &Self, option_type: OptionType) -> Self {
+        let length = later.date.time - self.start;
+        let mean =
+            |of: fn(&Self) -> f64| (of(self) * self.length() + of(later) * later.length()) / length;
+        let (rate, vol) = (mean(|it| it.rate), mean(|it| it.vol * it.vol).sqrt());
+        let dividend_yield = mean(|it| it.dividend_yield) - self.date.kept.ln() / length;
+        let coefficients = Coefficients::new(option_type, [rate, dividend_yield], vol, length);
+        Self { start: self.start, rate, dividend_yield, vol, coefficients, ..*later }
+    }
+
     pub(crate) fn length(&self) -> f64 {
         self.date.time - self.start
     }
@@ -66,5 +77,31 @@ impl Interval {
         } else {
             self.escrow * (self.rate * (time - self.date.time)).exp()
         }
+    }
+}
+
+/// The terms of the Black-Scholes equation today.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Today {
+    escrow: f64,
+    rate: f64,
+    carry: f64,
+    vol: f64,
+}
+
+impl Today {
+    pub(crate) fn of(first: &Interval) -> Self {
+        Self {
+            escrow: first.escrow_at(0.0),
+            rate: first.rate,
+            carry: first.carry(),
+            vol: first.vol,
+        }
+    }
+
+    /// The theta that the equation gives wherever the option is held. `spot` is without the escrow.
+    pub(crate) fn theta(&self, spot: f64, [price, delta, gamma]: [f64; 3]) -> f64 {
+        let drift = self.carry * spot + self.rate * self.escrow;
+        self.rate * price - drift * delta - 0.5 * (self.vol * spot).powi(2) * gamma
     }
 }

@@ -11,8 +11,8 @@
 
 use super::affine::Affine;
 use super::coefficients::Coefficients;
-use super::interval::Interval;
-use crate::contract::{Contract, Exercise, Knock, Observation, OptionType, Payoff};
+use super::interval::{Interval, Today};
+use crate::contract::{Contract, Date, Exercise, Knock, Observation, OptionType, Payoff};
 use crate::error::PricingError;
 use crate::market::Market;
 
@@ -46,6 +46,7 @@ pub(crate) struct Claim {
     pub(crate) exercisable_today: bool,
     pub(crate) barriers: Option<Barriers>,
     pub(crate) intervals: Vec<Interval>,
+    pub(crate) today: Today,
     /// The standard deviation of `y` at expiry.
     pub(crate) deviation: f64,
     /// The order of magnitude of `u`.
@@ -74,6 +75,7 @@ impl Claim {
                 Exercise::Bermudan(times) => times.contains(&0.0),
             },
             barriers: None,
+            today: Today::of(&intervals[0]),
             deviation: intervals
                 .iter()
                 .map(|part| part.vol * part.vol * part.length())
@@ -105,6 +107,24 @@ impl Claim {
         }
         claim.size = claim.measure_size();
         Ok(claim)
+    }
+
+    /// Drops the dates at which the holder and the barriers do nothing and no cash is paid. Under
+    /// Black-Scholes, only the integrals of the coefficients matter across them, unless something is
+    /// watched at every instant.
+    pub(crate) fn merge_intervals(&mut self) {
+        if self.intervals.len() == 1
+            || self.american
+            || self.barriers.is_some_and(|it| it.continuous)
+        {
+            return;
+        }
+        let option_type = self.option_type;
+        self.intervals.dedup_by(|later, earlier| {
+            let Date { cash, released, monitored, bermudan, .. } = earlier.date;
+            let is_quiet = cash + released == 0.0 && !monitored && !bermudan;
+            is_quiet.then(|| *earlier = earlier.merged(later, option_type)).is_some()
+        });
     }
 
     /// The sign of `y` as a function of `ln(S / K)`.

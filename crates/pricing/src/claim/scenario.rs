@@ -94,6 +94,9 @@ impl Scenario {
                 ("a barrier or an early-exercise digital", "set dividend_model to spot");
             return Err(PricingError::unsupported("escrowed cash dividends", with, remedy));
         }
+        if is_lognormal {
+            claim.merge_intervals();
+        }
         let perpetual = if is_lognormal { Perpetual::of(&claim) } else { None };
         Ok(Self { claim, bump, perpetual, is_lognormal, average: None })
     }

@@ -53,6 +53,11 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
         Self { mesh, jump, later, work }
     }
 
+    /// The first later solution at each node.
+    pub(crate) fn later_values(&self) -> &[f64] {
+        &self.work.later_values[0]
+    }
+
     /// `exp(y)` at each node.
     pub(crate) fn exponentials(&self) -> &[f64] {
         &self.work.exponentials[..=self.mesh.cells()]

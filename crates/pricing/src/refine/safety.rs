@@ -54,7 +54,7 @@ classes! {
 pub(super) const ALIGNMENT_ON_TWO_LEVELS: f64 = 2.5;
 pub(super) const ALIGNMENT_WHEN_SHARED: f64 = 3.0;
 /// The factor on the last difference between levels, if it has grown when it should have shrunk.
-pub(super) const DIVERGENCE: f64 = 0.0;
+pub(super) const DIVERGENCE: f64 = 3.0;
 /// For a greek whose alignment error and second-order term are of like size: the share of the last
 /// correction that is made, and the factors on it and on the one before.
 pub(super) const TRACKED_GREEK: [f64; 3] = [0.6, 0.7, 0.3];

@@ -19,6 +19,12 @@ const LATER_BOUNDARY: f64 = 0.8;
 /// The share of a kink's size that reaches a knock-in whose barrier is within so many cells of it.
 const FROM_STRIKE: f64 = 0.005;
 const STRIKE_CELLS: f64 = 3.0;
+/// A kink of less deviation than so many cells may be misplaced by half a cell. A jump has a fourth
+/// difference of about twice its size, and the spot a density of at most 0.4 per deviation.
+const UNRESOLVED_CELLS: f64 = 0.5;
+const FROM_UNRESOLVED: f64 = 0.1;
+/// Its aliasing dies as `exp(-2 pi^2 (deviation / cell)^2)`, of which its differences show a part.
+const ALIASING: f64 = 15.0;
 
 /// From today's boundary. While that moves, the error dies away within a few cells of it. Once it
 /// has all but come to rest, as a long-dated option's does, the error reaches as far as the option.
@@ -71,6 +77,20 @@ pub(super) fn before_local_refinement(
     let unabsorbed = 0.5 * (boundary.distance(y) / deviation).clamp(0.0, 1.0);
     let surviving = unabsorbed / (1.0 + deviation / (3.0 * spacing));
     if deviation > 0.0 { surviving * AT_BOUNDARY * boundary.jump * spacing * spacing } else { 0.0 }
+}
+
+/// From a kink that a change of mesh meets while it is narrower than a cell, as after dates with next
+/// to no variance between them. Each of `lines` has its values and its spacing.
+pub(super) fn at_change_of_mesh(later: &Stage, next: &Stage, lines: [(&[f64], f64); 2]) -> f64 {
+    let error = |(values, spacing): (&[f64], f64)| {
+        let fourth_difference = |v: &[f64]| (v[0] + v[4] - 4.0 * (v[1] + v[3]) + 6.0 * v[2]).abs();
+        let aliased = (-ALIASING * (later.sharpest / spacing).powi(2)).exp();
+        values.windows(5).map(fourth_difference).fold(0.0, f64::max)
+            * aliased
+            * (spacing / next.spread).min(1.0)
+    };
+    let unresolved = lines.into_iter().filter(|line| later.sharpest < UNRESOLVED_CELLS * line.1);
+    FROM_UNRESOLVED * unresolved.map(error).sum::<f64>()
 }
 
 /// From a knock-in's barrier beside the strike, where the first steps of the `underlying` are too

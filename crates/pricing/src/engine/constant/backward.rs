@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use thetagrid_solvers::{Error, Options};
 
+use super::alignment;
 use super::kernel::{self, ToeplitzKernel};
 use super::plan::{Plan, Stage};
 use super::problem::StageProblem;
@@ -55,7 +56,13 @@ impl Backward<'_> {
     }
 
     /// States the problem of stage `index`, from the solution that the march has reached.
-    fn begin(&self, index: usize, slice: &mut Slice, recorded: Option<Recorded>, trace: &Trace) {
+    fn begin(
+        &self,
+        index: usize,
+        slice: &mut Slice,
+        recorded: Option<Recorded>,
+        trace: &mut Trace,
+    ) {
         let (claim, stage) = (self.claim, &self.plan.stages[index].scaled(self.scale));
         let (mesh, own) = (stage.mesh(self.refinement), (index > 0).then_some(&*slice));
         let (problem, workspace) =
@@ -68,6 +75,11 @@ impl Backward<'_> {
         } else {
             Piecewise::new(mesh, DividendJump::NONE, [own, None], workspace)
         };
+        if let Some(own) = own {
+            let lines = [(&own.values[..], own.mesh.spacing), (value.later_values(), mesh.spacing)];
+            trace.alignment_error +=
+                alignment::at_change_of_mesh(&self.plan.stages[index - 1], stage, lines);
+        }
         let boundary_values = [BELOW, ABOVE].map(|side| {
             let barriers = claim.barriers.as_ref().filter(|_| stage.dirichlet[side])?;
             Some(match claim.knocks_in() {
@@ -108,6 +120,10 @@ impl Backward<'_> {
     }
 
     fn far_field(&self, index: usize, stage: &Stage, value: &Piecewise, side: usize) -> Affine {
+        // A secant is good only near its mesh, which the next one may far outreach.
+        if stage.affine_beyond[side] {
+            return value.far_field(stage.edges[side], side);
+        }
         let (claim, secant) = (self.claim, value.secant(side));
         let coefficients = claim.intervals[stage.interval].coefficients;
         if index == 0 || coefficients.diffusion * stage.duration() < 1.0 {

@@ -41,6 +41,8 @@ pub(crate) struct Solution {
     slice: Slice,
     contact: ContactSet,
     refinement: usize,
+    /// The alignment error that was seen on the way.
+    alignment_error: f64,
 }
 
 impl Constant {
@@ -136,7 +138,7 @@ impl Engine for Constant {
             contact = ContactSet::find(claim, &slice, 0.0);
             self.tracking.note(parameter, claim, contact.boundary_near(0.0));
         }
-        Ok(Solution { slice, contact, refinement })
+        Ok(Solution { slice, contact, refinement, alignment_error: trace.alignment_error })
     }
 
     #[inline]
@@ -151,8 +153,11 @@ impl Engine for Constant {
     }
 
     fn alignment_error(&self, scenario: &Scenario, solution: &Solution, y: f64) -> Alignment {
-        let (claim, refinement, mut error) =
-            (&scenario.claim, solution.refinement, Alignment::default());
+        let (claim, refinement, mut error) = (
+            &scenario.claim,
+            solution.refinement,
+            Alignment { today: 0.0, later: solution.alignment_error },
+        );
         if let Some(underlying) = &self.underlying {
             error.later += alignment::at_knock_in(claim, underlying, refinement);
         }

@@ -21,6 +21,8 @@ pub(super) struct Trace {
     pub(super) records: Vec<Record>,
     /// The solution at the start of each interval, from the last back.
     pub(super) slices: Vec<Slice>,
+    /// The alignment error that its changes of mesh have made.
+    pub(super) alignment_error: f64,
 }
 
 impl Trace {

@@ -36,6 +36,8 @@ pub(super) struct Domain {
     pub(super) velocity: f64,
     /// Which edges are barriers.
     pub(super) dirichlet: [bool; 2],
+    /// Which lie past every kink, and not merely out of the spot's reach.
+    pub(super) affine_beyond: [bool; 2],
     /// The thickness of the layer that drift leaves against an edge that stands still.
     pub(super) layer: f64,
 }
@@ -118,6 +120,11 @@ impl<'a> Placement<'a> {
         self.truncation.variance(index, time).sqrt()
     }
 
+    /// The share of the payoff's size that truncation may cost.
+    pub(super) fn negligible_share(&self) -> f64 {
+        self.specification.allowance / self.claim.size
+    }
+
     /// The expiry beyond which the option is as good as perpetual.
     pub(super) fn horizon(&self) -> f64 {
         let rate = self.perpetual.map_or(0.0, |bound| bound.settling_rate);
@@ -153,12 +160,7 @@ impl<'a> Placement<'a> {
         let slides = obstacle && self.claim.intervals.len() > 1;
         let slide = if slides { SLIDE * coefficients.deviation(duration) / duration } else { 0.0 };
         let velocity = slide - coefficients.drift();
-        Domain {
-            edges: self.extent(index, times, velocity),
-            velocity,
-            dirichlet: [false; 2],
-            layer: f64::INFINITY,
-        }
+        self.extent(index, times, velocity)
     }
 
     /// A domain that stands still, unless nothing else does, and whether a moving one would be worse.
@@ -174,12 +176,7 @@ impl<'a> Placement<'a> {
         if barriers.is_none() && !layer_matters && !(obstacle && self.perpetual.is_some()) {
             return None;
         }
-        let mut domain = Domain {
-            edges: self.extent(index, times, 0.0),
-            velocity: 0.0,
-            dirichlet: [false; 2],
-            layer,
-        };
+        let mut domain = Domain { layer, ..self.extent(index, times, 0.0) };
         if let Some(barriers) = barriers {
             domain.end_at(barriers.levels);
         }
@@ -194,9 +191,9 @@ impl<'a> Placement<'a> {
     }
 
     /// The part of the spot's reach in which the value is not affine.
-    fn extent(&self, index: usize, times: [f64; 2], velocity: f64) -> [f64; 2] {
+    fn extent(&self, index: usize, times: [f64; 2], velocity: f64) -> Domain {
         let [near, far] = self.truncation.reach(index, times, velocity);
-        let [mut low, high] = self.truncation.influence(index, times, velocity);
+        let influence @ [mut low, high] = self.truncation.influence(index, times, velocity);
         if let Some(level) = self.sure_exercise {
             let clearance =
                 exercise::clearance(self.claim, index, times[0], self.truncation.strike_reach());
@@ -208,7 +205,9 @@ impl<'a> Placement<'a> {
         // A dividend that takes the whole spot leaves no reach at all.
         let is_sound =
             edges[ABOVE] > edges[BELOW] && edges.iter().all(|edge| edge.abs() < FARTHEST);
-        if is_sound { edges } else { [low, high] }
+        let edges = if is_sound { edges } else { [low, high] };
+        let affine_beyond = [edges[BELOW] <= influence[BELOW], edges[ABOVE] >= influence[ABOVE]];
+        Domain { edges, velocity, dirichlet: [false; 2], affine_beyond, layer: f64::INFINITY }
     }
 
     /// Leaves out what is exercised at every time, and what is worthless however long one waits.
@@ -226,6 +225,7 @@ impl<'a> Placement<'a> {
         } else {
             domain.edges[BELOW]
         };
+        domain.affine_beyond = [false; 2];
         if upper > lower + 0.05 * scale {
             domain.edges = [lower, upper];
         } else if domain.edges[BELOW] > upper {

@@ -2,7 +2,7 @@
 
 use super::domain::{Domain, Placement};
 use super::exercise;
-use super::resolution::Scales;
+use super::resolution::{SHARPEST_KINK, Scales, resolves_kink};
 use super::stage::Stage;
 use crate::claim::{ABOVE, Claim};
 use crate::engine::interface::Specification;
@@ -147,16 +147,38 @@ impl Planner<'_> {
             (&claim.intervals[index], self.placement.domain(index, outline.times, obstacle));
         let travel = interval.coefficients.drift().abs() * (end - start);
         let spread = self.placement.deviation(index, end);
-        let may_split = self.plan.stages.len() < claim.intervals.len() + MOST_EXTRA_STAGES
-            && end > 1e-12 * claim.expiry();
         if obstacle && !claim.may_exercise_in(interval, domain.lowest(outline.times)) {
             self.cover(Outline { obstacle: false, ..outline });
-        } else if !domain.is_compact() && travel > STRONG_DRIFT * spread && may_split {
+        } else if !domain.is_compact() && travel > STRONG_DRIFT * spread && self.may_split(end) {
             // A strong drift soon carries the spot clear of a layer, after which the mesh may move.
             outline.split(0.5).into_iter().for_each(|half| self.cover(half));
+        } else if let Some(halves) = self.split_to_smooth(outline, spread) {
+            halves.into_iter().for_each(|half| self.cover(half));
         } else {
             self.add_stage(outline, domain, spread);
         }
+    }
+
+    /// A short stage and the rest, if the latest kink is too sharp for the mesh of the whole, and a
+    /// short stage's mesh would be narrow enough to see it.
+    fn split_to_smooth(&self, outline: Outline, spread: f64) -> Option<[Outline; 2]> {
+        let Outline { index, times: [start, end], opens, obstacle, .. } = outline;
+        if opens && self.claim.leaves_kink(index) {
+            return None;
+        }
+        // On cells as small as this, no error in the place of a kink could matter.
+        let kink = self.kinks.smoothed.sqrt().max(self.placement.negligible_share() * spread);
+        let deviation = self.claim.intervals[index].coefficients.deviation(end - start);
+        let share = (kink / (SHARPEST_KINK * deviation)).powi(2);
+        let halves @ [short, _] = outline.split(1.0 - 0.9 * share);
+        let is_needed = share < 1.0 && short.times[0] < end && self.may_split(end);
+        let width = || self.placement.domain(index, short.times, obstacle).width();
+        (is_needed && resolves_kink(width(), kink)).then_some(halves)
+    }
+
+    fn may_split(&self, end: f64) -> bool {
+        self.plan.stages.len() < self.claim.intervals.len() + MOST_EXTRA_STAGES
+            && end > 1e-12 * self.claim.expiry()
     }
 
     /// `spread` is the deviation of the spot by the end of the stage.
@@ -196,6 +218,9 @@ impl Planner<'_> {
             edges: domain.edges,
             velocity: domain.velocity,
             dirichlet: domain.dirichlet,
+            affine_beyond: domain.affine_beyond,
+            sharpest: self.kinks.smoothed.sqrt(),
+            spread,
             cells: resolution.cells,
             steps: resolution.steps,
             grading: resolution.grading,

@@ -9,7 +9,8 @@ const CELL: f64 = 0.8;
 const WIDEST_FEATURE: f64 = 1.5;
 /// An old kink counts as this many times its deviation wide, and as no sharper than this share of
 /// the stage's deviation.
-const OLD_KINK: [f64; 2] = [3.5, 0.125];
+const OLD_KINK: f64 = 3.5;
+pub(super) const SHARPEST_KINK: f64 = 0.125;
 /// The least cells: in general, and for an exercise boundary among dates after a kink and without.
 /// It moves slowly there, so that its alignment error is the larger one.
 const LEAST_CELLS: [f64; 3] = [8.0, 16.0, 24.0];
@@ -91,7 +92,7 @@ impl Scales {
         let feature = self.smoothed.map_or(deviation, |smoothed| {
             (smoothed + self.variance)
                 .sqrt()
-                .min(OLD_KINK[0] * smoothed.sqrt().max(OLD_KINK[1] * deviation))
+                .min(OLD_KINK * smoothed.sqrt().max(SHARPEST_KINK * deviation))
         });
         let for_kink = self.width / (CELL * feature.min(WIDEST_FEATURE));
         let for_layer = self.width / (CELL * self.layer);
@@ -162,6 +163,11 @@ impl Scales {
             _ => Grading::Lengthening,
         }
     }
+}
+
+/// Whether a mesh of this width can have the cells for an old kink of this deviation.
+pub(super) fn resolves_kink(width: f64, deviation: f64) -> bool {
+    width <= MOST_CELLS_FOR_KINK * CELL * OLD_KINK * deviation
 }
 
 /// Rounds up to 8, 12, 16, 24, ..., so that many stages have the same size and can share a batch.

@@ -52,6 +52,11 @@ pub(crate) struct Stage {
     pub(crate) velocity: f64,
     /// Which edges are barriers.
     pub(crate) dirichlet: [bool; 2],
+    /// Which lie past every kink, so that the later far field goes on.
+    pub(crate) affine_beyond: [bool; 2],
+    /// The deviation of the latest kink once the stage has smoothed it, and of the spot by its end.
+    pub(crate) sharpest: f64,
+    pub(crate) spread: f64,
     /// The base numbers of cells and of steps.
     pub(crate) cells: usize,
     pub(crate) steps: usize,

@@ -48,7 +48,17 @@ impl<'a> Truncation<'a> {
         let totals = totals(claim);
         let dividends = totals[0].due.max(totals[totals.len() - 1].paid);
         let singularities = singularity::of(claim, allowance, dividends);
-        Self { claim, spots, totals, singularities, margin, floor }
+        let mut truncation = Self { claim, spots, totals, singularities, margin, floor };
+        // One that is out of reach would only widen the meshes of a short last interval.
+        if claim.intervals.len() > 1 {
+            for index in 1..singularities.len() {
+                let is_in_reach = |it: &Singularity| {
+                    truncation.offsets_in_reach(it, &truncation.totals[0]).is_some()
+                };
+                truncation.singularities[index] = singularities[index].filter(is_in_reach);
+            }
+        }
+        truncation
     }
 
     fn expiry(&self) -> &Totals {
@@ -87,33 +97,57 @@ impl<'a> Truncation<'a> {
         if cash == 0.0 { y } else { orientation * ((orientation * y).exp() + cash).max(0.0).ln() }
     }
 
+    /// The offsets from which the spot is led to a singularity, unless it cannot get there.
+    fn offsets_in_reach(&self, singularity: &Singularity, now: &Totals) -> Option<[f64; 2]> {
+        let (end, orientation) = (self.expiry(), self.claim.orientation());
+        let mut offsets = self.offsets(singularity, now);
+        if end.paid > 0.0 {
+            // Dividends carry a higher spot down to it.
+            let high = usize::from(orientation > 0.0);
+            let level = offsets[high] + end.path;
+            let forward = (orientation * (self.spots[BELOW] + end.path)).exp();
+            let growth = ((orientation * level).exp() / (forward - end.paid).max(0.0)).max(1.0);
+            offsets[high] = self.plus_cash(level, end.paid * growth) - end.path;
+        }
+        let span = singularity.reach * end.variance.sqrt();
+        // The exponential part of a value sees a path that is higher by the variance.
+        let from_below = offsets[BELOW] - self.spots[ABOVE] < span + end.variance;
+        (from_below && self.spots[BELOW] - offsets[ABOVE] < span).then_some(offsets)
+    }
+
     /// How far beyond the outermost spot an edge must lie, and the most deviations that matter.
     fn clearance(&self, side: usize, now: &Totals) -> (f64, f64) {
-        let (end, outward) = (self.expiry(), OUTWARD[side]);
-        let deviation = end.variance.sqrt();
+        let deviation = self.expiry().variance.sqrt();
         let (mut distance, mut reach) = (self.margin * deviation, LEAST_REACH);
         for singularity in self.singularities.iter().flatten() {
-            let mut offsets = self.offsets(singularity, now);
-            if end.paid > 0.0 {
-                // Dividends carry a higher spot down to the singularity.
-                let high = usize::from(self.claim.orientation() > 0.0);
-                let level = offsets[high] + end.path;
-                let forward = (self.claim.orientation() * (self.spots[0] + end.path)).exp();
-                let cash = end.paid
-                    * ((self.claim.orientation() * level).exp() / (forward - end.paid).max(0.0))
-                        .max(1.0);
-                offsets[high] = self.plus_cash(level, cash) - end.path;
-            }
-            let span = singularity.reach * deviation;
-            // The exponential part of a value sees a path that is higher by the variance.
-            if offsets[0] - self.spots[1] < span + end.variance && self.spots[0] - offsets[1] < span
-            {
-                let beyond = outward * (offsets[side] - self.spots[side]);
-                distance = distance.max((0.5 * (span + beyond)).min(span));
-                reach = reach.max(singularity.reach);
+            let Some(offsets) = self.offsets_in_reach(singularity, now) else { continue };
+            let (span, beyond) =
+                (singularity.reach * deviation, OUTWARD[side] * (offsets[side] - self.spots[side]));
+            distance = distance.max((0.5 * (span + beyond)).min(span));
+            reach = reach.max(singularity.reach);
+            if deviation > 1.0 {
+                distance = distance.max(self.clearance_of_exponential(side, span, beyond));
+                reach = reach.max(distance / deviation);
             }
         }
         (distance, reach)
+    }
+
+    /// The same distance for the exponential part of a value, over a large variance. `span` is the
+    /// reach of a singularity that lies `beyond` the spot.
+    fn clearance_of_exponential(&self, side: usize, span: f64, beyond: f64) -> f64 {
+        let variance = self.expiry().variance;
+        if side == ABOVE {
+            // A far field on the near side of a kink grows as `exp(variance / 2)`, and has no bound.
+            if beyond > span { (beyond + variance.sqrt()).min(span + variance) } else { 0.0 }
+        } else if span - beyond < 2.0 * variance {
+            // The far field is wrong by all of `exp(y)`, which with the chance of getting there
+            // must be as small as `exp(-span^2 / (2 variance))`.
+            let height = 2.0 * variance * self.spots[BELOW].max(0.0);
+            ((variance * variance + span * span + height).sqrt() - variance).min(span)
+        } else {
+            0.0
+        }
     }
 
     /// The range that the spot may reach between two times of interval `index`, in a frame that
