@@ -2,6 +2,8 @@
 
 use crate::valuation::Valuation;
 
+pub(crate) type Outcome = Result<Valuation, PricingError>;
+
 /// Why a request was not met. Each message names the value, the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

@@ -13,7 +13,7 @@ pub(crate) trait Engine: Sized + Sync {
     /// Where its marches wait for those of other contracts, if they do.
     type Batch;
     /// Today's values on one grid.
-    type Solution: Sync;
+    type Solution: Clone + Sync;
 
     /// What it costs to price one strike of a sweep alone, if batches make that cheap.
     const COST_ALONE: Option<u64> = None;
@@ -46,14 +46,16 @@ pub(crate) trait Engine: Sized + Sync {
         false
     }
 
-    /// Solves a scenario, and adds the nodes times steps to `work`. The unbumped one comes first.
+    /// Solves a scenario, and returns the nodes times steps that it took. The unbumped one comes first.
     async fn solve(
         &mut self,
         batch: &Self::Batch,
         scenario: &Scenario,
         refinement: usize,
-        work: &mut u64,
-    ) -> Result<Self::Solution, PricingError>;
+    ) -> Result<u64, PricingError>;
+
+    /// What the last solve gave.
+    fn solution(&self) -> &Self::Solution;
 
     /// The price at `point`, and its greeks unless they are not wanted.
     fn read(

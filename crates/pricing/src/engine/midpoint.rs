@@ -24,6 +24,7 @@ pub(crate) struct Midpoint {
     /// The grids for the fewest fixings, and those for the level being solved.
     base: Constant,
     level: Option<Constant>,
+    solution: (Scenario, Solution),
 }
 
 impl Engine for Midpoint {
@@ -39,7 +40,8 @@ impl Engine for Midpoint {
     ) -> Self {
         let base = Constant::new(request, scenario, specification, solver);
         let unit = scenario.unit(scenario.claim.spot);
-        Self { request: request.clone(), specification, solver, unit, base, level: None }
+        let solution = (scenario.clone(), Solution::default());
+        Self { request: request.clone(), specification, solver, unit, base, level: None, solution }
     }
 
     fn convergence(&self, scenario: &Scenario) -> Convergence {
@@ -68,8 +70,7 @@ impl Engine for Midpoint {
         batch: &Batch,
         scenario: &Scenario,
         refinement: usize,
-        work: &mut u64,
-    ) -> Result<Self::Solution, PricingError> {
+    ) -> Result<u64, PricingError> {
         let fixed = Scenario::new(&self.request, scenario.bump, refinement)?;
         // A bumped scenario takes the unbumped one's grid.
         self.level.take_if(|_| scenario.bump.is_none());
@@ -81,8 +82,13 @@ impl Engine for Midpoint {
             Constant::new(&self.request, &fixed, specification, self.solver)
                 .between_fixings(refinement)
         });
-        let solution = engine.solve(batch, &fixed, 1, work).await?;
-        Ok((fixed, solution))
+        let work = engine.solve(batch, &fixed, 1).await?;
+        self.solution = (fixed, engine.solution().clone());
+        Ok(work)
+    }
+
+    fn solution(&self) -> &Self::Solution {
+        &self.solution
     }
 
     fn read(

@@ -47,6 +47,9 @@ pub(crate) fn value_before<'a, M: Regrid>(
         }
     };
     match claim.barriers.filter(|barriers| barriers.knock == Knock::In) {
+        None if at_expiry => {
+            value.reset([paid(claim.payoff), paid(Affine::ZERO)], jump.origin(0.0))
+        }
         None => alive(&mut value, EVERYWHERE, OWN),
         Some(barriers) if at_expiry => value.set(EVERYWHERE, paid(barriers.rebates[BELOW])),
         Some(_) => {}

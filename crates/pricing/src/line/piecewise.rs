@@ -121,6 +121,12 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
         Some([pieces[first].0, pieces.get(last + 1).map_or(f64::INFINITY, |next| next.0)])
     }
 
+    /// Makes the function two branches that meet at `y`.
+    pub(crate) fn reset(&mut self, [below, above]: [Branch; 2], y: f64) {
+        self.work.pieces.clear();
+        self.work.pieces.extend([(f64::NEG_INFINITY, below), (y, above)]);
+    }
+
     /// Makes `branch` hold from `low` to `high`.
     pub(crate) fn set(&mut self, [low, high]: [f64; 2], branch: Branch) {
         if low >= high {

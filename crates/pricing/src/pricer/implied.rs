@@ -18,12 +18,12 @@ pub(super) async fn implied_vol(
     check(request, quote)?;
     let (plain, mut trial) = (Settings { greeks: false, ..worker.settings }, request.clone());
     trial.market.model = Model::BlackScholes(0.0.into());
-    let floor = worker.refine(&trial, &plain, &mut None).await?.price;
+    let floor = worker.refine(&trial, &plain, None).await?.price;
     let mut search = Search::new(request, quote, floor)?;
     let vol = loop {
         (trial.market.model, trial.tolerance) =
             (Model::BlackScholes(search.vol.into()), Some(search.accuracy));
-        let valuation = worker.refine(&trial, &plain, &mut None).await?;
+        let valuation = worker.refine(&trial, &plain, None).await?;
         if let Some(vol) = search.advance(valuation.price, valuation.error)? {
             break vol;
         }

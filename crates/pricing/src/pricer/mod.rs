@@ -10,7 +10,7 @@ use thetagrid_solvers::{Method, Preconditioner};
 
 use self::worker::{Choice, Worker};
 use crate::engine::{Constant, Engine, Plane};
-use crate::error::PricingError;
+use crate::error::{Outcome, PricingError};
 use crate::limits::positive_amount;
 use crate::refine::{ErrorTerms, Settings, Shared};
 use crate::request::Request;
@@ -18,8 +18,6 @@ use crate::valuation::{ExerciseRegion, ImpliedVol, Valuation};
 
 /// The fewest strikes that are worth handing to another thread, to read off a shared solve.
 const LEAST_READINGS: usize = 1024;
-
-type Outcome = Result<Valuation, PricingError>;
 
 /// Prices contracts to their tolerance.
 ///
@@ -184,7 +182,7 @@ impl Pricer {
         let mut terms = None;
         let settings = self.settings;
         let outcome = Worker::run_one(settings, async |worker| {
-            worker.refine(request, &settings, &mut terms).await
+            worker.refine(request, &settings, Some(&mut terms)).await
         });
         outcome.ok().zip(terms)
     }

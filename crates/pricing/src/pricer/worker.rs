@@ -9,12 +9,12 @@ use thetagrid_solvers::Preconditioner;
 use crate::claim::Scenario;
 use crate::contract::{Exercise, Observation, Payoff};
 use crate::engine::{self, Batch, Constant, Midpoint, Plane};
-use crate::error::PricingError;
+use crate::error::{Outcome, PricingError};
 use crate::model::Model;
 use crate::refine::{self, ErrorTerms, Settings};
 use crate::request::Request;
 use crate::validate::validate;
-use crate::valuation::{ExerciseRegion, Valuation};
+use crate::valuation::ExerciseRegion;
 
 /// The most rows that a thread takes from a book at a time.
 const BLOCK: usize = 64;
@@ -89,8 +89,8 @@ impl Worker {
         validate(request)
     }
 
-    pub(super) async fn price(&self, request: &Request) -> Result<Valuation, PricingError> {
-        self.refine(request, &self.settings, &mut None).await
+    pub(super) fn price(&self, request: &Request) -> impl Future<Output = Outcome> {
+        self.refine(request, &self.settings, None)
     }
 
     /// The rarer engines' state is boxed, so that an everyday task stays small.
@@ -98,8 +98,8 @@ impl Worker {
         &self,
         request: &Request,
         settings: &Settings,
-        terms: &mut Option<ErrorTerms>,
-    ) -> Result<Valuation, PricingError> {
+        terms: Option<&mut Option<ErrorTerms>>,
+    ) -> Outcome {
         self.validate(request)?;
         match Choice::of(request) {
             Choice::Constant => {

@@ -9,7 +9,7 @@ use super::extrapolation::refinement;
 use super::goal::Goal;
 use super::safety::Safety;
 use crate::claim::{Point, Scenario};
-use crate::engine::{Convergence, Engine, Family};
+use crate::engine::{Convergence, Engine, Family, Specification};
 use crate::error::PricingError;
 use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities, Quantity};
@@ -34,13 +34,8 @@ pub(crate) struct Settings {
 
 /// Where the solutions go.
 pub(super) trait Observer<E: Engine> {
-    /// Takes a scenario's solution, the unbumped one's first. A break ends the refinement.
-    fn observe(
-        &mut self,
-        refinement: &Refinement<E>,
-        scenario: &Scenario,
-        solution: E::Solution,
-    ) -> ControlFlow<()>;
+    /// Looks at a scenario's solution, the unbumped one's first. A break ends the refinement.
+    fn observe(&mut self, refinement: &Refinement<E>, scenario: &Scenario) -> ControlFlow<()>;
 
     /// Ends a level. Returns the most that the next may cost.
     fn budget(&mut self, refinement: &Refinement<E>) -> u64;
@@ -65,7 +60,14 @@ pub(super) struct Refinement<E> {
 
 impl<E: Engine> Refinement<E> {
     #[inline(always)]
-    pub(super) fn new(engine: E, scenario: Scenario, goal: Goal) -> Self {
+    pub(super) fn new(
+        request: &Request,
+        scenario: Scenario,
+        goal: Goal,
+        specification: Specification,
+        settings: &Settings,
+    ) -> Self {
+        let engine = E::new(request, &scenario, specification, settings.solver);
         let convergence = engine.convergence(&scenario);
         Self { engine, scenario, bumped: Vec::new(), goal, convergence, level: 0, work: 0 }
     }
@@ -91,11 +93,8 @@ impl<E: Engine> Refinement<E> {
             let bumps = if observer.needs_bumps() { self.bumped.len() } else { 0 };
             for index in 0..=bumps {
                 let scenario = if index == 0 { &self.scenario } else { &self.bumped[index - 1] };
-                let solution = self
-                    .engine
-                    .solve(batch, scenario, refinement(self.level), &mut self.work)
-                    .await?;
-                if observer.observe(self, scenario, solution).is_break() {
+                self.work += self.engine.solve(batch, scenario, refinement(self.level)).await?;
+                if observer.observe(self, scenario).is_break() {
                     return Ok(());
                 }
             }

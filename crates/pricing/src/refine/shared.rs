@@ -15,10 +15,9 @@ use super::safety::ALIGNMENT_WHEN_SHARED;
 use crate::claim::{Point, SMALL_DEVIATION, Scenario};
 use crate::contract::Payoff;
 use crate::engine::{Engine, LocalRefinement, Specification};
-use crate::error::PricingError;
+use crate::error::Outcome;
 use crate::request::Request;
 use crate::sensitivity::Quantities;
-use crate::valuation::Valuation;
 
 // Where a strike is cheap to price alone, these trade one kind of work against another.
 /// The fewest strikes that are worth a solve, and the most on which each level is judged.
@@ -71,8 +70,7 @@ impl<E: Engine> Shared<E> {
         };
         let specification =
             Specification { local, ..goal.specification(&scenario, [a.y.min(b.y), a.y.max(b.y)]) };
-        let engine = E::new(request, &scenario, specification, settings.solver);
-        let mut refinement = Refinement::new(engine, scenario, goal);
+        let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
         let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * strikes.strikes.len() as u64);
         let cost = refinement.cost(refinement.first_level() + 2);
         if !refinement.engine.is_resolved()
@@ -104,7 +102,7 @@ impl<E: Engine> Shared<E> {
     }
 
     /// The outcome at one of the strikes, unless pricing it alone would do better.
-    pub(crate) fn outcome(&self, strike: f64) -> Option<Result<Valuation, PricingError>> {
+    pub(crate) fn outcome(&self, strike: f64) -> Option<Outcome> {
         let local = self.local.as_ref().filter(|(range, _)| range.contains(&strike));
         local.and_then(|(_, local)| local.outcome(strike)).or_else(|| {
             let (refinement, goal) = (&self.refinement, &self.refinement.goal);
@@ -175,23 +173,15 @@ impl<E: Engine> Strikes<E> {
 }
 
 impl<E: Engine> Observer<E> for Strikes<E> {
-    fn observe(
-        &mut self,
-        refinement: &Refinement<E>,
-        scenario: &Scenario,
-        solution: E::Solution,
-    ) -> ControlFlow<()> {
+    fn observe(&mut self, refinement: &Refinement<E>, scenario: &Scenario) -> ControlFlow<()> {
         if scenario.bump.is_none() {
             if self.solutions.len() == refinement.levels_of_use() {
                 self.solutions.pop_front();
             }
             self.solutions.push_back(Vec::new());
         }
-        self.solutions
-            .back_mut()
-            .into_iter()
-            .zip([solution])
-            .for_each(|(level, it)| level.push(it));
+        let finest = self.solutions.len() - 1;
+        self.solutions[finest].push(refinement.engine.solution().clone());
         ControlFlow::Continue(())
     }
 

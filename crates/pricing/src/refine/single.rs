@@ -9,10 +9,9 @@ use super::goal::Goal;
 use super::levels::{Observer, Refinement, Settings};
 use crate::claim::{LEAST_DEVIATION, Point, SMALL_DEVIATION, Scenario};
 use crate::engine::{Engine, Family, LocalRefinement};
-use crate::error::PricingError;
+use crate::error::{Outcome, PricingError};
 use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities, Quantity};
-use crate::valuation::Valuation;
 
 /// From this cost of the fourth level, it is worth asking whether the limit of zero vol would do. It
 /// does if it is within this share of the tolerance.
@@ -29,78 +28,72 @@ pub(crate) async fn price<E: Engine>(
     batch: &E::Batch,
     request: &Request,
     settings: &Settings,
-    terms: &mut Option<ErrorTerms>,
-) -> Result<Valuation, PricingError> {
-    let mut refinement = match prepare::<E>(request, settings)? {
-        ControlFlow::Break(valuation) => return Ok(valuation),
-        ControlFlow::Continue(refinement) => refinement,
-    };
+    terms: Option<&mut Option<ErrorTerms>>,
+) -> Outcome {
+    let scenario = Scenario::of(request)?;
+    let (goal, point) =
+        (Goal::new(request, &scenario, settings.greeks), scenario.point(scenario.claim.spot));
+    if let Some(outcome) = without_grid(request, &scenario, &goal, point) {
+        return outcome;
+    }
+    let specification = goal.specification(&scenario, [point.y; 2]);
+    let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
+    if let Some(outcome) = instead_of_grid(request, &refinement, settings) {
+        return outcome;
+    }
+    refinement.add_bumps(request)?;
     loop {
-        let mut spot = Spot::new(refinement.scenario.point(refinement.scenario.claim.spot));
+        let mut spot = Spot::new(point);
         refinement.run(batch, &mut spot).await?;
         if let Some(local) = spot.local {
             refinement.engine.refine_locally(&refinement.scenario, local);
             refinement.convergence = refinement.engine.convergence(&refinement.scenario);
         } else {
             let estimate = spot.estimate.ok_or(PricingError::Overflow)?;
-            *terms = estimate.terms;
+            terms.into_iter().for_each(|terms| *terms = estimate.terms);
             return estimate.outcome(&refinement.goal, refinement.work);
         }
     }
 }
 
-/// The grids for a request, or its valuation if that needs none.
-#[inline(always)]
-fn prepare<E: Engine>(
-    request: &Request,
-    settings: &Settings,
-) -> Result<ControlFlow<Valuation, Refinement<E>>, PricingError> {
-    let scenario = Scenario::of(request)?;
-    let (goal, point) =
-        (Goal::new(request, &scenario, settings.greeks), scenario.point(scenario.claim.spot));
-    if let Some(quantities) = scenario.immediate(point) {
-        return Estimate::known(quantities, 0.0).outcome(&goal, 0).map(ControlFlow::Break);
-    }
-    if scenario.claim.deviation < SMALL_DEVIATION {
-        let limit = zero_vol_limit(request, &scenario, &goal);
-        if limit.is_ok() || scenario.claim.deviation < LEAST_DEVIATION {
-            return limit.map(ControlFlow::Break);
-        }
-    }
-
-    let engine =
-        E::new(request, &scenario, goal.specification(&scenario, [point.y; 2]), settings.solver);
-    let mut refinement = Refinement::new(engine, scenario, goal);
-    // A tiny vol against a barrier needs a huge grid, and often makes no difference.
-    let (cost, is_resolved) = (refinement.cost(3), refinement.engine.is_resolved());
-    let is_too_costly = cost / HOPELESS > refinement.engine.limits().price;
-    if !is_resolved || is_too_costly || cost > COSTLY {
-        match zero_vol_limit(request, &refinement.scenario, &goal) {
-            Ok(limit)
-                if !is_resolved
-                    || is_too_costly
-                    || limit.error < ZERO_VOL_SHARE * goal.tolerance =>
-            {
-                return Ok(ControlFlow::Break(limit));
-            }
-            Err(_) if is_resolved && is_too_costly && settings.solver.method() != Method::Auto => {
-                let remedy = "leave the solver out, or give fewer dates";
-                return Err(PricingError::unsupported("so large a grid", "a named solver", remedy));
-            }
-            Err(error) if !is_resolved || is_too_costly => return Err(error),
-            _ => {}
-        }
-    }
-    refinement.add_bumps(request)?;
-    Ok(ControlFlow::Continue(refinement))
-}
-
-/// The price as if the vol were zero, with the error that this makes.
-fn zero_vol_limit(
+/// The outcome of a contract that ends today, or has next to no variance.
+fn without_grid(
     request: &Request,
     scenario: &Scenario,
     goal: &Goal,
-) -> Result<Valuation, PricingError> {
+    point: Point,
+) -> Option<Outcome> {
+    if let Some(quantities) = scenario.immediate(point) {
+        return Some(Estimate::known(quantities, 0.0).outcome(goal, 0));
+    }
+    let deviation = scenario.claim.deviation;
+    let limit = (deviation < SMALL_DEVIATION).then(|| zero_vol_limit(request, scenario, goal))?;
+    (limit.is_ok() || deviation < LEAST_DEVIATION).then_some(limit)
+}
+
+/// The outcome of one whose grids are beyond reach, or are costly and would add nothing. A tiny vol
+/// against a barrier needs a huge grid, and often makes no difference.
+fn instead_of_grid<E: Engine>(
+    request: &Request,
+    refinement: &Refinement<E>,
+    settings: &Settings,
+) -> Option<Outcome> {
+    let (Refinement { engine, scenario, goal, .. }, cost) = (refinement, refinement.cost(3));
+    let is_hopeless = !engine.is_resolved() || cost / HOPELESS > engine.limits().price;
+    match (is_hopeless || cost > COSTLY).then(|| zero_vol_limit(request, scenario, goal))? {
+        Ok(limit) if limit.error < ZERO_VOL_SHARE * goal.tolerance => Some(Ok(limit)),
+        Err(_)
+            if is_hopeless && engine.is_resolved() && settings.solver.method() != Method::Auto =>
+        {
+            let remedy = "leave the solver out, or give fewer dates";
+            Some(Err(PricingError::unsupported("so large a grid", "a named solver", remedy)))
+        }
+        limit => is_hopeless.then_some(limit),
+    }
+}
+
+/// The price as if the vol were zero, with the error that this makes.
+fn zero_vol_limit(request: &Request, scenario: &Scenario, goal: &Goal) -> Outcome {
     let mut quantities = scenario.zero_vol_limit();
     for parameter in Parameter::ALL.into_iter().filter(|_| goal.greeks) {
         let bumped = scenario.bumped(request, parameter)?;
@@ -131,26 +124,22 @@ impl Spot {
 }
 
 impl<E: Engine> Observer<E> for Spot {
-    fn observe(
-        &mut self,
-        refinement: &Refinement<E>,
-        scenario: &Scenario,
-        solution: E::Solution,
-    ) -> ControlFlow<()> {
+    fn observe(&mut self, refinement: &Refinement<E>, scenario: &Scenario) -> ControlFlow<()> {
         let Refinement { engine, goal, .. } = refinement;
+        let solution = engine.solution();
         if scenario.bump.is_some() {
             let point = scenario.point(scenario.claim.spot);
-            refinement.read(scenario, &solution, point, &mut self.readings[LEVELS - 1]);
+            refinement.read(scenario, solution, point, &mut self.readings[LEVELS - 1]);
             return ControlFlow::Continue(());
         }
         self.readings.copy_within(1.., 0);
-        refinement.read(scenario, &solution, self.point, &mut self.readings[LEVELS - 1]);
-        let alignment = engine.alignment_error(scenario, &solution, self.point.y);
+        refinement.read(scenario, solution, self.point, &mut self.readings[LEVELS - 1]);
+        let alignment = engine.alignment_error(scenario, solution, self.point.y);
         (self.alignment, self.levels) = (alignment.today + alignment.later, self.levels + 1);
         let is_misaligned =
             scenario.unit(self.point.spot) * alignment.today > BEARABLE_ALIGNMENT * goal.tolerance;
         if self.levels == 1 && (goal.greeks || is_misaligned) {
-            self.local = engine.local_refinement(scenario, &solution, self.point.y, 1.0);
+            self.local = engine.local_refinement(scenario, solution, self.point.y, 1.0);
         }
         if self.local.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }

@@ -33,26 +33,27 @@ pub(super) struct Backward<'a> {
 }
 
 impl Backward<'_> {
-    /// Today's solution. If something is to be `recorded` it goes into `trace`, from which a knock-in
+    /// Puts today's solution in `slice`. If something is to be `recorded` it goes into `trace`, from which a knock-in
     /// reads the option that it becomes.
     pub(super) async fn solve(
         &self,
+        slice: &mut Slice,
         recorded: Option<Recorded>,
         trace: &mut Trace,
-    ) -> Result<Slice, Error> {
-        let (batcher, mut slice) = (&self.batch.batcher, Slice::default());
+    ) -> Result<(), Error> {
+        let batcher = &self.batch.batcher;
         for (index, stage) in self.plan.stages.iter().enumerate() {
             if self.solver.is_none() {
                 batcher.join(stage.shape(self.refinement)).await;
             }
-            self.begin(index, &mut slice, recorded, trace);
+            self.begin(index, slice, recorded, trace);
             match self.solver {
                 None => batcher.march().await,
                 Some(options) => kernel::march_through_matrix(*options, &mut batcher.problem())?,
             }
-            self.end(index, &mut slice, trace);
+            self.end(index, slice, trace);
         }
-        Ok(slice)
+        Ok(())
     }
 
     /// States the problem of stage `index`, from the solution that the march has reached.

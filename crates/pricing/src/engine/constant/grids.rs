@@ -35,8 +35,11 @@ pub(crate) struct Constant {
     /// For a knock-in, the plan of the option that it becomes.
     underlying: Option<Plan>,
     tracking: Tracking,
+    trace: Trace,
+    solution: Solution,
 }
 
+#[derive(Clone, Default)]
 pub(crate) struct Solution {
     slice: Slice,
     contact: ContactSet,
@@ -69,7 +72,7 @@ impl Engine for Constant {
     /// A hard strike in a batch of its like, against a solve that has a batch to itself.
     const COST_ALONE: Option<u64> = Some(6_000);
 
-    #[inline]
+    #[inline(always)]
     fn new(
         _: &Request,
         scenario: &Scenario,
@@ -89,7 +92,8 @@ impl Engine for Constant {
             )
         });
         let plan = Plan::new(claim, &specification);
-        Self { specification, solver, plan, underlying, tracking: Tracking::default() }
+        let (tracking, trace, solution) = Default::default();
+        Self { specification, solver, plan, underlying, tracking, trace, solution }
     }
 
     fn convergence(&self, scenario: &Scenario) -> Convergence {
@@ -119,26 +123,29 @@ impl Engine for Constant {
         batch: &Batch,
         scenario: &Scenario,
         refinement: usize,
-        work: &mut u64,
-    ) -> Result<Solution, PricingError> {
+    ) -> Result<u64, PricingError> {
         let (claim, parameter) = (&scenario.claim, scenario.bump.map(|bump| bump.parameter));
         let solver = (self.solver.method() != Method::Auto).then_some(&self.solver);
         let scale = self.tracking.scale(parameter);
         let backward = Backward { batch, solver, claim, plan: &self.plan, refinement, scale };
-        let mut trace = Trace::default();
+        let (slice, trace) = (&mut self.solution.slice, &mut self.trace);
         if let Some((plan, barriers)) = self.underlying.as_ref().zip(claim.barriers) {
             let underlying = Backward { claim: &claim.underlying(), plan, ..backward };
-            Box::pin(underlying.solve(Some(Recorded::Values(barriers.levels)), &mut trace)).await?;
+            Box::pin(underlying.solve(slice, Some(Recorded::Values(barriers.levels)), trace))
+                .await?;
         }
-        let slice = backward.solve(None, &mut trace).await?;
-        *work += self.plans().map(|plan| plan.work(refinement)).sum::<u64>();
+        backward.solve(slice, None, trace).await?;
+        (self.solution.refinement, self.solution.alignment_error) = (refinement, trace.finish());
 
-        let mut contact = ContactSet::default();
         if self.plan.stages.last().is_some_and(|stage| stage.obstacle) {
-            contact = ContactSet::find(claim, &slice, 0.0);
-            self.tracking.note(parameter, claim, contact.boundary_near(0.0));
+            self.solution.contact = ContactSet::find(claim, &self.solution.slice, 0.0);
+            self.tracking.note(parameter, claim, self.solution.contact.boundary_near(0.0));
         }
-        Ok(Solution { slice, contact, refinement, alignment_error: trace.alignment_error })
+        Ok(self.plans().map(|plan| plan.work(refinement)).sum())
+    }
+
+    fn solution(&self) -> &Solution {
+        &self.solution
     }
 
     #[inline]
@@ -197,7 +204,7 @@ impl Engine for Constant {
     }
 
     fn refine_locally(&mut self, scenario: &Scenario, local: LocalRefinement) {
-        self.specification.local = Some(local);
+        (self.specification.local, self.solution.contact) = (Some(local), ContactSet::default());
         self.plan = Plan::new(&scenario.claim, &self.specification);
     }
 }

@@ -9,6 +9,7 @@ use super::trace::{Recorded, Trace};
 use crate::claim::{Claim, SMALL_DEVIATION};
 use crate::engine::interface::Specification;
 use crate::error::PricingError;
+use crate::line::Slice;
 use crate::valuation::ExerciseRegion;
 
 const FINEST_REFINEMENT: usize = 128;
@@ -39,7 +40,7 @@ pub(crate) async fn exercise_regions(
     }
     let (solver, mut trace) = ((method != Method::Auto).then_some(&solver), Trace::default());
     let backward = Backward { batch, solver, claim, plan: &plan, refinement, scale: 1.0 };
-    backward.solve(Some(Recorded::ExerciseRegion), &mut trace).await?;
+    backward.solve(&mut Slice::default(), Some(Recorded::ExerciseRegion), &mut trace).await?;
 
     let stride =
         trace.records.iter().map(|record| record.entries.len()).sum::<usize>().div_ceil(TIMES);

@@ -26,6 +26,13 @@ pub(super) struct Trace {
 }
 
 impl Trace {
+    /// Empties it for the next solve, and returns the alignment error.
+    pub(super) fn finish(&mut self) -> f64 {
+        self.records.clear();
+        self.slices.clear();
+        std::mem::take(&mut self.alignment_error)
+    }
+
     /// The entry at a time in interval `index`.
     pub(super) fn at(&self, index: usize, time: f64) -> [f64; 2] {
         let later =

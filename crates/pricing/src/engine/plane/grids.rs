@@ -57,6 +57,7 @@ pub(crate) struct Plane {
     /// Whether the rate does more than move the forward and discount.
     rate_matters: bool,
     truncation_error: f64,
+    solution: Option<Surface>,
 }
 
 impl Plane {
@@ -217,6 +218,7 @@ impl Engine for Plane {
             vols: (vols, top),
             intervals: claim.intervals.clone(),
             truncation_error: at_stake * (-rarity).exp(),
+            solution: None,
         }
     }
 
@@ -259,11 +261,15 @@ impl Engine for Plane {
         (): &(),
         scenario: &Scenario,
         refinement: usize,
-        work: &mut u64,
-    ) -> Result<Surface, PricingError> {
+    ) -> Result<u64, PricingError> {
         let size = self.size(refinement);
-        *work += self.work(size);
-        self.solve_on(&scenario.claim, size, self.step_solver(size, self.solver).as_mut())
+        let mut solver = self.step_solver(size, self.solver);
+        self.solution = Some(self.solve_on(&scenario.claim, size, solver.as_mut())?);
+        Ok(self.work(size))
+    }
+
+    fn solution(&self) -> &Surface {
+        self.solution.as_ref().expect("a grid is solved before it is read")
     }
 
     fn read(&self, scenario: &Scenario, surface: &Surface, point: Point, _: bool) -> Quantities {

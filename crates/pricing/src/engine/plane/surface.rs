@@ -11,6 +11,7 @@ use crate::model::Heston;
 const BOUNDARY_CELLS: usize = 8;
 const BOUNDARY_SHARE: f64 = 0.05;
 
+#[derive(Clone)]
 pub(crate) struct Surface {
     sheet: Sheet,
     /// `exp(y)` today. A polynomial in it is exact for cash and shares.
