@@ -16,6 +16,8 @@ pub(crate) mod plane;
 mod stretched;
 
 pub(crate) use constant::{Batch, Constant, exercise_regions};
+#[cfg(test)]
+pub(crate) use interface::Alignment;
 pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
 pub(crate) use midpoint::Midpoint;
 pub(crate) use plane::Plane;

@@ -2,11 +2,13 @@
 
 mod accuracy;
 mod boundary;
+mod degenerate;
 mod edges;
 mod fuzz;
 mod greeks;
 mod heston;
 mod implied;
+mod library;
 mod paths;
 mod properties;
 mod references;

@@ -1,8 +1,10 @@
 //! Early exercise, barriers and curves.
 
 use approx::{abs_diff_eq, assert_abs_diff_eq};
-use thetagrid_pricing::{Barrier, Contract, Curve, Exercise, OptionType, Pricer, Request};
-use thetagrid_reference::{Case, Heston, Source, flat, fourier};
+use thetagrid_pricing::{
+    Barrier, Contract, Curve, Exercise, Knock, OptionType, Payoff, Pricer, Request,
+};
+use thetagrid_reference::{Case, Heston, Score, Source, draws, flat, flat_vol, fourier};
 
 use super::{SKEW, assert_agree, price, published, skewed};
 use crate::accuracy::{assert_within_tol, fresh};
@@ -185,6 +187,57 @@ fn what_is_certain_is_priced_exactly() {
         assert_eq!(
             (valuation.price, greeks.delta, greeks.gamma, greeks.theta),
             (100.0, -1.0, 0.0, 0.0)
+        );
+    }
+}
+
+/// Every event goes through the calendar and the smoothing that Black-Scholes uses.
+#[test]
+fn without_vol_of_vol_any_mixture_of_features_matches_the_plain_solver() {
+    let cases = draws(110, 25, |draw| {
+        let case = Case { tol: 2e-3, ..draw.contract() };
+        let vol = case.vol().at(0.0);
+        let payoff = if let Payoff::Asian(_) = case.payoff { Payoff::Vanilla } else { case.payoff };
+        Case {
+            payoff,
+            model: flat_vol(vol),
+            rate: case.rate.map(f64::abs),
+            carry: case.carry.map(f64::abs),
+            ..case
+        }
+    });
+    let mut score = Score::default();
+    for case in cases {
+        let v0 = case.vol().at(0.0).powi(2);
+        let frozen = case.under(Heston { v0, kappa: 1.0, theta: v0, xi: 0.0, rho: 0.0 });
+        score.add(&frozen, frozen.outcome().map(|got| (got, Source::PlainSolver.reference(&case))));
+    }
+    score.assert_promise();
+}
+
+#[test]
+fn digitals_and_escrowed_dividends_match_the_fourier_integral() {
+    let cases = draws(111, 20, |draw| {
+        let case = draw.heston_vanilla();
+        let case =
+            Case { escrowed: true, tol: 2e-3, ..draw.maybe(0.5, case, Draw::with_dividends) };
+        draw.maybe(0.7, case, Draw::digital)
+    });
+    Score::of(&cases, Source::Fourier).assert_promise();
+}
+
+#[test]
+fn a_knock_in_and_a_knock_out_make_the_fourier_price() {
+    let cases = draws(112, 6, |draw| {
+        let case = draw.heston_vanilla();
+        Case { rebate: 0.0, tol: 3e-3, ..draw.with_barrier(case) }
+    });
+    for case in cases {
+        let parts = [Knock::In, Knock::Out].map(|knock| Case { knock, ..case.clone() }.price());
+        let whole = fourier::european(&case.without_barrier());
+        assert!(
+            (parts[0] + parts[1] - whole).abs() <= 2.0 * case.tol,
+            "{case}: {parts:?}, want {whole}"
         );
     }
 }
