@@ -131,7 +131,9 @@ impl<E: Engine> Refinement<E> {
             };
             level.clamp(least_level, HIGHEST_START)
         };
-        while level > 0 && self.cost(level + 2) > self.engine.limits().price / FIRST_COST_SHARE {
+        while level > least_level
+            && self.cost(level + 2) > self.engine.limits().price / FIRST_COST_SHARE
+        {
             level -= 1;
         }
         level

@@ -4,7 +4,7 @@ use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::{
     Barrier, Contract, Curve, Exercise, Knock, OptionType, Payoff, Pricer, Request,
 };
-use thetagrid_reference::{Case, Heston, Score, Source, draws, flat, flat_vol, fourier};
+use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, flat, flat_vol, fourier};
 
 use super::{SKEW, assert_agree, price, published, skewed};
 use crate::accuracy::{assert_within_tol, fresh};

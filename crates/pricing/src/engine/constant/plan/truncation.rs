@@ -51,11 +51,11 @@ impl<'a> Truncation<'a> {
         let mut truncation = Self { claim, spots, totals, singularities, margin, floor };
         // One that is out of reach would only widen the meshes of a short last interval.
         if claim.intervals.len() > 1 {
-            for index in 1..singularities.len() {
+            for (index, singularity) in singularities.into_iter().enumerate().skip(1) {
                 let is_in_reach = |it: &Singularity| {
                     truncation.offsets_in_reach(it, &truncation.totals[0]).is_some()
                 };
-                truncation.singularities[index] = singularities[index].filter(is_in_reach);
+                truncation.singularities[index] = singularity.filter(is_in_reach);
             }
         }
         truncation
