@@ -46,44 +46,59 @@ impl Stretching {
 
     /// The coordinate of `position`.
     pub fn coordinate(&self, position: f64) -> f64 {
-        self.foci.iter().map(|focus| ((position - focus.centre) / focus.width).asinh()).sum()
+        self.derivatives(position)[0]
     }
 
     /// The position of each coordinate. It is quickest when they come in order.
     pub fn positions(&self, coordinates: impl IntoIterator<Item = f64>) -> Vec<f64> {
-        let mut guess = self.foci[0].centre;
-        let positions = coordinates.into_iter().map(|coordinate| {
-            guess = self.invert(coordinate, guess);
-            guess
-        });
-        positions.collect()
+        let mut last = (self.foci[0].centre, self.derivatives(self.foci[0].centre));
+        coordinates.into_iter().map(|coordinate| self.invert(coordinate, &mut last)).collect()
     }
 
-    /// Newton's method, with bisection whenever it would leave the bracket.
-    fn invert(&self, coordinate: f64, guess: f64) -> f64 {
-        // At the root, some term of the sum is at least the mean and some term at most.
-        let mean = (coordinate / self.foci.len() as f64).sinh();
-        let bounds = self.foci.iter().map(|focus| focus.centre + focus.width * mean);
-        let mut low = bounds.clone().fold(f64::INFINITY, f64::min);
-        let mut high = bounds.fold(f64::NEG_INFINITY, f64::max);
-        if low >= high {
-            return low;
-        }
-        let mut position = guess.max(low).min(high);
-        for _ in 0..100 {
-            let miss = self.coordinate(position) - coordinate;
-            let newton = position - miss / self.density(position);
-            if miss.abs() < 1e-7 {
-                return newton;
+    /// Halley's method from the `last` position tried, with bisection whenever it would leave the
+    /// bracket.
+    fn invert(&self, coordinate: f64, last: &mut (f64, [f64; 3])) -> f64 {
+        let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
+        for _ in 0..200 {
+            let (position, [found, slope, bend]) = *last;
+            let miss = found - coordinate;
+            let halley = position - miss / (slope - 0.5 * miss * bend / slope);
+            // The next miss would be about the cube of this one.
+            if miss.abs() < 1e-4 {
+                return halley;
             }
             *(if miss > 0.0 { &mut high } else { &mut low }) = position;
-            position = if low < newton && newton < high { newton } else { low.midpoint(high) };
+            let is_inside = low < halley && halley < high && miss.abs() < 1.0;
+            if !is_inside {
+                // At the root, some term of the sum is at least the mean and some term at most.
+                let mean = (coordinate / self.foci.len() as f64).sinh();
+                let bounds = self.foci.iter().map(|focus| focus.centre + focus.width * mean);
+                low = low.max(bounds.clone().fold(f64::INFINITY, f64::min));
+                high = high.min(bounds.fold(f64::NEG_INFINITY, f64::max));
+            }
+            let next = if is_inside { halley } else { low.midpoint(high) };
+            *last = (next, self.derivatives(next));
+            if !(low < next && next < high) {
+                break;
+            }
         }
-        position
+        last.0
     }
 
-    fn density(&self, position: f64) -> f64 {
-        let distance = |focus: &Focus| focus.width.hypot(position - focus.centre);
-        self.foci.iter().map(|focus| distance(focus).recip()).sum()
+    /// The coordinate and its first two derivatives. A sum of `asinh` is the log of a product, which
+    /// is taken whenever it nears the end of its range.
+    fn derivatives(&self, position: f64) -> [f64; 3] {
+        let (mut sum, mut product, mut slope, mut bend) = (0.0, 1.0_f64, 0.0, 0.0);
+        for &Focus { centre, width } in &self.foci {
+            let t = (position - centre) / width;
+            let root = if t.abs() < 1e150 { (1.0 + t * t).sqrt() } else { t.abs() };
+            if !(1e-100..1e100).contains(&product) {
+                (sum, product) = (sum + product.ln(), 1.0);
+            }
+            product *= if t >= 0.0 { root + t } else { (root - t).recip() };
+            let density = (width * root).recip();
+            (slope, bend) = (slope + density, bend - density * density * t / root);
+        }
+        [sum + product.ln(), slope, bend]
     }
 }

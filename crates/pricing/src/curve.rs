@@ -1,5 +1,7 @@
 //! Piecewise-constant term structures of rate, yield and vol.
 
+use crate::error::{PricingError, spelt};
+
 /// A quantity that is constant, or constant between given times. A number converts to a flat curve.
 ///
 /// ```
@@ -36,6 +38,33 @@ impl Curve {
         Self { knots, beyond }
     }
 
+    /// The curve of forward rates that has these `(time, zero rate)` pairs, continuously compounded.
+    /// The forward rate is flat between two times, and beyond the last.
+    ///
+    /// ```
+    /// let rate = thetagrid_pricing::Curve::from_zero_rates([(1.0, 0.25), (2.0, 0.375)])?;
+    /// assert_eq!((rate.at(0.5), rate.at(1.5), rate.at(9.0)), (0.25, 0.5, 0.5));
+    /// # Ok::<(), thetagrid_pricing::PricingError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the times are not positive and rising.
+    pub fn from_zero_rates(
+        rates: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Self, PricingError> {
+        let mut last = (0.0, 0.0);
+        let forwards = rates.into_iter().map(|(time, rate)| {
+            let (before, earlier_rate) = std::mem::replace(&mut last, (time, rate));
+            if time > before && time.is_finite() {
+                return Ok((time, rate + (rate - earlier_rate) * before / (time - before)));
+            }
+            let (time, rate, remedy) =
+                (spelt(time), spelt(rate), "the times must be after today, and rising");
+            Err(PricingError::invalid("zero_rates", format_args!("{time}:{rate}"), remedy))
+        });
+        Ok(Self::piecewise(forwards.collect::<Result<Vec<_>, _>>()?))
+    }
+
     /// The value that holds at `time`.
     #[inline]
     pub fn at(&self, time: f64) -> f64 {
@@ -67,6 +96,22 @@ impl Curve {
             from = until;
         }
         sum + self.beyond * (time - from)
+    }
+
+    /// The curve whose time runs back from `end`, with a knot at each of `times` before that too.
+    pub(crate) fn reversed(&self, end: f64, times: &[f64]) -> Self {
+        let mut cuts: Vec<f64> = self
+            .changes()
+            .chain(times.iter().copied())
+            .filter(|&time| 0.0 < time && time < end)
+            .collect();
+        cuts.extend([0.0, end]);
+        cuts.sort_by(|a, b| b.total_cmp(a));
+        let knots: Vec<_> = cuts
+            .windows(2)
+            .map(|pair| (end - pair[1], self.at(pair[0].midpoint(pair[1]))))
+            .collect();
+        Self { beyond: knots[knots.len() - 1].1, knots }
     }
 
     /// The curve moved in parallel by `shift`.

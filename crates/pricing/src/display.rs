@@ -50,6 +50,12 @@ impl Display for Contract {
             Payoff::Cash(amount) => format!("cash-or-nothing ({amount}) "),
             Payoff::Asset => "asset-or-nothing ".into(),
             Payoff::Asian(_) => "Asian ".into(),
+            Payoff::OneTouch(amount) | Payoff::NoTouch(amount) => {
+                let kind =
+                    if self.payoff == Payoff::OneTouch(amount) { "one-touch" } else { "no-touch" };
+                write!(f, "{kind} ({amount}), expiry {}", self.expiry)?;
+                return self.barrier.map_or(Ok(()), |barrier| write!(f, ", {barrier}"));
+            }
         };
         write!(
             f,

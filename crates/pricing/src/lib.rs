@@ -49,8 +49,9 @@
 // The layers. Each uses only those above it.
 mod valuation;
 
-mod curve;
 mod error;
+
+mod curve;
 mod limits;
 
 mod contract;
@@ -83,8 +84,8 @@ pub use contract::{
 pub use curve::Curve;
 pub use error::PricingError;
 pub use market::Market;
-pub use model::Heston;
-pub use pricer::Pricer;
+pub use model::{Heston, JumpSizes, Jumps, LocalVol};
+pub use pricer::{Grid, Measurement, Pricer};
 #[doc(hidden)]
 pub use refine::{ErrorTerms, Safety};
 pub use request::Request;

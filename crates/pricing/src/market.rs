@@ -2,10 +2,11 @@
 
 use crate::contract::{Dividend, DividendModel};
 use crate::curve::Curve;
-use crate::model::{Heston, Model};
+use crate::model::{Heston, Jumps, LocalVol, Model};
 
 /// Today's market. Rates, yields and vols are fractions per year, continuously compounded: 0.05
-/// for 5%. The rate and the yield are zero unless set; a price needs a vol or a Heston model.
+/// for 5%. The rate and the yield are zero unless set; a price needs a vol, a local vol or a Heston
+/// model, and any of them may have jumps.
 ///
 /// ```
 /// use thetagrid_pricing::{Dividend, Market};
@@ -23,6 +24,9 @@ pub struct Market {
     pub(crate) rate: Curve,
     pub(crate) dividend_yield: Curve,
     pub(crate) model: Model,
+    pub(crate) jumps: Option<Jumps>,
+    /// Whether the spot is a futures price, whose yield is the rate.
+    pub(crate) is_futures: bool,
     pub(crate) dividends: Vec<Dividend>,
     pub(crate) dividend_model: DividendModel,
 }
@@ -36,9 +40,17 @@ impl Market {
             rate: 0.0.into(),
             dividend_yield: 0.0.into(),
             model: Model::Unknown,
+            jumps: None,
+            is_futures: false,
             dividends: Vec::new(),
             dividend_model: DividendModel::Spot,
         }
+    }
+
+    /// A market in which a future trades at `price`. It has no drift (Black 1976), so it takes no
+    /// yield and no dividends, and rho holds the futures price still.
+    pub fn futures(price: f64) -> Self {
+        Self { is_futures: true, ..Self::new(price) }
     }
 
     /// Sets the spot.
@@ -74,6 +86,18 @@ impl Market {
     #[must_use]
     pub fn with_heston(self, heston: Heston) -> Self {
         Self { model: Model::Heston(heston), ..self }
+    }
+
+    /// Makes the model this local vol.
+    #[must_use]
+    pub fn with_local_vol(self, vol: LocalVol) -> Self {
+        Self { model: Model::LocalVol(vol), ..self }
+    }
+
+    /// Adds jumps to the model.
+    #[must_use]
+    pub fn with_jumps(self, jumps: Jumps) -> Self {
+        Self { jumps: Some(jumps), ..self }
     }
 
     /// Sets the discrete dividends, in any order.
@@ -118,6 +142,39 @@ impl Market {
             Model::Heston(heston) => Some(heston),
             _ => None,
         }
+    }
+
+    /// The local vol, if that is the model.
+    pub fn local_vol(&self) -> Option<&LocalVol> {
+        match &self.model {
+            Model::LocalVol(vol) => Some(vol),
+            _ => None,
+        }
+    }
+
+    /// The jumps, if any were added.
+    pub fn jumps(&self) -> Option<Jumps> {
+        self.jumps
+    }
+
+    /// Whether the spot is a [futures price](Self::futures).
+    pub fn is_futures(&self) -> bool {
+        self.is_futures
+    }
+
+    /// The jumps, if there is any chance of one.
+    pub(crate) fn live_jumps(&self) -> Option<&Jumps> {
+        self.jumps.as_ref().filter(|jumps| jumps.variance() > 0.0)
+    }
+
+    /// What the model has beyond Black-Scholes, as a refusal names it.
+    pub(crate) fn beyond_black_scholes(&self) -> Option<&'static str> {
+        self.model.name().or(self.live_jumps().map(|_| "jumps"))
+    }
+
+    /// What holding the underlying earns: the yield, or for a future the whole rate.
+    pub(crate) fn earned_yield(&self) -> &Curve {
+        if self.is_futures { &self.rate } else { &self.dividend_yield }
     }
 
     /// The discrete dividends.

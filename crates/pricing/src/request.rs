@@ -1,6 +1,6 @@
 //! The question put to the pricer.
 
-use crate::contract::{Contract, Payoff};
+use crate::contract::Contract;
 use crate::market::Market;
 
 /// A contract, its market, and the error allowed in its price.
@@ -38,6 +38,11 @@ impl Request {
         Self { contract: self.contract.clone().with_strike(strike), ..self.clone() }
     }
 
+    /// The same request at another spot.
+    pub(crate) fn at_spot(&self, spot: f64) -> Self {
+        Self { market: self.market.clone().with_spot(spot), ..self.clone() }
+    }
+
     /// The contract.
     pub fn contract(&self) -> &Contract {
         &self.contract
@@ -48,13 +53,16 @@ impl Request {
         &self.market
     }
 
-    /// The absolute error allowed in the price. Unless set, it is 1e-6 of the spot, 1e-6 of the
-    /// amount for a cash payoff, and 1e-5 of the spot under Heston.
+    /// The absolute error allowed in the price. Unless set, it is 1e-6 of the spot, or of the amount
+    /// if the payoff is cash. Under Heston it is 1e-5.
     pub fn tolerance(&self) -> f64 {
-        self.tolerance.unwrap_or(match self.contract.payoff {
-            Payoff::Cash(amount) if amount > 0.0 => amount / 1e6,
-            _ if self.market.heston().is_some() => self.market.spot / 1e5,
-            _ => self.market.spot / 1e6,
+        self.tolerance_at(self.market.spot)
+    }
+
+    pub(crate) fn tolerance_at(&self, spot: f64) -> f64 {
+        self.tolerance.unwrap_or_else(|| {
+            let size = self.contract.payoff.cash().filter(|&amount| amount > 0.0).unwrap_or(spot);
+            size / if self.market.heston().is_some() { 1e5 } else { 1e6 }
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Holds a request to the [limits](crate::limits).
 
-use crate::contract::{Barrier, Exercise, Observation, Payoff, SAME_TIME};
+use crate::contract::{Barrier, Contract, Exercise, Knock, Observation, Payoff, SAME_TIME};
 use crate::curve::Curve;
 use crate::error::{PricingError, spelt};
 use crate::limits::{
@@ -41,10 +41,65 @@ fn barrier(barrier: &Barrier) -> Checked {
     observation("monitoring", barrier.monitoring)
 }
 
+/// The terms that only some contracts can honour.
+fn special_terms(contract: &Contract) -> Checked {
+    let refuse = |feature, with, remedy| Err(PricingError::unsupported(feature, with, remedy));
+    let (from, (count, average)) = (contract.exercise_from, contract.past_fixings);
+    let in_life = from.is_finite() && from <= contract.expiry * (1.0 + SAME_TIME);
+    require(in_life, "exercise_from", from, "it must be a time no later than the expiry")?;
+    if from > 0.0 && contract.exercise != Exercise::American {
+        return refuse(
+            "exercise_from",
+            "European or Bermudan exercise",
+            "set exercise to american",
+        );
+    }
+    if count > 0 {
+        positive_amount("past_average", average)?;
+        if !matches!(contract.payoff, Payoff::Asian(Observation::Dates(_))) {
+            return refuse(
+                "past_fixings",
+                "a payoff without fixings",
+                "set payoff to asian, and give the fixings to come",
+            );
+        }
+    }
+    match contract.barrier {
+        _ if !contract.payoff.is_touch() => Ok(()),
+        None => Err(PricingError::invalid(
+            "lower_barrier",
+            format_args!("missing"),
+            "a touch needs a lower or an upper barrier",
+        )),
+        Some(barrier)
+            if barrier.knock == Knock::In
+                || barrier.rebate != 0.0
+                || contract.exercise != Exercise::European =>
+        {
+            refuse(
+                "a touch",
+                "a knock-in, a rebate or early exercise",
+                "leave them out: the payoff says what is paid, and when",
+            )
+        }
+        Some(_) => Ok(()),
+    }
+}
+
 fn market(market: &Market, expiry: f64) -> Checked {
+    if market.is_futures
+        && (market.dividend_yield.flat() != Some(0.0) || !market.dividends.is_empty())
+    {
+        return Err(PricingError::unsupported(
+            "a futures price",
+            "a yield or dividends",
+            "leave them out: a future has no drift",
+        ));
+    }
     growth("rate", &market.rate, expiry)?;
     growth("yield", &market.dividend_yield, expiry)?;
-    market.model.validate(expiry)?;
+    market.model.validate(market.spot, expiry)?;
+    market.jumps.as_ref().map_or(Ok(()), |jumps| jumps.validate(expiry))?;
     count("dividends", market.dividends.len())?;
     for dividend in &market.dividends {
         let (time, cash, fraction) = (dividend.time, dividend.cash, dividend.fraction);
@@ -84,11 +139,14 @@ pub(crate) fn validate(request: &Request) -> Checked {
         }
     }
     match contract.payoff {
-        Payoff::Cash(cash) => amount("cash", cash)?,
+        Payoff::Cash(cash) | Payoff::OneTouch(cash) | Payoff::NoTouch(cash) => {
+            amount("cash", cash)?
+        }
         Payoff::Asian(fixings) => observation("fixings", fixings)?,
         Payoff::Vanilla | Payoff::Asset => {}
     }
     contract.barrier.as_ref().map_or(Ok(()), barrier)?;
+    special_terms(contract)?;
     let tolerance = request.tolerance();
     require(
         tolerance > 0.0 && tolerance.is_finite(),

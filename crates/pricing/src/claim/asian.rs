@@ -54,7 +54,9 @@ pub(crate) fn restate(
     refinement: usize,
 ) -> Result<(Claim, Average), PricingError> {
     let refuse = |with, remedy| Err(PricingError::unsupported("an Asian payoff", with, remedy));
-    let Some(vol) = market.vol() else { return refuse("a Heston model", "give a vol instead") };
+    if let Some(model) = market.beyond_black_scholes() {
+        return refuse(model, "give a vol alone");
+    }
     if contract.exercise != Exercise::European {
         return refuse("early exercise", "set exercise to european");
     }
@@ -78,12 +80,20 @@ pub(crate) fn restate(
         _ if contract.expiry > 0.0 => forward.at_midpoints(&whole, refinement),
         _ => vec![Share { time: 0.0, lognormal: whole.spot, escrow: 0.0 }],
     };
+    // Past fixings dilute those to come, and are as good as a lower strike.
+    let (past, mean) = (f64::from(contract.past_fixings.0), contract.past_fixings.1);
+    let to_come = if let Observation::Dates(count) = fixings { f64::from(count) } else { 1.0 };
+    let weight = to_come / (past + to_come);
+    shares
+        .iter_mut()
+        .for_each(|it| (it.lognormal, it.escrow) = (weight * it.lognormal, weight * it.escrow));
+    let known = if past > 0.0 { (1.0 - weight) * mean } else { 0.0 };
     let total: f64 = shares.iter().map(|share| share.lognormal).sum();
-    let strike = contract.strike - shares.iter().map(|share| share.escrow).sum::<f64>();
+    let strike = contract.strike - known - shares.iter().map(|share| share.escrow).sum::<f64>();
     let last = shares.pop().map_or((total, 0.0), |share| (share.lognormal, share.time));
     let dividends = shares.iter().map(|share| Dividend::cash(share.time, share.lognormal));
-    let inner =
-        Market::new(strike.max(1e-12 * total)).with_vol(vol.clone()).with_dividends(dividends);
+    let inner = Market { model: market.model.clone(), ..Market::new(strike.max(1e-12 * total)) }
+        .with_dividends(dividends);
     let mut claim = Claim::new(&Contract::call(last.0, last.1), &inner)?;
     claim.merge_intervals();
     let average = Average {

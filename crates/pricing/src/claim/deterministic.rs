@@ -89,7 +89,7 @@ fn value(claim: &Claim, spot: f64) -> f64 {
                 return path.best;
             }
         }
-        if claim.american || date.bermudan || index + 1 == claim.intervals.len() {
+        if claim.is_american_at(date.time) || date.bermudan || index + 1 == claim.intervals.len() {
             path.offer(claim.exercise_value_after(interval), 0.0, interval);
         }
     }
@@ -105,7 +105,9 @@ impl Path<'_> {
     /// Considers exercise for `payoff`, `wait` years from now.
     fn offer(&mut self, payoff: Affine, wait: f64, interval: &Interval) {
         let spot = self.spot * (interval.carry() * wait).exp();
-        if self.alive && (!self.claim.is_digital() || self.claim.position(spot) < 0.0) {
+        if self.alive
+            && (!self.claim.is_digital() || self.claim.position(spot) < self.claim.paid_below)
+        {
             let discount = self.discount * (-interval.rate * wait).exp();
             self.best = self.best.max(discount * self.claim.worth(payoff, spot));
         }
@@ -125,7 +127,7 @@ impl Path<'_> {
     /// exponentials, so its best is at an end or at the one turning point.
     fn drift(&mut self, interval: &Interval, time: f64, length: f64) {
         let (claim, rate, dividend_yield) = (self.claim, interval.rate, interval.dividend_yield);
-        if claim.american {
+        if claim.is_american_at(interval.start) {
             let turning =
                 (rate * claim.strike / (dividend_yield * self.spot)).ln() / (rate - dividend_yield);
             for wait in

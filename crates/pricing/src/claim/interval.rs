@@ -20,19 +20,21 @@ pub(crate) struct Interval {
 
 impl Interval {
     /// The intervals from today to expiry, of which there is always at least one.
-    pub(crate) fn all(contract: &Contract, market: &Market) -> Vec<Self> {
-        let changes = market.rate.changes().chain(market.dividend_yield.changes());
-        let dividends = (&market.dividends[..], market.dividend_model);
+    pub(crate) fn all(contract: &Contract, option_type: OptionType, market: &Market) -> Vec<Self> {
+        let changes = |visit: &mut dyn FnMut(f64)| {
+            market.rate.changes().chain(market.dividend_yield.changes()).for_each(&mut *visit);
+            market.model.changes(visit);
+        };
         let (dates, expiry) =
-            contract::dates(contract, dividends, changes.chain(market.model.changes()));
+            contract::dates(contract, (&market.dividends, market.dividend_model), changes);
         let mut intervals: Vec<Self> = Vec::with_capacity(dates.len() + 1);
         for &date in dates.iter().chain([&expiry]) {
             let start = intervals.last().map_or(0.0, |last| last.date.time);
             let middle = 0.5 * (start + date.time);
-            let (rate, dividend_yield) = (market.rate.at(middle), market.dividend_yield.at(middle));
-            let (vol, length) = (market.model.mean_vol(start, date.time), date.time - start);
-            let coefficients =
-                Coefficients::new(contract.option_type, [rate, dividend_yield], vol, length);
+            let (rate, dividend_yield) = (market.rate.at(middle), market.earned_yield().at(middle));
+            let (vol, length) =
+                (market.model.mean_vol(market.spot, [start, date.time]), date.time - start);
+            let coefficients = Coefficients::new(option_type, [rate, dividend_yield], vol, length);
             intervals.push(Self {
                 start,
                 date,

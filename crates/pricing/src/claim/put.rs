@@ -12,7 +12,7 @@
 use super::affine::Affine;
 use super::coefficients::Coefficients;
 use super::interval::{Interval, Today};
-use crate::contract::{Contract, Date, Exercise, Knock, Observation, OptionType, Payoff};
+use crate::contract::{Contract, Date, Exercise, Knock, OptionType, Payoff, SAME_TIME};
 use crate::error::PricingError;
 use crate::market::Market;
 
@@ -40,9 +40,12 @@ pub(crate) struct Claim {
     pub(crate) strike: f64,
     /// Today's spot, less the escrow account.
     pub(crate) spot: f64,
-    /// What exercise pays where `y < 0`.
+    /// What exercise pays where `y` is below `paid_below`: zero, or for a no-touch infinity.
     pub(crate) payoff: Affine,
+    pub(crate) paid_below: f64,
+    /// Whether the holder may exercise at any time from `exercise_from` on.
     pub(crate) american: bool,
+    pub(crate) exercise_from: f64,
     pub(crate) exercisable_today: bool,
     pub(crate) barriers: Option<Barriers>,
     pub(crate) intervals: Vec<Interval>,
@@ -57,21 +60,30 @@ impl Claim {
     /// The claim of a valid request whose payoff is not Asian.
     #[inline(always)]
     pub(crate) fn new(contract: &Contract, market: &Market) -> Result<Self, PricingError> {
-        let intervals = Interval::all(contract, market);
+        // A touch has no type and no strike, so any will do.
+        let is_touch = contract.payoff.is_touch();
+        let (option_type, strike) = if is_touch {
+            (OptionType::Put, market.spot)
+        } else {
+            (contract.option_type, contract.strike)
+        };
+        let intervals = Interval::all(contract, option_type, market);
         let escrow = intervals[0].escrow_at(0.0);
         if escrow >= market.spot {
             let remedy = "escrowed dividends must be worth less than the spot; use the spot model";
             return Err(PricingError::invalid("dividends", format_args!("worth {escrow}"), remedy));
         }
         let mut claim = Self {
-            option_type: contract.option_type,
-            strike: contract.strike,
+            option_type,
+            strike,
             spot: market.spot - escrow,
             payoff: Affine::ZERO,
+            paid_below: if let Payoff::NoTouch(_) = contract.payoff { f64::INFINITY } else { 0.0 },
             american: contract.exercise == Exercise::American,
+            exercise_from: contract.exercise_from,
             exercisable_today: match &contract.exercise {
                 Exercise::European => false,
-                Exercise::American => true,
+                Exercise::American => contract.exercise_from <= 0.0,
                 Exercise::Bermudan(times) => times.contains(&0.0),
             },
             barriers: None,
@@ -86,19 +98,25 @@ impl Claim {
         };
         let sign = contract.option_type.sign();
         claim.payoff = match contract.payoff {
-            Payoff::Cash(amount) => claim.portfolio(amount, 0.0),
+            Payoff::Cash(amount) | Payoff::NoTouch(amount) => claim.portfolio(amount, 0.0),
+            Payoff::OneTouch(_) => Affine::ZERO,
             Payoff::Asset => claim.portfolio(0.0, 1.0),
             _ => claim.portfolio(-sign * contract.strike, sign),
         };
         if let Some(barrier) = contract.barrier {
-            let continuous = barrier.monitoring == Observation::Continuous;
+            let continuous = barrier.is_continuous();
+            let rebate = if let Payoff::OneTouch(amount) = contract.payoff {
+                amount
+            } else {
+                barrier.rebate
+            };
             let knocked = continuous && barrier.is_reached(market.spot);
             let [low, high] =
                 [barrier.lower.unwrap_or(0.0), barrier.upper.unwrap_or(f64::INFINITY)]
                     .map(|level| claim.position(level));
             claim.barriers = (!knocked || barrier.knock == Knock::Out).then_some(Barriers {
                 levels: [low.min(high), low.max(high)],
-                rebates: [claim.portfolio(barrier.rebate, 0.0); 2],
+                rebates: [claim.portfolio(rebate, 0.0); 2],
                 knock: barrier.knock,
                 continuous,
                 void_below: f64::NEG_INFINITY,
@@ -178,12 +196,18 @@ impl Claim {
 
     /// The same, if the holder may exercise at any time.
     pub(crate) fn obstacle(&self, interval: &Interval, time: f64) -> Option<Affine> {
-        (self.american && !self.knocks_in()).then(|| self.exercise_value(interval, time))
+        (self.is_american_at(interval.start) && !self.knocks_in())
+            .then(|| self.exercise_value(interval, time))
     }
 
     /// What exercise pays just after the date that ends `interval`.
     pub(crate) fn exercise_value_after(&self, interval: &Interval) -> Affine {
         self.payoff + self.escrow_payoff(interval.escrow - interval.date.released)
+    }
+
+    /// Whether the holder may exercise at `time` and at any time after.
+    pub(crate) fn is_american_at(&self, time: f64) -> bool {
+        self.american && self.exercise_from <= time + SAME_TIME * self.expiry()
     }
 
     /// Whether the payoff jumps at the strike.
@@ -209,7 +233,9 @@ impl Claim {
     /// must earn something.
     pub(crate) fn may_exercise_in(&self, interval: &Interval, lowest: f64) -> bool {
         let gain = interval.coefficients.exercise_gain(self.payoff);
-        self.american && !self.knocks_in() && (gain.at_exp(1.0) > 0.0 || gain.at(lowest) > 0.0)
+        self.is_american_at(interval.start)
+            && !self.knocks_in()
+            && (gain.at_exp(1.0) > 0.0 || gain.at(lowest) > 0.0)
     }
 
     /// Whether the exercise region may have a lower boundary too, as it can with a barrier, or with
@@ -232,9 +258,18 @@ impl Claim {
     }
 
     /// The value on a knock-out's barrier: its rebate, or what exercise just before it pays.
-    pub(crate) fn value_on_barrier(&self, barriers: &Barriers, side: usize) -> f64 {
+    pub(crate) fn value_on_barrier(
+        &self,
+        barriers: &Barriers,
+        interval: &Interval,
+        side: usize,
+    ) -> f64 {
         let level = barriers.levels[side];
-        let exercised = if self.american && level <= 0.0 { self.payoff.at(level) } else { 0.0 };
+        let exercised = if self.is_american_at(interval.start) && level <= 0.0 {
+            self.payoff.at(level)
+        } else {
+            0.0
+        };
         barriers.rebates[side].at(level).max(exercised)
     }
 

@@ -18,7 +18,9 @@ impl Claim {
     /// Whether the holder decides at the date that ends interval `index`.
     pub(crate) fn decides_at(&self, index: usize) -> bool {
         let date = &self.intervals[index].date;
-        date.bermudan || index + 1 == self.intervals.len() || self.american && date.pays_dividend()
+        date.bermudan
+            || index + 1 == self.intervals.len()
+            || self.is_american_at(date.time) && date.pays_dividend()
     }
 
     /// The region between two `y`, which are NaN if it is empty.

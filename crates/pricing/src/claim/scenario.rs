@@ -1,6 +1,7 @@
 //! A request as a claim, in its own market or in a bumped one, and the way back to its price.
 
 use super::asian::{self, Average};
+use super::coefficients::SMALL_DEVIATION;
 use super::derivatives::Derivatives;
 use super::perpetual::Perpetual;
 use super::put::{ABOVE, BELOW, Claim};
@@ -26,6 +27,8 @@ pub(crate) struct Scenario {
     pub(crate) bump: Option<Bump>,
     pub(crate) perpetual: Option<Perpetual>,
     is_lognormal: bool,
+    /// Whether a convex payoff has a convex price, which jumps on top of a local vol can undo.
+    keeps_convexity: bool,
     average: Option<Box<Average>>,
 }
 
@@ -72,7 +75,7 @@ impl Scenario {
         refinement: usize,
     ) -> Result<Self, PricingError> {
         if market.model == Model::Unknown {
-            let remedy = "give a vol or a Heston model";
+            let remedy = "give a vol, a local vol or a Heston model";
             return Err(PricingError::invalid("vol", format_args!("missing"), remedy));
         }
         if let Payoff::Asian(observation) = contract.payoff {
@@ -82,10 +85,12 @@ impl Scenario {
                 bump,
                 perpetual: None,
                 is_lognormal: true,
+                keeps_convexity: true,
                 average: Some(Box::new(average)),
             });
         }
-        let (mut claim, is_lognormal) = (Claim::new(contract, market)?, market.vol().is_some());
+        let (mut claim, is_lognormal) =
+            (Claim::new(contract, market)?, market.beyond_black_scholes().is_none());
         touch::end_at_strike(&mut claim, is_lognormal)?;
         if claim.intervals[0].escrow > 0.0
             && (claim.barriers.is_some() || claim.is_digital() && claim.has_early_exercise())
@@ -96,13 +101,21 @@ impl Scenario {
         }
         if is_lognormal {
             claim.merge_intervals();
+        } else if let Some(jumps) = market.live_jumps() {
+            claim.deviation = claim.deviation.hypot((jumps.variance() * contract.expiry).sqrt());
         }
+        let keeps_convexity = market.model.scales() || market.jumps.is_none();
         let perpetual = if is_lognormal { Perpetual::of(&claim) } else { None };
-        Ok(Self { claim, bump, perpetual, is_lognormal, average: None })
+        Ok(Self { claim, bump, perpetual, is_lognormal, keeps_convexity, average: None })
     }
 
     pub(crate) fn point(&self, spot: f64) -> Point {
         Point { spot, y: self.claim.position(spot) }
+    }
+
+    /// The point of a market's spot, which counts the escrow account.
+    pub(crate) fn point_at(&self, spot: f64) -> Point {
+        self.point(spot - self.claim.intervals[0].escrow_at(0.0))
     }
 
     /// Whether the price depends on the strike only through the spot over it, and a factor.
@@ -146,7 +159,10 @@ impl Scenario {
 
     /// Gives extrapolated greeks the signs that they must have. A NaN stays, to be reported.
     pub(crate) fn confine_greeks(&self, quantities: &mut Quantities) {
-        if quantities[Quantity::Gamma] < 0.0 && bounds::is_convex(&self.claim) {
+        if quantities[Quantity::Gamma] < 0.0
+            && self.keeps_convexity
+            && bounds::is_convex(&self.claim)
+        {
             quantities[Quantity::Gamma] = 0.0;
         }
         // With nothing changing, an American option can only lose by the passing of time.
@@ -179,14 +195,11 @@ impl Scenario {
 
     /// The error in the price of that limit.
     pub(crate) fn zero_vol_error(&self) -> f64 {
-        // Other models' tails are heavier, and may reach a kink from any distance.
-        let in_tails = if self.is_lognormal {
-            0.0
-        } else {
-            self.claim.deviation * self.claim.size * self.unit(self.claim.spot)
-        };
-        in_tails
-            + deterministic::error(&self.claim)
-                * self.average.as_ref().map_or(1.0, |average| average.discount)
+        let (claim, discount) = (&self.claim, self.average.as_ref().map_or(1.0, |it| it.discount));
+        // Under any other model the deviation says little of the tails, unless it is all but zero.
+        let in_tails = if claim.deviation < SMALL_DEVIATION { claim.deviation } else { 1.0 };
+        let in_tails =
+            if self.is_lognormal { 0.0 } else { in_tails * claim.size * self.unit(claim.spot) };
+        in_tails + discount * deterministic::error(claim)
     }
 }

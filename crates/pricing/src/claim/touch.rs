@@ -14,6 +14,9 @@ pub(crate) fn end_at_strike(claim: &mut Claim, is_lognormal: bool) -> Result<(),
         return Ok(());
     }
     let refuse = |with, remedy| Err(PricingError::unsupported("an American digital", with, remedy));
+    if claim.exercise_from > 0.0 {
+        return refuse("exercise_from", "use Bermudan exercise with many dates");
+    }
     let mut barriers = claim.barriers.unwrap_or(Barriers {
         levels: [f64::NEG_INFINITY, f64::INFINITY],
         rebates: Default::default(),

@@ -115,6 +115,10 @@ impl Barrier {
         self.monitoring
     }
 
+    pub(crate) fn is_continuous(&self) -> bool {
+        self.monitoring == Observation::Continuous
+    }
+
     /// Whether `spot` is on or beyond a barrier.
     pub(crate) fn is_reached(&self, spot: f64) -> bool {
         self.lower.is_some_and(|level| spot <= level)

@@ -40,13 +40,13 @@ impl Date {
     }
 }
 
-/// The dates after today in order, and then expiry. `changes` are the times at which a coefficient
+/// The dates after today in order, and then expiry. `changes` visits the times at which a coefficient
 /// of the market jumps.
 #[inline(always)]
 pub(crate) fn dates(
     contract: &Contract,
     (dividends, model): (&[Dividend], DividendModel),
-    changes: impl Iterator<Item = f64>,
+    changes: impl FnOnce(&mut dyn FnMut(f64)),
 ) -> (Vec<Date>, Date) {
     let (expiry, mut dates) = (contract.expiry, Vec::new());
     for dividend in dividends {
@@ -66,7 +66,8 @@ pub(crate) fn dates(
             times.chain([expiry]).map(|time| Date { monitored: true, ..Date::quiet(time) }),
         );
     }
-    changes.for_each(|time| dates.push(Date::quiet(time)));
+    changes(&mut |time| dates.push(Date::quiet(time)));
+    dates.extend((contract.exercise_from > 0.0).then(|| Date::quiet(contract.exercise_from)));
     let mut last = Date::quiet(expiry);
     if dates.is_empty() {
         return (dates, last);

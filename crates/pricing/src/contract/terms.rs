@@ -62,6 +62,24 @@ pub enum Payoff {
     Asset,
     /// The distance between the arithmetic average of the spot and the strike.
     Asian(Observation),
+    /// This amount of cash, when a barrier is reached. See [`Contract::one_touch`].
+    OneTouch(f64),
+    /// This amount of cash at expiry, if no barrier was reached. See [`Contract::no_touch`].
+    NoTouch(f64),
+}
+
+impl Payoff {
+    /// The amount, if it pays a fixed one.
+    pub(crate) fn cash(self) -> Option<f64> {
+        match self {
+            Self::Cash(amount) | Self::OneTouch(amount) | Self::NoTouch(amount) => Some(amount),
+            Self::Vanilla | Self::Asset | Self::Asian(_) => None,
+        }
+    }
+
+    pub(crate) fn is_touch(self) -> bool {
+        matches!(self, Self::OneTouch(_) | Self::NoTouch(_))
+    }
 }
 
 /// An option: European and vanilla unless set otherwise. Its terms are checked when it is priced.
@@ -83,14 +101,25 @@ pub struct Contract {
     pub(crate) exercise: Exercise,
     pub(crate) payoff: Payoff,
     pub(crate) barrier: Option<Barrier>,
+    pub(crate) exercise_from: f64,
+    pub(crate) past_fixings: (u32, f64),
 }
 
 impl Contract {
     /// A call or a put that expires `expiry` years from today.
     #[inline]
     pub fn new(option_type: OptionType, strike: f64, expiry: f64) -> Self {
-        let (exercise, payoff) = Default::default();
-        Self { option_type, strike, expiry, exercise, payoff, barrier: None }
+        let (exercise, payoff, exercise_from, past_fixings) = Default::default();
+        Self {
+            option_type,
+            strike,
+            expiry,
+            exercise,
+            payoff,
+            barrier: None,
+            exercise_from,
+            past_fixings,
+        }
     }
 
     /// A call that expires `expiry` years from today.
@@ -101,6 +130,38 @@ impl Contract {
     /// A put that expires `expiry` years from today.
     pub fn put(strike: f64, expiry: f64) -> Self {
         Self::new(OptionType::Put, strike, expiry)
+    }
+
+    /// Pays `cash` when `barrier` is reached. Its type and its strike mean nothing.
+    pub fn one_touch(cash: f64, barrier: Barrier, expiry: f64) -> Self {
+        Self::put(1.0, expiry).with_payoff(Payoff::OneTouch(cash)).with_barrier(barrier)
+    }
+
+    /// Pays `cash` at expiry if `barrier` was never reached. Its type and its strike mean nothing.
+    pub fn no_touch(cash: f64, barrier: Barrier, expiry: f64) -> Self {
+        Self::put(1.0, expiry).with_payoff(Payoff::NoTouch(cash)).with_barrier(barrier)
+    }
+
+    /// Sets the years from today to expiry.
+    #[inline]
+    #[must_use]
+    pub fn with_expiry(self, expiry: f64) -> Self {
+        Self { expiry, ..self }
+    }
+
+    /// Forbids an American to be exercised before `time`, in years from today.
+    #[inline]
+    #[must_use]
+    pub fn with_exercise_from(self, time: f64) -> Self {
+        Self { exercise_from: time, ..self }
+    }
+
+    /// Makes an Asian one that has begun: its average runs over `count` past fixings, whose mean was
+    /// `average`, and the fixings to come.
+    #[inline]
+    #[must_use]
+    pub fn with_past_fixings(self, count: u32, average: f64) -> Self {
+        Self { past_fixings: (count, average), ..self }
     }
 
     /// Sets the strike.
@@ -149,6 +210,16 @@ impl Contract {
     /// When the holder may exercise.
     pub fn exercise(&self) -> &Exercise {
         &self.exercise
+    }
+
+    /// The time before which an American may not be exercised: zero unless set.
+    pub fn exercise_from(&self) -> f64 {
+        self.exercise_from
+    }
+
+    /// The number of an Asian's past fixings and their mean, if it has begun.
+    pub fn past_fixings(&self) -> Option<(u32, f64)> {
+        (self.past_fixings.0 > 0).then_some(self.past_fixings)
     }
 
     /// What exercise pays.

@@ -2,7 +2,7 @@
 
 use thetagrid_solvers::Options;
 
-use crate::claim::{Point, Scenario};
+use crate::claim::{Claim, Point, Scenario};
 use crate::error::PricingError;
 use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities};
@@ -92,7 +92,17 @@ pub(crate) struct Specification {
     /// The error in `u` that cutting off the domain may cause.
     pub(crate) allowance: f64,
     pub(crate) for_greeks: bool,
+    /// Whether the value is wanted at later times too.
+    pub(crate) for_all_times: bool,
     pub(crate) local: Option<LocalRefinement>,
+}
+
+impl Specification {
+    /// For the exercise boundary over a whole life.
+    pub(super) fn for_boundary(claim: &Claim) -> Self {
+        let (spots, allowance) = ([claim.deepest_boundary(), 0.0], 1e-10 * claim.size);
+        Self { spots, allowance, for_greeks: true, for_all_times: false, local: None }
+    }
 }
 
 /// Extra stages near today, each shorter and so narrower and finer than the last.
@@ -150,6 +160,8 @@ pub(crate) enum Family {
     Vanilla,
     /// Kinks fall between nodes, or the mesh changes.
     General,
+    /// A stretched mesh, of second order, along which the coefficients vary.
+    Variable,
     /// Two dimensions, whose errors can cancel. Its grids are the same with greeks as without.
     Plane,
 }

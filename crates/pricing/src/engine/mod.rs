@@ -5,15 +5,17 @@
 //! |---|---|---|---|
 //! | [`Constant`] | Black-Scholes | Uniform meshes that move, one for each stage | Toeplitz kernel, a contract to a lane |
 //! | [`Midpoint`] | A continuous average | [`Constant`]'s, with more fixings at each level | The same |
-//! | [`Plane`] | Heston | [Stretched](stretched), in the spot and the variance | ADI, a line to a lane |
+//! | [`Variable`] | Local vol, jumps | One [stretched] mesh | Bands for each node, a contract to a lane |
+//! | [`Plane`] | Heston, Bates | The same for each variance | ADI, a line to a lane |
 //!
 //! With a named solver, each sends the same steps through the CSR matrix.
 
 mod constant;
 mod interface;
 mod midpoint;
-pub(crate) mod plane;
+mod plane;
 mod stretched;
+mod variable;
 
 pub(crate) use constant::{Batch, Constant, exercise_regions};
 #[cfg(test)]
@@ -21,3 +23,4 @@ pub(crate) use interface::Alignment;
 pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
 pub(crate) use midpoint::Midpoint;
 pub(crate) use plane::Plane;
+pub(crate) use variable::{BandedKernel, Variable};

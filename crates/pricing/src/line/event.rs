@@ -48,7 +48,7 @@ pub(crate) fn value_before<'a, M: Regrid>(
     };
     match claim.barriers.filter(|barriers| barriers.knock == Knock::In) {
         None if at_expiry => {
-            value.reset([paid(claim.payoff), paid(Affine::ZERO)], jump.origin(0.0))
+            value.reset([paid(claim.payoff), paid(Affine::ZERO)], jump.origin(claim.paid_below))
         }
         None => alive(&mut value, EVERYWHERE, OWN),
         Some(barriers) if at_expiry => value.set(EVERYWHERE, paid(barriers.rebates[BELOW])),
@@ -80,7 +80,7 @@ pub(crate) fn value_before<'a, M: Regrid>(
     }
     // A dividend only adds to a put that may be exercised after it.
     let gains_by_dividend = claim.orientation() > 0.0 && claim.barriers.is_none();
-    if claim.american
+    if claim.is_american_at(date.time)
         && !claim.knocks_in()
         && (date.pays_dividend() && !gains_by_dividend || date.monitored)
     {

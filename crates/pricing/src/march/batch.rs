@@ -1,8 +1,8 @@
 //! Gathers marches of the same shape into SIMD batches.
 //!
 //! Each contract is priced by an `async` function, so that it reads as plain loops over levels and
-//! stages, and yet can wait until others need a march of the same shape. No runtime is involved: the
-//! [`Batcher`] resumes them in turn, on one thread.
+//! stages, and yet can wait until others need a march of the same shape. No runtime is involved:
+//! [`run`] resumes them in turn, on one thread.
 //!
 //! A batch is marched as soon as it is full, and a new task is let in only when none is, so that the
 //! tasks in hand stay few enough for the cache. When no task is left to let in, the smallest mesh
@@ -34,6 +34,10 @@ pub(crate) struct Batcher<K: Kernel> {
     /// The lane of the task that is running.
     lane: Cell<usize>,
     problems: RefCell<Vec<K::Problem>>,
+    kernel: RefCell<K>,
+    /// The tasks that wait for each shape, and the shapes for which a full batch does.
+    waiting: RefCell<BTreeMap<K::Shape, Vec<usize>>>,
+    full: RefCell<Vec<K::Shape>>,
 }
 
 impl<K: Kernel> Batcher<K> {
@@ -62,83 +66,99 @@ impl<K: Kernel> Batcher<K> {
         })
     }
 
-    /// Runs every task to its end, in no particular order.
-    pub(crate) fn run<F: Future<Output = ()>>(&self, mut new_tasks: impl Iterator<Item = F>) {
-        let (mut kernel, mut next) = (K::default(), Vec::new());
-        let mut tasks = Tasks::<K, F> {
-            places: Vec::new(),
-            vacant: Vec::new(),
-            waiting: BTreeMap::new(),
-            full: Vec::new(),
-        };
-        loop {
-            next.clear();
-            if let Some(shape) = tasks.full.pop() {
-                let queue = tasks.waiting.entry(shape).or_default();
-                next.extend(queue.drain(queue.len() - Lanes::COUNT..));
-            } else if let Some(task) = new_tasks.next() {
-                let place = tasks.admit(task);
-                tasks.resume(place, self, 0);
-            } else if !tasks.take_smallest(&mut next) {
-                return;
-            }
-            // The longest marches are last, and share a batch.
-            for batch in next.rchunks(Lanes::COUNT) {
-                (0..).zip(batch).for_each(|(lane, &place)| tasks.resume(place, self, lane));
-                kernel.march(&mut self.problems.borrow_mut()[..batch.len()]);
-                (0..).zip(batch).for_each(|(lane, &place)| tasks.resume(place, self, lane));
-            }
-        }
-    }
-}
-
-/// The tasks in hand.
-struct Tasks<K: Kernel, F> {
-    /// A finished task's storage serves the next.
-    places: Vec<Pin<Box<F>>>,
-    vacant: Vec<usize>,
-    /// The tasks that wait for each shape, and the shapes for which a full batch does.
-    waiting: BTreeMap<K::Shape, Vec<usize>>,
-    full: Vec<K::Shape>,
-}
-
-impl<K: Kernel, F: Future<Output = ()>> Tasks<K, F> {
-    #[inline(always)]
-    fn admit(&mut self, task: F) -> usize {
-        match self.vacant.pop() {
-            Some(place) => {
-                self.places[place].set(task);
-                place
-            }
-            None => {
-                self.places.push(Box::pin(task));
-                self.places.len() - 1
-            }
-        }
-    }
-
-    /// Runs a task until it ends or waits.
-    fn resume(&mut self, place: usize, batcher: &Batcher<K>, lane: usize) {
-        batcher.lane.set(lane);
-        if self.places[place].as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
-            self.vacant.push(place);
-        } else if let Some(shape) = batcher.wanted.take() {
-            let queue = self.waiting.entry(shape).or_default();
+    /// Queues the task in `place`, if it has just asked to join a batch.
+    #[inline]
+    fn queue(&self, place: usize) {
+        if let Some(shape) = self.wanted.take() {
+            let mut waiting = self.waiting.borrow_mut();
+            let queue = waiting.entry(shape).or_default();
             queue.push(place);
             if queue.len().is_multiple_of(Lanes::COUNT) {
-                self.full.push(shape);
+                self.full.borrow_mut().push(shape);
             }
         }
     }
 
-    /// Takes every task that waits for the smallest mesh, whatever its number of steps.
-    fn take_smallest(&mut self, places: &mut Vec<usize>) -> bool {
-        let Some(&smallest) = self.waiting.keys().next() else { return false };
-        while let Some(entry) =
-            self.waiting.first_entry().filter(|entry| K::can_join(entry.key(), &smallest))
+    /// Marches a full batch, or if `is_last_call` every task that waits for the smallest mesh. Says
+    /// whether there was any.
+    #[inline]
+    fn serve(&self, is_last_call: bool, mut resume: impl FnMut(usize)) -> bool {
+        let places = match self.full.borrow_mut().pop() {
+            Some(shape) => self
+                .waiting
+                .borrow_mut()
+                .get_mut(&shape)
+                .map(|it| it.split_off(it.len() - Lanes::COUNT)),
+            None if is_last_call => self.take_smallest(),
+            None => None,
+        };
+        // The longest marches are last, and share a batch.
+        for batch in places.iter().flat_map(|places| places.rchunks(Lanes::COUNT)) {
+            for is_stated in [false, true] {
+                if is_stated {
+                    self.kernel.borrow_mut().march(&mut self.problems.borrow_mut()[..batch.len()]);
+                }
+                for (lane, &place) in batch.iter().enumerate() {
+                    self.lane.set(lane);
+                    resume(place);
+                }
+            }
+        }
+        places.is_some()
+    }
+
+    fn take_smallest(&self) -> Option<Vec<usize>> {
+        let mut waiting = self.waiting.borrow_mut();
+        let (smallest, mut places) = waiting.pop_first()?;
+        while let Some(entry) = waiting.first_entry().filter(|it| K::can_join(it.key(), &smallest))
         {
             places.extend(entry.remove());
         }
-        true
+        Some(places)
     }
+}
+
+/// Runs every task to its end, in no particular order. Each may wait on either batcher.
+pub(crate) fn run<F: Future<Output = ()>>(
+    batchers: (&Batcher<impl Kernel>, &Batcher<impl Kernel>),
+    mut new_tasks: impl Iterator<Item = F>,
+) {
+    // A finished task's storage serves the next.
+    let (mut tasks, mut vacant) = (Vec::<Pin<Box<F>>>::new(), Vec::new());
+    let mut is_last_call = false;
+    loop {
+        let mut resume = |place: usize| resume(&mut tasks[place], place, batchers, &mut vacant);
+        if batchers.0.serve(is_last_call, &mut resume)
+            || batchers.1.serve(is_last_call, &mut resume)
+        {
+            continue;
+        } else if is_last_call {
+            return;
+        }
+        let Some(task) = new_tasks.next() else {
+            is_last_call = true;
+            continue;
+        };
+        let place = vacant.pop().unwrap_or(tasks.len());
+        match tasks.get_mut(place) {
+            Some(old) => old.set(task),
+            None => tasks.push(Box::pin(task)),
+        }
+        self::resume(&mut tasks[place], place, batchers, &mut vacant);
+    }
+}
+
+/// Runs a task until it ends or waits.
+#[inline(never)]
+fn resume<F: Future<Output = ()>>(
+    task: &mut Pin<Box<F>>,
+    place: usize,
+    batchers: (&Batcher<impl Kernel>, &Batcher<impl Kernel>),
+    vacant: &mut Vec<usize>,
+) {
+    if task.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
+        vacant.push(place);
+    }
+    batchers.0.queue(place);
+    batchers.1.queue(place);
 }

@@ -2,15 +2,23 @@
 //! whichever solver was asked for.
 
 use thetagrid_grid::{CsrMatrix, StepRow, refill_step_matrix, step_matrix};
-use thetagrid_solvers::Error;
+use thetagrid_solvers::{Error, Options};
 
 use super::step_solver::StepSolver;
 use super::stepping::{Problem, Stepper};
+
+/// What an iterative solver may spend on one march before it is given up.
+const MOST_NODE_UPDATES: f64 = 2e9;
 
 /// One step, node by node.
 pub(crate) trait Equations {
     /// The row of an interior node.
     fn row(&self, node: usize) -> StepRow;
+
+    /// What an interior node's right-hand side has besides its row.
+    fn source(&self, _node: usize) -> f64 {
+        0.0
+    }
 
     /// Whether the implicit side differs from the previous step's.
     fn has_new_matrix(&self) -> bool;
@@ -43,6 +51,11 @@ impl MatrixStepper {
         Self { solver, matrix: None, right_side: Vec::new(), bounds: Vec::new() }
     }
 
+    /// For so many of a pricer's steps, on which an iterative solver may be too slow to wait for.
+    pub(crate) fn for_steps(options: Options, steps: usize) -> Self {
+        Self::new(StepSolver::new(options).with_budget(steps, MOST_NODE_UPDATES))
+    }
+
     /// Turns the known level in `values` into the first iterate. Returns the step's right-hand side,
     /// and its lower bounds if it has any.
     pub(crate) fn assemble(
@@ -59,7 +72,7 @@ impl MatrixStepper {
 
         self.right_side.resize(values.len(), 0.0);
         for ((b, v), node) in self.right_side[1..].iter_mut().zip(values.windows(3)).zip(1..) {
-            *b = step.row(node).explicit.apply(v[0], v[1], v[2]);
+            *b = step.row(node).explicit.apply(v[0], v[1], v[2]) + step.source(node);
         }
         let edges = step.edges();
         [self.right_side[0], self.right_side[last]] = edges;

@@ -4,8 +4,13 @@ use thetagrid_grid::Scalar;
 use thetagrid_solvers::batch::Lanes;
 
 pub(crate) trait Pack: Scalar {
+    /// Stands in for zero, so that a decaying tail never reaches the subnormal numbers, on which some
+    /// processors are a hundred times slower.
+    const VANISHING: f64 = 1e-150;
+
     fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
+    fn lane_mut(&mut self, lane: usize) -> &mut f64;
     fn max(self, other: Self) -> Self;
 
     /// `exp(x) - 1` from arithmetic alone, so that it vectorises: the series at `x / 1024`, doubled
@@ -33,8 +38,12 @@ impl Pack for f64 {
         *self
     }
 
+    fn lane_mut(&mut self, _: usize) -> &mut f64 {
+        self
+    }
+
     fn max(self, other: Self) -> Self {
-        f64::max(self, other)
+        if self > other { self } else { other }
     }
 }
 
@@ -47,6 +56,11 @@ impl Pack for Lanes {
     #[inline(always)]
     fn lane(&self, lane: usize) -> f64 {
         self[lane]
+    }
+
+    #[inline(always)]
+    fn lane_mut(&mut self, lane: usize) -> &mut f64 {
+        &mut self[lane % Lanes::COUNT]
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! Heston's model, and what is known of it in closed form, which tells a grid where to reach.
 
+use super::tails::tail_bounds;
 use crate::error::PricingError;
 use crate::limits::MAX_DEVIATION;
 
@@ -135,18 +136,9 @@ impl Heston {
         0.5 * self.xi * self.memory(time).sqrt()
     }
 
-    /// How far the log of the forward can fall, and rise, by `time`, but for a share
-    /// `exp(-rarity)` of the paths. The rise weighs each path by its forward, as a call does.
-    ///
-    /// These are Doob's maximal inequality on the best of several moments. A martingale's first
-    /// moment alone bounds both by `rarity`.
-    pub(crate) fn tail_bounds(self, time: f64, rarity: f64) -> [f64; 2] {
-        let gaussian_best = (2.0 * rarity).sqrt() / self.deviation(time);
-        [(0.0, -1.0), (1.0, 1.0)].map(|(base, side)| {
-            let orders = (0..16).map(|k| gaussian_best * 0.75_f64.powi(k));
-            let bound = |order: f64| (self.log_moment(base + side * order, time) + rarity) / order;
-            orders.map(bound).fold(rarity, f64::min)
-        })
+    /// The [`tail_bounds`] by `time`.
+    pub(super) fn tail_bounds(self, time: f64, rarity: f64) -> [f64; 2] {
+        tail_bounds(|power| self.log_moment(power, time), self.deviation(time), rarity, 16)
     }
 
     /// An upper bound on `ln E[(F_t / F_0)^power]`, for a power outside 0 to 1.

@@ -17,7 +17,7 @@ pub(super) struct Black {
 impl Black {
     pub(super) fn of(request: &Request) -> Self {
         let (contract, market) = (&request.contract, &request.market);
-        let carry = |time| market.rate.integral(time) - market.dividend_yield.integral(time);
+        let carry = |time| market.rate.integral(time) - market.earned_yield().integral(time);
         let due =
             market.dividends.iter().filter(|paid| paid.time > 0.0 && paid.time <= contract.expiry);
         let spot = due.fold(market.spot, |spot, paid| {
@@ -26,7 +26,7 @@ impl Black {
         Self {
             sign: contract.option_type.sign(),
             forward: spot.max(1e-3 * market.spot)
-                * (-market.dividend_yield.integral(contract.expiry)).exp(),
+                * (-market.earned_yield().integral(contract.expiry)).exp(),
             strike: contract.strike * (-market.rate.integral(contract.expiry)).exp(),
             root_expiry: contract.expiry.sqrt(),
         }
@@ -57,7 +57,7 @@ pub(super) fn cap(request: &Request) -> f64 {
     let (contract, market) = (&request.contract, &request.market);
     let (amount, rates) = match contract.option_type {
         OptionType::Put => (contract.strike, &market.rate),
-        OptionType::Call => (market.spot, &market.dividend_yield),
+        OptionType::Call => (market.spot, market.earned_yield()),
     };
     let early = rates.knots.iter().map(|knot| knot.0.clamp(0.0, contract.expiry)).chain([0.0]);
     let times = early.filter(|_| contract.exercise != Exercise::European).chain([contract.expiry]);

@@ -43,8 +43,8 @@ fn check(request: &Request, quote: f64) -> Result<(), PricingError> {
     if request.contract.barrier.is_some() {
         return refuse("a barrier", "several vols may fit such a quote; quote a vanilla option");
     }
-    if request.market.heston().is_some() {
-        return refuse("a Heston model", "leave the Heston parameters out");
+    if let Some(model) = request.market.beyond_black_scholes() {
+        return refuse(model, "leave the model's parameters out");
     }
     validate(request)?;
     if request.contract.expiry == 0.0 {

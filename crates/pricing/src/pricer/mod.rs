@@ -2,22 +2,21 @@
 
 mod black;
 mod implied;
+mod measure;
 mod search;
+mod sweep;
 mod worker;
 
 use rayon::prelude::*;
 use thetagrid_solvers::{Method, Preconditioner};
 
-use self::worker::{Choice, Worker};
-use crate::engine::{Constant, Engine, Plane};
-use crate::error::{Outcome, PricingError};
-use crate::limits::positive_amount;
-use crate::refine::{ErrorTerms, Settings, Shared};
+pub use self::measure::{Grid, Measurement};
+use self::sweep::Sweep;
+use self::worker::Worker;
+use crate::error::PricingError;
+use crate::refine::{ErrorTerms, Settings};
 use crate::request::Request;
 use crate::valuation::{ExerciseRegion, ImpliedVol, Valuation};
-
-/// The fewest strikes that are worth handing to another thread, to read off a shared solve.
-const LEAST_READINGS: usize = 1024;
 
 /// Prices contracts to their tolerance.
 ///
@@ -82,7 +81,7 @@ impl Pricer {
     }
 
     /// Prices `request` at each of `strikes` in place of its own. Where the price scales with the
-    /// strike, one solve serves most of them, so the results match [`price`](Self::price) to the
+    /// strike, and for a European under a local vol, one solve serves most of them, so the results match [`price`](Self::price) to the
     /// tolerance and not to the bit.
     ///
     /// ```
@@ -99,40 +98,53 @@ impl Pricer {
         request: &Request,
         strikes: &[f64],
     ) -> Vec<Result<Valuation, PricingError>> {
-        let mut outcomes = Worker::run_one(self.settings, async |worker| {
-            worker.validate(&request.struck(request.market.spot))?;
-            Ok(match Choice::of(request) {
-                Choice::Constant => {
-                    self.read_shared::<Constant>(&worker.constant, request, strikes).await
-                }
-                Choice::Plane => self.read_shared::<Plane>(&(), request, strikes).await,
-                Choice::Midpoint => Vec::new(),
-            })
-        })
-        .unwrap_or_default();
-        outcomes.resize(strikes.len(), None);
-        let unserved: Vec<f64> =
-            strikes.iter().zip(&outcomes).filter(|row| row.1.is_none()).map(|row| *row.0).collect();
-        let price =
-            async |worker: &Worker, strike: &f64| worker.price(&request.struck(*strike)).await;
-        let mut alone = Worker::run_all(self.settings, &unserved, price).into_iter();
-        outcomes.into_iter().map_while(|outcome| outcome.or_else(|| alone.next())).collect()
+        let expiries = [request.contract.expiry];
+        let sweep = Sweep::of_strikes(request, strikes)
+            .or_else(|| Sweep::forward(request, strikes, &expiries, &self.settings));
+        Sweep::price(sweep, strikes.len(), |row| request.struck(strikes[row]), self.settings)
     }
 
-    /// What one solve gives of each strike, or nothing at all if they cannot share one.
-    async fn read_shared<E: Engine>(
+    /// For each of `expiries` in place of the request's own, the [`sweep`](Self::sweep) of `strikes`.
+    /// Under a local vol, one forward march serves all of a European's, unless it has dividends or
+    /// greeks are wanted.
+    pub fn sweep_expiries(
         &self,
-        batch: &E::Batch,
         request: &Request,
         strikes: &[f64],
-    ) -> Vec<Option<Outcome>> {
-        let is_valid = |strike: &f64| positive_amount("strike", *strike).is_ok();
-        let valid = strikes.iter().copied().filter(is_valid).collect();
-        let Some(shared) = Shared::<E>::solve(batch, request, valid, &self.settings).await else {
-            return Vec::new();
+        expiries: &[f64],
+    ) -> Vec<Vec<Result<Valuation, PricingError>>> {
+        let at = |expiry: f64| Request {
+            contract: request.contract.clone().with_expiry(expiry),
+            ..request.clone()
         };
-        let outcome = |strike: &f64| is_valid(strike).then(|| shared.outcome(*strike))?;
-        strikes.par_iter().with_min_len(LEAST_READINGS).map(outcome).collect()
+        let Some(sweep) = Sweep::forward(request, strikes, expiries, &self.settings) else {
+            return expiries
+                .par_iter()
+                .with_max_len(1)
+                .map(|&expiry| self.sweep(&at(expiry), strikes))
+                .collect();
+        };
+        let row =
+            |row: usize| at(expiries[row / strikes.len()]).struck(strikes[row % strikes.len()]);
+        let mut outcomes =
+            Sweep::price(Some(sweep), expiries.len() * strikes.len(), row, self.settings)
+                .into_iter();
+        expiries.iter().map(|_| outcomes.by_ref().take(strikes.len()).collect()).collect()
+    }
+
+    /// Prices `request` at each of `spots` in place of its own. Under every model one solve serves
+    /// most of them, so the results match [`price`](Self::price) to the tolerance and not to the bit.
+    pub fn sweep_spots(
+        &self,
+        request: &Request,
+        spots: &[f64],
+    ) -> Vec<Result<Valuation, PricingError>> {
+        Sweep::price(
+            Sweep::of_spots(request, spots),
+            spots.len(),
+            |row| request.at_spot(spots[row]),
+            self.settings,
+        )
     }
 
     /// Finds the flat vol at which a vanilla is worth `quote`, as [`implied_vols`](Self::implied_vols)

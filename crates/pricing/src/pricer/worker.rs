@@ -6,10 +6,11 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 use thetagrid_solvers::Preconditioner;
 
-use crate::claim::Scenario;
+use crate::claim::{SMALL_DEVIATION, Scenario};
 use crate::contract::{Exercise, Observation, Payoff};
-use crate::engine::{self, Batch, Constant, Midpoint, Plane};
+use crate::engine::{self, BandedKernel, Batch, Constant, Midpoint, Plane, Variable};
 use crate::error::{Outcome, PricingError};
+use crate::march::{self, Batcher};
 use crate::model::Model;
 use crate::refine::{self, ErrorTerms, Settings};
 use crate::request::Request;
@@ -23,6 +24,7 @@ const BLOCK: usize = 64;
 pub(super) enum Choice {
     Constant,
     Midpoint,
+    Variable,
     Plane,
 }
 
@@ -30,6 +32,8 @@ impl Choice {
     pub(super) fn of(request: &Request) -> Self {
         match (&request.market.model, request.contract.payoff) {
             (Model::Heston(_), _) => Self::Plane,
+            (Model::LocalVol(_), _) => Self::Variable,
+            _ if request.market.live_jumps().is_some() => Self::Variable,
             (_, Payoff::Asian(Observation::Continuous)) => Self::Midpoint,
             (Model::BlackScholes(_) | Model::Unknown, _) => Self::Constant,
         }
@@ -39,17 +43,25 @@ impl Choice {
 pub(super) struct Worker {
     pub(super) settings: Settings,
     pub(super) constant: Batch,
+    pub(super) variable: Batcher<BandedKernel>,
 }
 
 impl Worker {
+    fn new(settings: Settings) -> Self {
+        Self { settings, constant: Batch::default(), variable: Batcher::default() }
+    }
+
+    fn run(&self, tasks: impl Iterator<Item = impl Future<Output = ()>>) {
+        march::run((&self.constant.batcher, &self.variable), tasks);
+    }
+
     /// Runs one task on this thread.
     pub(super) fn run_one<R>(
         settings: Settings,
         task: impl AsyncFnOnce(&Self) -> Result<R, PricingError>,
     ) -> Result<R, PricingError> {
-        let (worker, mut result) =
-            (Self { settings, constant: Batch::default() }, Err(PricingError::Overflow));
-        worker.constant.batcher.run([async { result = task(&worker).await }].into_iter());
+        let (worker, mut result) = (Self::new(settings), Err(PricingError::Overflow));
+        worker.run([async { result = task(&worker).await }].into_iter());
         result
     }
 
@@ -66,19 +78,16 @@ impl Worker {
         let block = (rows.len() / (8 * threads)).clamp(1, BLOCK);
         let queue = Mutex::new(rows.chunks(block).zip(results.chunks_mut(block)));
         (0..threads.min(rows.len())).into_par_iter().with_max_len(1).for_each(|_| {
-            let (worker, task) = (&Self { settings, constant: Batch::default() }, &task);
+            let (worker, task) = (&Self::new(settings), &task);
             let blocks = std::iter::from_fn(|| queue.lock().ok()?.next());
             let rows = blocks.flat_map(|(rows, results)| rows.iter().zip(results));
-            worker
-                .constant
-                .batcher
-                .run(rows.map(|(row, result)| async move { *result = task(worker, row).await }));
+            worker.run(rows.map(|(row, result)| async move { *result = task(worker, row).await }));
         });
         results
     }
 
-    /// Checks the request, and that the settings can be honoured.
-    pub(super) fn validate(&self, request: &Request) -> Result<(), PricingError> {
+    /// Checks that the settings can be honoured.
+    pub(super) fn check_settings(&self) -> Result<(), PricingError> {
         let solver = &self.settings.solver;
         if let Some(kind) = solver.preconditioner().filter(|&it| it != Preconditioner::None)
             && !solver.method().is_krylov()
@@ -86,7 +95,7 @@ impl Worker {
             let remedy = "it needs solver cg, bicgstab or gmres";
             return Err(PricingError::invalid("preconditioner", format_args!("{kind}"), remedy));
         }
-        validate(request)
+        Ok(())
     }
 
     pub(super) fn price(&self, request: &Request) -> impl Future<Output = Outcome> {
@@ -100,13 +109,17 @@ impl Worker {
         settings: &Settings,
         terms: Option<&mut Option<ErrorTerms>>,
     ) -> Outcome {
-        self.validate(request)?;
+        self.check_settings()?;
+        validate(request)?;
         match Choice::of(request) {
             Choice::Constant => {
                 refine::price::<Constant>(&self.constant, request, settings, terms).await
             }
             Choice::Midpoint => {
                 Box::pin(refine::price::<Midpoint>(&self.constant, request, settings, terms)).await
+            }
+            Choice::Variable => {
+                Box::pin(refine::price::<Variable>(&self.variable, request, settings, terms)).await
             }
             Choice::Plane => Box::pin(refine::price::<Plane>(&(), request, settings, terms)).await,
         }
@@ -116,7 +129,8 @@ impl Worker {
         &self,
         request: &Request,
     ) -> Result<Vec<ExerciseRegion>, PricingError> {
-        self.validate(request)?;
+        self.check_settings()?;
+        validate(request)?;
         let refuse =
             |with, remedy| Err(PricingError::unsupported("an exercise boundary", with, remedy));
         if request.contract.exercise == Exercise::European {
@@ -127,7 +141,8 @@ impl Worker {
                 "its boundary depends on the variance too; give a vol",
             );
         }
-        let claim = Scenario::of(request)?.claim;
+        let scenario = Scenario::of(request)?;
+        let (claim, solver) = (&scenario.claim, self.settings.solver);
         if claim.knocks_in() {
             return refuse(
                 "a knock-in",
@@ -141,6 +156,11 @@ impl Worker {
                 "it is exercised when the spot touches the strike",
             );
         }
-        engine::exercise_regions(&self.constant, &claim, self.settings.solver).await
+        match Choice::of(request) {
+            Choice::Variable if claim.deviation >= SMALL_DEVIATION => {
+                Variable::exercise_regions(&self.variable, request, &scenario, solver).await
+            }
+            _ => engine::exercise_regions(&self.constant, claim, solver).await,
+        }
     }
 }

@@ -36,6 +36,7 @@ impl Goal {
             spots,
             allowance: share * scenario.claim.size,
             for_greeks: self.greeks,
+            for_all_times: false,
             local: None,
         }
     }

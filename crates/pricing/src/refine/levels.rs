@@ -173,16 +173,17 @@ impl<E: Engine> Refinement<E> {
     /// The estimate at `spot` from the last `readings`, whose finest has this alignment error in `u`.
     pub(super) fn estimate(
         &self,
+        scenario: &Scenario,
         readings: &[Quantities],
         alignment: f64,
         spot: f64,
         goal: &Goal,
     ) -> Estimate {
-        let (convergence, level, unit) = (&self.convergence, self.level, self.scenario.unit(spot));
+        let (convergence, level, unit) = (&self.convergence, self.level, scenario.unit(spot));
         let (alignment, truncation) = (unit * alignment, unit * self.engine.truncation_error());
         let levels = Readings { convergence, readings, level, alignment, truncation };
-        let mut estimate = levels.estimate(goal, self.scenario.price_range(spot));
-        self.scenario.confine_greeks(&mut estimate.quantities);
+        let mut estimate = levels.estimate(goal, scenario.price_range(spot));
+        scenario.confine_greeks(&mut estimate.quantities);
         estimate
     }
 }

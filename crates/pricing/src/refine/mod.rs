@@ -19,5 +19,5 @@ pub use estimate::ErrorTerms;
 pub(crate) use goal::Goal;
 pub(crate) use levels::Settings;
 pub use safety::Safety;
-pub(crate) use shared::Shared;
+pub(crate) use shared::{Shared, Target};
 pub(crate) use single::price;

@@ -45,6 +45,8 @@ classes! {
     VANILLA_ROUGH:   0.72,  0.07,      0.0,   1.0,  3;
     GENERAL_SMOOTH:  0.7,   0.005,     0.2,   1.0,  4;
     GENERAL_ROUGH:   0.72,  0.07,      0.38,  1.0,  4;
+    VARIABLE_SMOOTH: 0.7,   0.005,     0.2,   1.0,  4;
+    VARIABLE_ROUGH:  0.72,  0.07,      0.38,  1.0,  4;
     PLANE_SMOOTH:    1.0,   0.02,      0.35,  2.0,  3;
     PLANE_ROUGH:     1.5,   0.1,       0.35,  2.0,  3;
 }
@@ -69,6 +71,7 @@ impl Safety {
             Family::Everyday { .. } if levels <= 2 => [&EVERYDAY_ROUGH, &EVERYDAY_SMOOTH],
             Family::Everyday { .. } | Family::Vanilla => [&VANILLA_ROUGH, &VANILLA_SMOOTH],
             Family::General => [&GENERAL_ROUGH, &GENERAL_SMOOTH],
+            Family::Variable => [&VARIABLE_ROUGH, &VARIABLE_SMOOTH],
             Family::Plane => [&PLANE_ROUGH, &PLANE_SMOOTH],
         };
         if convergence.is_smooth { smooth } else { rough }

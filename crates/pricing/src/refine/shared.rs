@@ -1,9 +1,7 @@
-//! Many strikes from one solve.
+//! Many prices from one solve.
 //!
-//! Without barriers or cash dividends a price depends on the strike only through `S / K` and a
-//! factor, so today's solution holds every strike. The grid is refined while that is cheaper than
-//! pricing alone the strikes that it does not yet serve. Those beside the exercise boundary share a
-//! further solve, which is refined locally.
+//! The grid is refined while that is cheaper than pricing alone the targets that it does not yet
+//! serve. Those beside the exercise boundary share a further solve, which is refined locally.
 
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, RangeInclusive};
@@ -12,167 +10,176 @@ use super::estimate::{Estimate, LEVELS};
 use super::goal::Goal;
 use super::levels::{Observer, Refinement, Settings};
 use super::safety::ALIGNMENT_WHEN_SHARED;
-use crate::claim::{Point, SMALL_DEVIATION, Scenario};
-use crate::contract::Payoff;
+use crate::claim::{SMALL_DEVIATION, Scenario};
 use crate::engine::{Engine, LocalRefinement, Specification};
 use crate::error::Outcome;
 use crate::request::Request;
 use crate::sensitivity::Quantities;
 
-// Where a strike is cheap to price alone, these trade one kind of work against another.
-/// The fewest strikes that are worth a solve, and the most on which each level is judged.
-const LEAST_STRIKES: usize = 32;
+// Where a target is cheap to price alone, these trade one kind of work against another.
+/// The fewest targets that are worth a solve, and the most on which each level is judged.
+const LEAST_TARGETS: usize = 32;
 const PROBES: usize = 256;
 /// The usual cost of a locally refined solve.
 const COST_LOCAL: u64 = 100_000;
 
-pub(crate) struct Shared<E: Engine> {
-    /// The refinement of the contract that is struck at the spot.
+/// An option that is `factor` times the solved one at `spot`, which is `ratio` times its own spot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target {
+    pub(crate) spot: f64,
+    pub(crate) factor: f64,
+    pub(crate) ratio: f64,
+    pub(crate) tolerance: f64,
+    /// Which of the shorter-lived contracts it is, if it is not the solved one.
+    pub(crate) shorter: Option<usize>,
+}
+
+pub(crate) struct Shared<'a, E: Engine> {
     refinement: Refinement<E>,
-    strikes: Strikes<E>,
-    /// The solve for the strikes beside the exercise boundary, with the least and greatest of them.
+    readout: Readout<'a, E>,
+    /// The solve for the targets beside the exercise boundary, with the range of their spots.
     local: Option<(RangeInclusive<f64>, Box<Self>)>,
 }
 
-impl<E: Engine> Shared<E> {
-    /// Solves for `strikes`, if they can share a solve. They and `request` must be valid.
+impl<'a, E: Engine> Shared<'a, E> {
+    /// Solves a valid `request` for `targets`, if that is worth while. `shorter` holds the same
+    /// contract with less time to run, as the march passes through it.
     pub(crate) async fn solve(
         batch: &E::Batch,
         request: &Request,
-        strikes: Vec<f64>,
-        settings: &Settings,
-    ) -> Option<Self> {
-        Self::solve_with(batch, &request.struck(request.market.spot), strikes, settings, None).await
-    }
-
-    async fn solve_with(
-        batch: &E::Batch,
-        request: &Request,
-        strikes: Vec<f64>,
+        targets: Vec<Target>,
+        shorter: &'a [Scenario],
         settings: &Settings,
         local: Option<LocalRefinement>,
     ) -> Option<Self> {
-        let scenario = Scenario::of(request).ok().filter(Scenario::scales_with_strike)?;
-        let least_strikes = if E::COST_ALONE.is_some() { LEAST_STRIKES } else { 2 };
-        if strikes.len() < least_strikes || scenario.claim.deviation < SMALL_DEVIATION {
+        let scenario = Scenario::of(request).ok()?;
+        let least = if E::COST_ALONE.is_some() { LEAST_TARGETS } else { 2 };
+        if targets.len() < least
+            || scenario.claim.deviation < SMALL_DEVIATION
+            || scenario.claim.size == 0.0
+        {
             return None;
         }
-        let grows = !matches!(request.contract.payoff, Payoff::Cash(_));
-        let mut strikes =
-            Strikes { strikes, grows, solutions: VecDeque::new(), costs_alone: [0; 2] };
-        let ends = range(&strikes.strikes).into_inner();
-        let [(a, by_a), (b, by_b)] =
-            [ends.0, ends.1].map(|strike| strikes.locate(&scenario, strike));
-        let unit = (by_a * scenario.unit(a.spot)).max(by_b * scenario.unit(b.spot));
+        let [a, b] =
+            <[f64; 2]>::from(spots(&targets).into_inner()).map(|spot| scenario.point_at(spot).y);
+        let unit = targets.iter().map(|it| it.factor * scenario.unit(it.spot)).fold(0.0, f64::max);
+        let tolerance = targets.iter().map(|it| it.tolerance).fold(f64::INFINITY, f64::min);
         let goal = Goal {
+            tolerance,
             size: unit * scenario.claim.size,
             ..Goal::new(request, &scenario, settings.greeks)
         };
-        let specification =
-            Specification { local, ..goal.specification(&scenario, [a.y.min(b.y), a.y.max(b.y)]) };
+        let for_all_times = !shorter.is_empty();
+        let specification = Specification {
+            local,
+            for_all_times,
+            ..goal.specification(&scenario, [a.min(b), a.max(b)])
+        };
         let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
-        let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * strikes.strikes.len() as u64);
+        let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * targets.len() as u64);
         let cost = refinement.cost(refinement.first_level() + 2);
         if !refinement.engine.is_resolved()
             || cost > all_alone.min(refinement.engine.limits().price)
         {
             return None;
         }
-        // After a failure each strike is priced alone, and meets it for itself.
+        // After a failure each target is priced alone, and meets it for itself.
+        let mut readout =
+            Readout { targets, shorter, solutions: VecDeque::new(), costs_alone: [0; 2] };
         refinement.add_bumps(request).ok()?;
-        refinement.run(batch, &mut strikes).await.ok()?;
+        refinement.run(batch, &mut readout).await.ok()?;
 
-        let mut shared = Self { refinement, strikes, local: None };
-        if shared.strikes.costs_alone[0] >= COST_LOCAL {
+        let mut shared = Self { refinement, readout, local: None };
+        if shared.readout.costs_alone[0] >= COST_LOCAL {
             let local_for =
-                |strike: f64| shared.strikes.local_refinement(&shared.refinement, strike);
-            let beside: Vec<f64> = shared
-                .strikes
-                .strikes
+                |target: &Target| shared.readout.local_refinement(&shared.refinement, target);
+            let beside: Vec<_> = shared
+                .readout
+                .targets
                 .iter()
                 .copied()
-                .filter(|&strike| local_for(strike).is_some())
+                .filter(|it| local_for(it).is_some())
                 .collect();
-            let (range, local) =
-                (range(&beside), beside.first().and_then(|&strike| local_for(strike)));
-            let solve = Box::pin(Self::solve_with(batch, request, beside, settings, local)).await;
+            let (range, local) = (spots(&beside), beside.first().and_then(local_for));
+            let solve =
+                Box::pin(Self::solve(batch, request, beside, shorter, settings, local)).await;
             shared.local = solve.map(|solve| (range, Box::new(solve)));
         }
         Some(shared)
     }
 
-    /// The outcome at one of the strikes, unless pricing it alone would do better.
-    pub(crate) fn outcome(&self, strike: f64) -> Option<Outcome> {
-        let local = self.local.as_ref().filter(|(range, _)| range.contains(&strike));
-        local.and_then(|(_, local)| local.outcome(strike)).or_else(|| {
-            let (refinement, goal) = (&self.refinement, &self.refinement.goal);
-            let estimate = self.strikes.estimate(refinement, strike);
-            let work = refinement.work.div_ceil(self.strikes.strikes.len() as u64);
-            (estimate.meets(goal) || E::COST_ALONE.is_none()).then(|| estimate.outcome(goal, work))
+    /// The outcome for one of the targets, unless pricing it alone would do better.
+    pub(crate) fn outcome(&self, target: &Target) -> Option<Outcome> {
+        let local = self.local.as_ref().filter(|(range, _)| range.contains(&target.spot));
+        local.and_then(|(_, local)| local.outcome(target)).or_else(|| {
+            let (estimate, goal) = self.readout.estimate(&self.refinement, target);
+            let work = self.refinement.work.div_ceil(self.readout.targets.len() as u64);
+            let is_final = E::COST_ALONE.is_none() && estimate.error <= goal.tolerance;
+            (is_final || estimate.meets(&goal)).then(|| estimate.outcome(&goal, work))
         })
     }
 }
 
-fn range(strikes: &[f64]) -> RangeInclusive<f64> {
-    let ends = strikes
-        .iter()
-        .fold((f64::INFINITY, 0.0_f64), |(low, high), &it| (low.min(it), high.max(it)));
-    ends.0..=ends.1
+fn spots(targets: &[Target]) -> RangeInclusive<f64> {
+    let spots = targets.iter().map(|target| target.spot);
+    spots.clone().fold(f64::INFINITY, f64::min)..=spots.fold(0.0, f64::max)
 }
 
-/// Keeps the last levels' solutions, to read any strike off.
-struct Strikes<E: Engine> {
-    strikes: Vec<f64>,
-    /// Whether the payoff grows with the strike, as all but a cash one do.
-    grows: bool,
+/// Keeps the last levels' solutions, to read any target off.
+struct Readout<'a, E: Engine> {
+    targets: Vec<Target>,
+    shorter: &'a [Scenario],
     /// For each of the last levels, the unbumped solution and then the bumped ones.
     solutions: VecDeque<Vec<E::Solution>>,
-    /// What it would cost to price alone the strikes that are not yet served: those that local
+    /// What it would cost to price alone the targets that are not yet served: those that local
     /// refinement would help, and the others.
     costs_alone: [u64; 2],
 }
 
-impl<E: Engine> Strikes<E> {
-    /// The option at `strike` is a multiple of the solved one, at another spot.
-    fn locate(&self, scenario: &Scenario, strike: f64) -> (Point, f64) {
-        let spot = scenario.claim.spot;
-        (scenario.point(spot * (spot / strike)), if self.grows { strike / spot } else { 1.0 })
-    }
-
+impl<E: Engine> Readout<'_, E> {
     fn finest(&self) -> &E::Solution {
         &self.solutions[self.solutions.len() - 1][0]
     }
 
-    fn estimate(&self, refinement: &Refinement<E>, strike: f64) -> Estimate {
-        let (scenario, engine) = (&refinement.scenario, &refinement.engine);
-        let (point, factor) = self.locate(scenario, strike);
-        let mut readings = [Quantities::default(); LEVELS];
+    /// The estimate for a target, and the goal to hold it to.
+    fn estimate(&self, refinement: &Refinement<E>, target: &Target) -> (Estimate, Goal) {
+        let scenario = target.shorter.map_or(&refinement.scenario, |index| &self.shorter[index]);
+        let (point, mut readings) =
+            (scenario.point_at(target.spot), [Quantities::default(); LEVELS]);
         for (reading, solutions) in readings.iter_mut().zip(&self.solutions) {
-            for (scenario, solution) in
-                [scenario].into_iter().chain(&refinement.bumped).zip(solutions)
-            {
-                refinement.read(scenario, solution, point, reading);
+            refinement.read(scenario, &solutions[0], point, reading);
+            for (bumped, solution) in refinement.bumped.iter().zip(&solutions[1..]) {
+                refinement.read(bumped, solution, bumped.point_at(target.spot), reading);
             }
         }
-        let alignment = engine.alignment_error(scenario, self.finest(), point.y);
+        let alignment = refinement.engine.alignment_error(scenario, self.finest(), point.y);
         let alignment = ALIGNMENT_WHEN_SHARED * alignment.today + alignment.later;
         let size = scenario.unit(point.spot) * scenario.claim.size;
-        let goal = Goal { size, spot: point.spot, ..refinement.goal };
-        let estimate =
-            refinement.estimate(&readings[..self.solutions.len()], alignment, point.spot, &goal);
-        let quantities = estimate.quantities.scaled(factor, point.spot / scenario.claim.spot);
-        Estimate { quantities, error: factor * estimate.error, ..estimate }
+        let goal = Goal { tolerance: target.tolerance, size, spot: target.spot, ..refinement.goal };
+        let estimate = refinement.estimate(
+            scenario,
+            &readings[..self.solutions.len()],
+            alignment,
+            point.spot,
+            &goal,
+        );
+        let quantities = estimate.quantities.scaled(target.factor, target.ratio);
+        (Estimate { quantities, error: target.factor * estimate.error, ..estimate }, goal)
     }
 
-    /// The local refinement that would serve a strike better, if it is beside the one boundary.
-    fn local_refinement(&self, refinement: &Refinement<E>, strike: f64) -> Option<LocalRefinement> {
-        let (scenario, y) = (&refinement.scenario, self.locate(&refinement.scenario, strike).0.y);
+    /// The local refinement that would serve a target better, if it is beside the one boundary.
+    fn local_refinement(
+        &self,
+        refinement: &Refinement<E>,
+        target: &Target,
+    ) -> Option<LocalRefinement> {
+        let (scenario, y) = (&refinement.scenario, refinement.scenario.point_at(target.spot).y);
         let local = refinement.engine.local_refinement(scenario, self.finest(), y, 2.0);
         local.filter(|_| refinement.convergence.is_tracked)
     }
 }
 
-impl<E: Engine> Observer<E> for Strikes<E> {
+impl<E: Engine> Observer<E> for Readout<'_, E> {
     fn observe(&mut self, refinement: &Refinement<E>, scenario: &Scenario) -> ControlFlow<()> {
         if scenario.bump.is_none() {
             if self.solutions.len() == refinement.levels_of_use() {
@@ -186,22 +193,23 @@ impl<E: Engine> Observer<E> for Strikes<E> {
     }
 
     fn budget(&mut self, refinement: &Refinement<E>) -> u64 {
-        // Among many strikes, some would miss on two levels.
+        // Among many targets, some would miss on two levels.
         if self.solutions.len() < 3 || !refinement.can_estimate(self.solutions.len()) {
             return u64::MAX;
         }
-        let (goal, limits) = (&refinement.goal, refinement.engine.limits());
+        let limits = refinement.engine.limits();
         let Some(cost_alone) = E::COST_ALONE else {
-            let budgets = self
-                .strikes
-                .iter()
-                .map(|&strike| self.estimate(refinement, strike).budget(goal, limits));
-            return budgets.max().unwrap_or(0);
+            let estimates = self.targets.iter().map(|target| self.estimate(refinement, target));
+            return estimates
+                .map(|(estimate, goal)| estimate.budget(&goal, limits))
+                .max()
+                .unwrap_or(0);
         };
-        let (stride, mut costs) = (self.strikes.len().div_ceil(PROBES), [0; 2]);
-        for &strike in self.strikes.iter().step_by(stride) {
-            if !self.estimate(refinement, strike).meets(goal) {
-                costs[usize::from(self.local_refinement(refinement, strike).is_none())] +=
+        let (stride, mut costs) = (self.targets.len().div_ceil(PROBES), [0; 2]);
+        for target in self.targets.iter().step_by(stride) {
+            let (estimate, goal) = self.estimate(refinement, target);
+            if !estimate.meets(&goal) {
+                costs[usize::from(self.local_refinement(refinement, target).is_none())] +=
                     cost_alone * stride as u64;
             }
         }

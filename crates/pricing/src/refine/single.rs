@@ -150,7 +150,13 @@ impl<E: Engine> Observer<E> for Spot {
             return u64::MAX;
         }
         let readings = &self.readings[LEVELS.saturating_sub(self.levels)..];
-        let mut estimate = refinement.estimate(readings, self.alignment, self.point.spot, goal);
+        let mut estimate = refinement.estimate(
+            &refinement.scenario,
+            readings,
+            self.alignment,
+            self.point.spot,
+            goal,
+        );
         match self.estimate {
             // Vega and rho that have settled stay as they are, and spare the finer levels their bumps.
             Some(earlier) if !self.needs_bumps => {

@@ -29,6 +29,9 @@ impl Terms {
         let barrier = contract.barrier;
         let beyond_the_lectures = [
             (market.heston().is_some(), "heston"),
+            (market.local_vol().is_some(), "local_vol"),
+            (market.live_jumps().is_some(), "jumps"),
+            (contract.exercise_from > 0.0, "exercise_from"),
             (market.dividends.iter().any(|it| it.time > 0.0), "dividends"),
             (matches!(contract.exercise, Exercise::Bermudan(_)), "exercise bermudan"),
             (barrier.is_some_and(|it| it.knock == Knock::In), "knock in"),
@@ -43,6 +46,7 @@ impl Terms {
             Payoff::Cash(amount) => (0.0, amount),
             Payoff::Asset => (1.0, 0.0),
             Payoff::Asian(_) => return Err(unsupported("payoff asian")),
+            Payoff::OneTouch(_) | Payoff::NoTouch(_) => return Err(unsupported("a touch")),
         };
         let missing = || PricingError::invalid("vol", format_args!("missing"), "give a vol");
         let constant = |curve: &Curve, feature| curve.flat().ok_or_else(|| unsupported(feature));
@@ -56,7 +60,7 @@ impl Terms {
             strike,
             expiry: positive("expiry", contract.expiry)?,
             rate: constant(&market.rate, "a rate curve")?,
-            dividend_yield: constant(&market.dividend_yield, "a yield curve")?,
+            dividend_yield: constant(market.earned_yield(), "a yield curve")?,
             vol: positive("vol", constant(market.vol().ok_or_else(missing)?, "a vol curve")?)?,
         })
     }

@@ -85,7 +85,7 @@ impl Backward<'_> {
             let barriers = claim.barriers.as_ref().filter(|_| stage.dirichlet[side])?;
             Some(match claim.knocks_in() {
                 true => trace.at(stage.interval, stage.times[1])[side],
-                false => claim.value_on_barrier(barriers, side),
+                false => claim.value_on_barrier(barriers, &claim.intervals[stage.interval], side),
             })
         });
         let far_fields = [BELOW, ABOVE].map(|side| {

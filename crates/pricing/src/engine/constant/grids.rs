@@ -86,9 +86,9 @@ impl Engine for Constant {
                 specification.allowance.min(for_greeks.max(1e-15 * claim.size));
         }
         let underlying = claim.knocks_in().then(|| {
-            Plan::for_all_times(
+            Plan::new(
                 &claim.underlying(),
-                &Specification { local: None, ..specification },
+                &Specification { for_all_times: true, local: None, ..specification },
             )
         });
         let plan = Plan::new(claim, &specification);

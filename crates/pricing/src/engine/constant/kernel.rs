@@ -6,11 +6,9 @@ use thetagrid_solvers::{Error, Method, Options};
 
 use super::plan::{Elimination, Plan, Shape, Stage};
 use super::problem::StageProblem;
-use super::steps::{Step, Steps, VANISHING};
-use crate::march::{Equations, Kernel, MatrixStepper, StepSolver, Stepper, march, solver_cost};
+use super::steps::{Step, Steps};
+use crate::march::{Equations, Kernel, MatrixStepper, Pack, Stepper, march, solver_cost};
 
-/// What an iterative solver may spend on one stage before it is given up.
-const MOST_NODE_UPDATES: f64 = 2e9;
 /// A change of mesh costs as much as so many steps, and a closed step as so many open ones.
 const STEPS_PER_MESH: usize = 4;
 const CLOSED_COST: usize = 5;
@@ -49,10 +47,10 @@ impl Kernel for ToeplitzKernel {
         if problems.len() < Lanes::COUNT {
             values.clear();
         }
-        values.resize(problems[0].values.len(), Lanes::from(VANISHING));
+        values.resize(problems[0].values.len(), Lanes::from(Lanes::VANISHING));
         for (lane, problem) in (0..Lanes::COUNT).zip(problems.iter()) {
             for (row, value) in values.iter_mut().zip(&problem.values) {
-                row[lane] = value + VANISHING;
+                row[lane] = value + Lanes::VANISHING;
             }
         }
         let outcome = InstructionSet::detect().run(
@@ -81,10 +79,10 @@ pub(super) fn march_through_matrix(
     options: Options,
     problem: &mut StageProblem,
 ) -> Result<(), Error> {
-    let solver = StepSolver::new(options).with_budget(problem.shape.steps, MOST_NODE_UPDATES);
+    let mut stepper = MatrixStepper::for_steps(options, problem.shape.steps);
     let mut values = problem.values.clone();
     let mut steps = Steps::<f64>::new(std::slice::from_mut(problem));
-    march(&mut steps, &mut MatrixStepper::new(solver), &mut values)
+    march(&mut steps, &mut stepper, &mut values)
 }
 
 impl Equations for Step<f64> {

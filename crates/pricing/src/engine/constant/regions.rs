@@ -22,12 +22,9 @@ pub(crate) async fn exercise_regions(
     claim: &Claim,
     solver: Options,
 ) -> Result<Vec<ExerciseRegion>, PricingError> {
-    let spots = [claim.deepest_boundary(), 0.0];
-    let specification =
-        Specification { spots, allowance: 1e-10 * claim.size, for_greeks: true, local: None };
+    let specification = Specification { for_all_times: true, ..Specification::for_boundary(claim) };
     let (method, most_cost) = (solver.method(), kernel::most_cost(solver.method()));
-    let plan =
-        (claim.deviation >= SMALL_DEVIATION).then(|| Plan::for_all_times(claim, &specification));
+    let plan = (claim.deviation >= SMALL_DEVIATION).then(|| Plan::new(claim, &specification));
     let Some(plan) =
         plan.filter(|plan| plan.resolved && kernel::cost(plan, 2, method) <= most_cost)
     else {

@@ -10,10 +10,6 @@ use super::problem::{Carried, StageProblem};
 use crate::claim::{ABOVE, BELOW};
 use crate::march::{DAMPED_STEPS, Pack, Problem};
 
-/// Stands in for zero, so that a decaying tail never reaches the subnormal numbers, on which some
-/// processors are a hundred times slower.
-pub(crate) const VANISHING: f64 = 1e-150;
-
 /// The equations of one step.
 pub(crate) struct Step<T> {
     /// The two sides' rows, as bands: the kernel reads them where they lie.
@@ -185,7 +181,7 @@ impl<T: Pack> Problem for Steps<'_, T> {
             ($index:literal, $bound:expr) => {{
                 let edge = &self.edges[$index];
                 let carried = edge.fixed + edge.constant * discount + edge.exponential * decay;
-                carried.max((constant + $bound).max(T::from(VANISHING)))
+                carried.max((constant + $bound).max(T::from(T::VANISHING)))
             }};
         }
         self.step.edges = [

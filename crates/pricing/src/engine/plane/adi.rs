@@ -7,7 +7,7 @@
 //! ```
 //!
 //! and `u + change` is the next level, to second order. The multiplier is that of
-//! [`EarlyExercise`].
+//! [`EarlyExercise`]. A jump term is part of `A u` in both stages (in 't Hout and Toivanen 2018).
 
 use thetagrid_solvers::batch::{InstructionSet, Lanes};
 
@@ -33,6 +33,8 @@ pub(super) struct Adi<'a> {
     /// `A u`, and the multiplier, as packs row by row.
     rates: Vec<Lanes>,
     multipliers: Vec<Lanes>,
+    /// Whether any may be positive, as they are not before an exercise window opens.
+    has_multipliers: bool,
 }
 
 impl<'a> Adi<'a> {
@@ -50,6 +52,7 @@ impl<'a> Adi<'a> {
             guess: vec![0.0; rows * operator.stride()],
             rates: vec![Lanes::default(); rows * prices.len()],
             multipliers: vec![Lanes::default(); rows * prices.len()],
+            has_multipliers: false,
             prices,
         }
     }
@@ -66,6 +69,10 @@ impl<'a> Adi<'a> {
         let Self { operator, explicit, lines, prices, guess, rates, multipliers, .. } = self;
         let ((columns, rows), stride, packs) = (operator.shape(), operator.stride(), prices.len());
         let (dt, exercise) = (Lanes::from(step.length), EarlyExercise::during(step));
+        if exercise.is_none() && std::mem::take(&mut self.has_multipliers) {
+            multipliers.fill(Lanes::default());
+        }
+        self.has_multipliers |= exercise.is_some();
         lines.factor(IMPLICIT_WEIGHT * step.length, step.carry);
         let edge_change = |row: usize| {
             let known = [values[row * stride], values[row * stride + columns - 1]];
@@ -78,6 +85,10 @@ impl<'a> Adi<'a> {
             let operator = explicit.row(row, values, step.carry, [1.0, 1.0]);
             for (pack, index) in (0..packs).zip(row * packs..) {
                 rates[index] = operator.apply(pack);
+                if !step.source.is_empty() {
+                    rates[index] =
+                        rates[index] + load(&step.source, row * stride + 1 + pack * WIDTH);
+                }
                 if let Some(exercise) = exercise {
                     let value = load(values, row * stride + 1 + pack * WIDTH);
                     exercise.release(value, rates[index], prices[pack], &mut multipliers[index]);

@@ -21,10 +21,11 @@ pub(super) struct Coupled<'a> {
     assembled: Option<(f64, CsrMatrix<f64>)>,
     /// matA, with the length of its step.
     matrix: Option<(f64, CsrMatrix<f64>)>,
-    /// These three are in the order of the matrix's rows.
+    /// These four are in the order of the matrix's rows.
     unknowns: Vec<f64>,
     right_side: Vec<f64>,
     bounds: Vec<f64>,
+    source: Vec<f64>,
 }
 
 impl<'a> Coupled<'a> {
@@ -42,6 +43,7 @@ impl<'a> Coupled<'a> {
             unknowns: vec![0.0; columns * rows],
             right_side: vec![0.0; columns * rows],
             bounds: vec![f64::NEG_INFINITY; columns * rows],
+            source: Vec::new(),
         }
     }
 
@@ -73,6 +75,8 @@ impl<'a> Coupled<'a> {
                 *side = 2.0 * *side - terms.map(|(&k, a)| a * self.unknowns[k]).sum::<f64>();
             }
         }
+        let share = if explicit_half { 1.0 } else { 0.5 };
+        self.right_side.iter_mut().zip(&self.source).for_each(|(side, term)| *side += share * term);
         let (columns, rows) = self.operator.shape();
         for vector in [&mut self.right_side, &mut self.unknowns] {
             for row in 0..rows {
@@ -87,6 +91,10 @@ impl<'a> Coupled<'a> {
         let ((columns, rows), stride) = (self.operator.shape(), self.operator.stride());
         let places = || (0..columns).flat_map(|i| (0..rows).map(move |j| j * stride + i));
         self.unknowns.iter_mut().zip(places()).for_each(|(unknown, at)| *unknown = values[at]);
+        self.source.clear();
+        self.source
+            .extend(places().map_while(|at| step.source.get(at)).map(|term| step.length * term));
+        self.bounds.fill(f64::NEG_INFINITY);
         if let Some(obstacle) = step.obstacle {
             let lines = self.bounds.chunks_mut(rows).zip(self.operator.prices.nodes());
             for (line, &price) in lines.take(columns - 1).skip(1) {

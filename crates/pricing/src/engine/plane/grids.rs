@@ -8,31 +8,21 @@ use super::coupled::Coupled;
 use super::operator::Operator;
 use super::problem::{IntervalProblem, Step};
 use super::surface::Surface;
-use crate::claim::{Claim, Interval, Point, Scenario};
+use crate::claim::{Claim, Point, Scenario};
 use crate::engine::interface::{Alignment, Convergence, Engine, Family, Limits, Specification};
-use crate::engine::stretched::{Axis, BASE_STEPS, Sheet, Spread, TimeSteps};
+use crate::engine::stretched::{Layer, Layout, Marcher};
 use crate::error::PricingError;
-use crate::line::Workspace;
 use crate::march::{StepSolver, Stepper};
-use crate::model::Heston;
+use crate::model::{Heston, Jumps};
 use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities, Quantity};
 
 /// The base grid's steps in the spot, and its nodes in the variance.
 const BASE_SIZE: [usize; 2] = [16, 8];
-/// Time takes another multiple of its base steps for each such multiple of the deviation by which
+/// Time takes another multiple of its least steps for each such multiple of the deviation by which
 /// the vol varies, within these: without a boundary, with one, and at most.
 const UNREST: f64 = 3.0;
 const TIME_MULTIPLES: [f64; 3] = [1.0, 3.0, 4.0];
-/// Measured against exact prices, the edges cost less than this share of the payoff's size times
-/// the bound on the chance of meeting them. A jump in the payoff may meet an edge, and costs more.
-const EDGE_ERROR: [f64; 2] = [0.003, 0.1];
-/// They are given this share of the allowance, since a stretched mesh reaches further cheaply; and
-/// minus the log of that chance is kept within a range.
-const EDGE_SHARE: f64 = 0.2;
-const RARITIES: [f64; 2] = [9.0, 25.0];
-/// The core deviation is taken to be at least this share of the deviation.
-const LEAST_CORE: f64 = 0.05;
 /// The highest vol: this multiple of the highest mean, and this share of the bound on its tail.
 const TOP_VOL: [f64; 2] = [1.5, 0.8];
 /// The nodes crowd around today's vol within this share of the typical one.
@@ -42,21 +32,16 @@ const MOST_UPDATES: f64 = 5e8;
 /// Greeks that are slow to settle stop this many times short of the most work allowed.
 const GREEKS_ROOM: u64 = 8;
 
-/// The steps in the spot, the nodes in the variance, and the steps in time without dates.
-pub(crate) type Size = [usize; 3];
-
 pub(crate) struct Plane {
+    pub(crate) layout: Layout,
     model: Heston,
+    /// The spot's own jumps.
+    jumps: Option<Jumps>,
     solver: Options,
-    /// The claim's own axis, and for a knock-in that of the option which it becomes.
-    axes: (Axis, Option<Axis>),
+    /// The stretching of the vol, and the highest.
     vols: (Stretching, f64),
-    intervals: Vec<Interval>,
-    /// Whether a boundary keeps the solution rough all through its life.
-    has_boundary: bool,
     /// Whether the rate does more than move the forward and discount.
     rate_matters: bool,
-    truncation_error: f64,
     solution: Option<Surface>,
 }
 
@@ -65,40 +50,21 @@ impl Plane {
         if method == Method::Auto { Adi::BYTES_PER_NODE } else { Coupled::BYTES_PER_NODE }
     }
 
-    fn expiry(&self) -> f64 {
-        self.intervals[self.intervals.len() - 1].date.time
-    }
-
-    fn size(&self, refinement: usize) -> Size {
-        let unrest = self.model.xi * self.expiry() / self.model.deviation(self.expiry());
-        let least = TIME_MULTIPLES[usize::from(self.has_boundary)];
-        let multiple = (unrest / UNREST).ceil().clamp(least, TIME_MULTIPLES[2]) as usize;
-        [BASE_SIZE[0], BASE_SIZE[1], BASE_STEPS * multiple].map(|count| count * refinement)
-    }
-
-    fn steps(&self, interval: &Interval, [.., time_steps]: Size) -> TimeSteps {
-        TimeSteps::new(interval, self.expiry(), time_steps, self.has_boundary)
-    }
-
-    pub(crate) fn step_count(&self, size: Size) -> usize {
-        self.intervals
-            .iter()
-            .map(|interval| self.steps(interval, size).count)
-            .fold(0, usize::saturating_add)
-    }
-
-    /// Nodes times steps.
-    pub(crate) fn work(&self, size: Size) -> u64 {
-        let sheets = 1 + usize::from(self.axes.1.is_some());
-        let factors = [size[0].saturating_add(1), size[1], self.step_count(size), sheets];
-        factors.into_iter().fold(1, |work, factor| work.saturating_mul(factor as u64))
+    /// The steps in the spot, the nodes in the variance, and the steps in time without dates.
+    fn size(&self, refinement: usize) -> [usize; 3] {
+        let unrest =
+            self.model.xi * self.layout.expiry() / self.model.deviation(self.layout.expiry());
+        let least = TIME_MULTIPLES[usize::from(self.layout.has_boundary)];
+        let steps = self.layout.base_steps((unrest / UNREST).max(least).min(TIME_MULTIPLES[2]));
+        [BASE_SIZE[0], BASE_SIZE[1], steps].map(|count| count * refinement)
     }
 
     /// The solver of the coupled step, or none for ADI.
-    pub(crate) fn step_solver(&self, size: Size, options: Options) -> Option<StepSolver> {
+    pub(crate) fn step_solver(&self, steps: usize, options: Options) -> Option<StepSolver> {
         let is_coupled = options.method() != Method::Auto;
-        is_coupled
-            .then(|| StepSolver::new(options).with_budget(self.step_count(size), MOST_UPDATES))
+        is_coupled.then(|| {
+            StepSolver::new(options).with_budget(self.layout.step_count(steps), MOST_UPDATES)
+        })
     }
 
     /// Even steps in the vol near zero make the first step in variance the square of a step. So the
@@ -107,75 +73,35 @@ impl Plane {
         let (stretching, top) = &self.vols;
         let [from, to] = [0.0, *top].map(|end| stretching.coordinate(end));
         // Without a node at the top, which nothing depends on, the lines fill whole SIMD batches.
-        let mut vols = stretching
-            .positions((0..nodes).map(|node| from + (to - from) * node as f64 / nodes as f64));
+        let even = (0..nodes).map(|node| from + (to - from) * node as f64 / nodes as f64);
+        let mut vols = stretching.positions(even);
         vols[0] = 0.0;
         Mesh::new(vols.into_iter().map(|vol| vol * vol).collect()).ok()
     }
 
     /// Today's values on a grid of any size. `solver` takes the claim's own steps.
-    pub(crate) fn solve_on(
+    pub(crate) async fn solve_on(
         &self,
         claim: &Claim,
-        size: Size,
+        [cells, lines, steps]: [usize; 3],
         solver: Option<&mut StepSolver>,
     ) -> Result<Surface, PricingError> {
-        let variances = self.variances(size[1]).ok_or(PricingError::Overflow)?;
-        let lay_out = |axis: &Axis| {
-            let mesh = axis.mesh(size[0]);
-            let operator = Operator::new(self.model, claim, &mesh, variances.clone());
-            operator
-                .map(|operator| (Sheet::new(mesh, size[1]), operator))
+        let variances = self.variances(lines).ok_or(PricingError::Overflow)?;
+        let layers = self.layout.layers(claim, [cells, lines]);
+        let operator = |layer: &Layer| {
+            Operator::new(self.model, claim, layer.mesh(), variances.clone())
                 .ok_or_else(|| claim.too_narrow())
         };
-        let (axis, (mut sheet, operator)) = (&self.axes.0, lay_out(&self.axes.0)?);
-        let mut stepper = PlaneStepper::new(&operator, solver);
-
-        // A knock-in is marched beside the option that it becomes, one interval at a time.
-        let laid_out =
-            self.axes.1.as_ref().map(|axis| lay_out(axis).map(|pair| (axis, pair))).transpose()?;
-        let mut second_solver = self.step_solver(size, self.solver);
-        let mut underlying = laid_out.as_ref().map(|(axis, (sheet, operator))| {
-            (
-                claim.underlying(),
-                *axis,
-                sheet.clone(),
-                operator,
-                PlaneStepper::new(operator, second_solver.as_mut()),
-            )
-        });
-
-        let mut workspace = Workspace::default();
-        for (index, interval) in claim.intervals.iter().enumerate().rev() {
-            let (steps, mut on_barriers) = (self.steps(interval, size), Vec::new());
-            if let Some((becomes, its_axis, its_sheet, its_operator, its_stepper)) = &mut underlying
-            {
-                let before =
-                    its_sheet.before_date((becomes, index), its_axis, None, &mut workspace);
-                sheet = sheet.before_date(
-                    (claim, index),
-                    axis,
-                    Some([its_sheet, &before]),
-                    &mut workspace,
-                );
-                *its_sheet = before;
-                let levels =
-                    claim.barriers.filter(|_| axis.dirichlet != [false; 2]).map(|it| it.levels);
-                let problem = IntervalProblem::new(
-                    (becomes, index),
-                    its_axis,
-                    its_operator,
-                    steps,
-                    its_sheet,
-                );
-                on_barriers = problem.recording(levels).solve(its_stepper)?;
-            } else {
-                sheet = sheet.before_date((claim, index), axis, None, &mut workspace);
-            }
-            let problem = IntervalProblem::new((claim, index), axis, &operator, steps, &mut sheet);
-            problem.with_boundary_values(on_barriers).solve(&mut stepper)?;
-        }
-        Surface::new(sheet, variances).ok_or_else(|| claim.too_narrow())
+        let (own, underlying) =
+            (operator(&layers.0)?, layers.1.as_deref().map(operator).transpose()?);
+        let mut second_solver = self.step_solver(steps, self.solver);
+        let mut marcher = PlaneMarcher {
+            own: PlaneStepper::new(&own, solver),
+            underlying: underlying.as_ref().map(|it| PlaneStepper::new(it, second_solver.as_mut())),
+            compensator: self.jumps.as_ref().map_or(0.0, Jumps::compensator),
+        };
+        let sheet = self.layout.solve(layers, steps, &mut marcher, None).await?.pop();
+        sheet.map(|sheet| Surface { sheet, variances }).ok_or(PricingError::Overflow)
     }
 }
 
@@ -189,67 +115,57 @@ impl Engine for Plane {
         specification: Specification,
         solver: Options,
     ) -> Self {
-        let (claim, spots) = (&scenario.claim, specification.spots);
-        let (model, expiry) = (request.market.heston().unwrap_or(Heston::new(0.0)), claim.expiry());
-        let at_stake =
-            claim.size * EDGE_ERROR[usize::from(claim.is_digital() || claim.barriers.is_some())];
-        let rarity = (at_stake / (EDGE_SHARE * specification.allowance))
-            .ln()
-            .clamp(RARITIES[0], RARITIES[1]);
-        let core = model.core_deviation(expiry).max(LEAST_CORE * model.deviation(expiry));
-        let spread = Spread { tails: model.tail_bounds(expiry, rarity), core };
-        let axis = Axis::new(claim, spots, spread);
-        let underlying = claim.knocks_in().then(|| axis.past_barriers(claim, spots, spread));
+        let (claim, market) = (&scenario.claim, &request.market);
+        let (model, expiry) = (market.heston().unwrap_or(Heston::new(0.0)), claim.expiry());
+        let layout = Layout::new(claim, market, &specification, model.core_deviation(expiry));
 
-        let highest_mean = model.v0.max(model.mean_variance(expiry)).sqrt();
+        // Under jumps the variance may be zero for good, and still needs nodes.
+        let typical = model.mean_vol(0.0, expiry).max(1e-8);
+        let highest_mean = model.v0.max(model.mean_variance(expiry)).sqrt().max(typical);
         let top = TOP_VOL[0] * highest_mean
-            + TOP_VOL[1] * (2.0 * rarity).sqrt() * model.vol_deviation(expiry);
-        let typical = model.mean_vol(0.0, expiry);
+            + TOP_VOL[1] * (2.0 * layout.rarity).sqrt() * model.vol_deviation(expiry);
         let vols =
             Stretching::around(0.0, typical).with_focus(model.v0.sqrt(), WIDTH_AT_VOL * typical);
         let preconditioner = solver.preconditioner().unwrap_or(Preconditioner::Ilu0);
         let has_cash = claim.pays_cash() || claim.intervals[0].escrow > 0.0;
         Self {
+            layout,
             model,
+            jumps: market.live_jumps().copied(),
             solver: solver.with_preconditioner(preconditioner).adapted_to(solver.method()),
-            has_boundary: claim.american || axis.dirichlet != [false; 2],
-            rate_matters: claim.barriers.is_some() || claim.has_early_exercise() || has_cash,
-            axes: (axis, underlying),
             vols: (vols, top),
-            intervals: claim.intervals.clone(),
-            truncation_error: at_stake * (-rarity).exp(),
+            rate_matters: claim.barriers.is_some()
+                || claim.has_early_exercise()
+                || has_cash
+                || market.is_futures,
             solution: None,
         }
     }
 
     fn convergence(&self, _: &Scenario) -> Convergence {
-        let is_smooth = !self.has_boundary;
-        Convergence {
-            family: Family::Plane,
-            is_smooth,
-            is_tracked: false,
-            least_level: 0,
-            coarse_error: 0.0,
-        }
+        let (family, is_smooth) = (Family::Plane, !self.layout.has_boundary);
+        Convergence { family, is_smooth, is_tracked: false, least_level: 0, coarse_error: 0.0 }
     }
 
     fn cost(&self, refinement: usize) -> u64 {
-        self.work(self.size(refinement))
+        self.layout.work(self.size(refinement))
     }
 
-    /// A few seconds' worth. Under a boundary the coupled step is factored afresh every time.
+    /// A few seconds' worth. Under a boundary the coupled step is factored afresh every time, and
+    /// under jumps a knock-in keeps its underlying's values at every step of an interval.
     fn limits(&self) -> Limits {
         let price = match self.solver.method() {
+            Method::Auto if self.jumps.is_some() && self.layout.axes.1.is_some() => 50_000_000,
             Method::Auto => 500_000_000,
             Method::DenseLu => 150_000,
-            _ if self.has_boundary => 3_000_000,
+            _ if self.layout.has_boundary => 3_000_000,
             _ => 10_000_000,
         };
         Limits { price, greeks: price / GREEKS_ROOM }
     }
 
     fn truncation_error(&self) -> f64 {
-        self.truncation_error
+        self.layout.truncation_error
     }
 
     fn differentiates(&self, parameter: Parameter) -> bool {
@@ -263,9 +179,9 @@ impl Engine for Plane {
         refinement: usize,
     ) -> Result<u64, PricingError> {
         let size = self.size(refinement);
-        let mut solver = self.step_solver(size, self.solver);
-        self.solution = Some(self.solve_on(&scenario.claim, size, solver.as_mut())?);
-        Ok(self.work(size))
+        let mut solver = self.step_solver(size[2], self.solver);
+        self.solution = Some(self.solve_on(&scenario.claim, size, solver.as_mut()).await?);
+        Ok(self.layout.work(size))
     }
 
     fn solution(&self) -> &Surface {
@@ -273,11 +189,12 @@ impl Engine for Plane {
     }
 
     fn read(&self, scenario: &Scenario, surface: &Surface, point: Point, _: bool) -> Quantities {
-        let held = surface.derivatives(&scenario.claim, self.model, point.y);
-        let mut read = scenario.quantities(point, held);
-        if !self.rate_matters && read[Quantity::Theta] != 0.0 {
-            read[Quantity::Rho] =
-                self.expiry() * (point.spot * read[Quantity::Delta] - read[Quantity::Price]);
+        let mut read =
+            scenario.quantities(point, surface.derivatives(&scenario.claim, self.model, point.y));
+        let is_held = read[Quantity::Theta] != 0.0;
+        if is_held && !self.rate_matters {
+            let in_shares = point.spot * read[Quantity::Delta];
+            read[Quantity::Rho] = self.layout.expiry() * (in_shares - read[Quantity::Price]);
         }
         read
     }
@@ -287,25 +204,46 @@ impl Engine for Plane {
     }
 }
 
-enum PlaneStepper<'a> {
+struct PlaneMarcher<'a> {
+    own: PlaneStepper<'a>,
+    underlying: Option<PlaneStepper<'a>>,
+    compensator: f64,
+}
+
+impl Marcher for PlaneMarcher<'_> {
+    async fn march(
+        &mut self,
+        mut layer: Box<Layer>,
+        is_underlying: bool,
+    ) -> Result<Box<Layer>, PricingError> {
+        let stepper = self.underlying.as_mut().filter(|_| is_underlying).unwrap_or(&mut self.own);
+        IntervalProblem::new(&mut layer, stepper.operator, self.compensator).solve(stepper)?;
+        Ok(layer)
+    }
+}
+
+struct PlaneStepper<'a> {
+    operator: &'a Operator,
+    scheme: Scheme<'a>,
+}
+
+enum Scheme<'a> {
     Adi(Adi<'a>),
     Coupled(Coupled<'a>),
 }
 
 impl<'a> PlaneStepper<'a> {
     fn new(operator: &'a Operator, solver: Option<&'a mut StepSolver>) -> Self {
-        match solver {
-            None => Self::Adi(Adi::new(operator)),
-            Some(solver) => Self::Coupled(Coupled::new(operator, solver)),
-        }
+        let coupled = solver.map(|solver| Scheme::Coupled(Coupled::new(operator, solver)));
+        Self { operator, scheme: coupled.unwrap_or_else(|| Scheme::Adi(Adi::new(operator))) }
     }
 }
 
 impl Stepper<IntervalProblem<'_>> for PlaneStepper<'_> {
     fn advance(&mut self, step: &Step, values: &mut [f64]) -> Result<(), Error> {
-        match self {
-            Self::Adi(adi) => adi.advance(step, values),
-            Self::Coupled(coupled) => return coupled.advance(step, values),
+        match &mut self.scheme {
+            Scheme::Adi(adi) => adi.advance(step, values),
+            Scheme::Coupled(coupled) => coupled.advance(step, values)?,
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The engine for a second coordinate beside the spot: Heston's variance.
 //!
-//! [`grids`] sizes the plane, and takes a [`Sheet`](super::stretched::Sheet) of spot lines through the
+//! [`grids`] sizes the plane, whose spot lines the [`stretched`](super::stretched) solve takes through the
 //! dates. Between two dates, [`problem`] states the steps of the [`operator`], and either [`adi`] (with
 //! [`explicit`], [`lines`] and [`exercise`]) or [`coupled`] takes them. [`surface`] reads the result.
 
@@ -15,4 +15,4 @@ mod packs;
 mod problem;
 mod surface;
 
-pub(crate) use grids::{Plane, Size};
+pub(crate) use grids::Plane;

@@ -3,8 +3,10 @@
 
 use thetagrid_grid::Stretching;
 
-use crate::claim::{ABOVE, BELOW, Claim, Interval, OUTWARD};
+use crate::claim::{ABOVE, BELOW, Claim, OUTWARD};
 use crate::line::Stretched;
+use crate::market::Market;
+use crate::model::Jumps;
 
 /// The nodes are nearly even within this share of the core deviation of each centre, up to a length
 /// of 1. Narrower resolves the kink better, and starves the wings.
@@ -14,15 +16,9 @@ const WIDTH: f64 = 0.55;
 const WIDTH_AT_SPOT: f64 = 0.7;
 /// Below this share of the smallest cash dividend, the value is as good as affine in the spot.
 const RUINED: f64 = 0.02;
-
-/// How a model spreads the log of the forward over a contract's life.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Spread {
-    /// How far it can fall and rise, but for a negligible chance.
-    pub(crate) tails: [f64; 2],
-    /// The deviation of the paths that spread least, on which a kink stays sharpest.
-    pub(crate) core: f64,
-}
+/// A local vol is dear to find again at each step, so its mesh moves only if the drift covers so
+/// many core deviations.
+const STRONG_DRIFT: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
@@ -31,88 +27,145 @@ pub(crate) struct Axis {
     edges: [f64; 2],
     /// Which of them are barriers.
     pub(crate) dirichlet: [bool; 2],
-    /// Whether the mesh follows the forward, which leaves the equation without convection. It stands
+    /// Whether the mesh follows the drift, which leaves the equation without convection. It stands
     /// still where a barrier or an exercise boundary does.
     pub(crate) moves: bool,
+    /// How far the drift carries `y` over the whole life.
+    pub(crate) travel: f64,
+}
+
+/// What an axis is fitted to.
+#[derive(Clone, Copy)]
+pub(super) struct Spread<'a> {
+    pub(super) claim: &'a Claim,
+    pub(super) market: &'a Market,
+    /// The least and the greatest `y` at which the value is wanted.
+    pub(super) spots: [f64; 2],
+    /// Minus the log of the chance with which the spot may leave the mesh.
+    pub(super) rarity: f64,
+    /// The deviation of the paths that spread least, on which a kink stays sharpest.
+    pub(super) core: f64,
 }
 
 impl Axis {
-    /// The axis for values at `spots`, the least and the greatest `y`.
-    pub(crate) fn new(claim: &Claim, spots: [f64; 2], spread: Spread) -> Self {
-        let mut edges = reach(claim, spots, spread, false);
+    pub(super) fn new(spread: &Spread) -> Self {
+        let (Spread { claim, spots, core, .. }, still) = (*spread, spread.reach(false));
         let levels = claim.barriers.map_or([f64::NAN; 2], |barriers| barriers.levels);
         let in_reach =
-            [BELOW, ABOVE].map(|side| OUTWARD[side] * (edges[side] - levels[side]) > 0.0);
+            [BELOW, ABOVE].map(|side| OUTWARD[side] * (still[side] - levels[side]) > 0.0);
         let dirichlet = in_reach.map(|near| near && claim.barriers.is_some_and(|it| it.continuous));
-        let growth = growth(&claim.intervals);
-        let moves = in_reach == [false; 2] && !(claim.american && growth > 0.0);
-        if moves {
-            edges = reach(claim, spots, spread, true);
-        }
+        let travel = claim.orientation() * (spread.growth() - spread.compensation());
+        let is_worth_moving = spread.market.model.scales() || travel.abs() > STRONG_DRIFT * core;
+        let moves = in_reach == [false; 2] && !(claim.american && travel > 0.0) && is_worth_moving;
+        let edges = if moves { spread.reach(true) } else { still };
         let edges =
             [BELOW, ABOVE].map(|side| if dirichlet[side] { levels[side] } else { edges[side] });
 
-        let width = (WIDTH * spread.core).min(1.0);
+        let width = (WIDTH * core).min(1.0);
         let inside = |y: f64| y.clamp(edges[BELOW], edges[ABOVE]);
         let mut stretching = Stretching::around(inside(0.0), width);
         for side in [BELOW, ABOVE].into_iter().filter(|&side| in_reach[side]) {
             stretching = stretching.with_focus(inside(levels[side]), width);
         }
         if claim.american {
-            let centre = spots[BELOW].midpoint(spots[ABOVE]) + if moves { growth } else { 0.0 };
+            let centre = spots[BELOW].midpoint(spots[ABOVE]) + if moves { travel } else { 0.0 };
             stretching = stretching
                 .with_focus(centre, WIDTH_AT_SPOT * width + 0.5 * (spots[ABOVE] - spots[BELOW]));
         }
-        Self { stretching, edges, dirichlet, moves }
+        Self { stretching, edges, dirichlet, moves, travel }
     }
 
     /// The axis of the option that a knock-in becomes: the same, but going on past the barriers.
-    pub(crate) fn past_barriers(&self, claim: &Claim, spots: [f64; 2], spread: Spread) -> Self {
-        let edges = reach(claim, spots, spread, self.moves);
-        Self { edges, dirichlet: [false; 2], ..self.clone() }
+    pub(super) fn past_barriers(&self, spread: &Spread) -> Self {
+        Self { edges: spread.reach(self.moves), dirichlet: [false; 2], ..self.clone() }
+    }
+
+    /// Moves out an edge that is no barrier, so that the strike is on a node of a mesh of so many
+    /// `cells`, and of every refinement of it.
+    pub(super) fn align(&mut self, cells: usize) {
+        let [low, strike, high] =
+            [self.edges[BELOW], 0.0, self.edges[ABOVE]].map(|y| self.stretching.coordinate(y));
+        let (rooms, cells) = ([strike - low, high - strike], cells as f64);
+        // Rounding down the cells on one side lengthens them all, and pushes the other edge out.
+        let step = |side: usize| rooms[side] / (cells * rooms[side] / (high - low)).floor();
+        let kept = [BELOW, ABOVE].into_iter().filter(|&side| {
+            !self.dirichlet[1 - side] && rooms[side] > 0.0 && rooms[1 - side] > 0.0
+        });
+        if let Some(side) = kept
+            .min_by(|&a, &b| step(a).total_cmp(&step(b)))
+            .filter(|&side| step(side) * cells < 1.25 * (high - low))
+        {
+            let moved = strike + OUTWARD[1 - side] * (cells * step(side) - rooms[side]);
+            let edge = self.stretching.positions([moved])[0];
+            self.edges[1 - side] = if (edge - self.edges[1 - side]).abs() < 10.0 {
+                edge
+            } else {
+                self.edges[1 - side]
+            };
+        }
     }
 
     /// The mesh at expiry.
     pub(crate) fn mesh(&self, cells: usize) -> Stretched {
         Stretched::new(&self.stretching, self.edges, cells)
     }
-
-    /// The rise of every node per year marched in `interval`.
-    pub(crate) fn velocity(&self, interval: &Interval) -> f64 {
-        if self.moves { -interval.coefficients.carry() } else { 0.0 }
-    }
 }
 
-/// The rise in `y` that the rates alone bring over these intervals.
-fn growth(intervals: &[Interval]) -> f64 {
-    intervals.iter().map(|interval| interval.coefficients.carry() * interval.length()).sum()
-}
-
-/// The range of `y` that the spot may reach, on a mesh that stands still or `moves`.
-fn reach(claim: &Claim, spots: [f64; 2], spread: Spread, moves: bool) -> [f64; 2] {
-    // In the log of the spot, which cash dividends can only lower.
-    let sign = claim.orientation();
-    let in_order = |[a, b]: [f64; 2]| if sign > 0.0 { [a, b] } else { [-b, -a] };
-    let mut path = if moves { sign * growth(&claim.intervals) } else { 0.0 };
-    let (mut least, mut most) = (path, path);
-    let (mut cash, mut smallest_cash, mut to_grow) = (0.0, f64::INFINITY, path);
-    for interval in &claim.intervals {
-        let rise = interval.carry() * interval.length();
-        if moves {
-            to_grow -= rise
-        } else {
-            path += rise
-        }
-        most = most.max(path);
-        path += interval.date.kept.ln();
-        least = least.min(path);
-        if interval.date.cash > 0.0 {
-            let paid = interval.date.cash / claim.strike * to_grow.exp();
-            (cash, smallest_cash) = (cash + paid, smallest_cash.min(paid));
-        }
+impl Spread<'_> {
+    /// The rise in the log of the spot that the rates alone bring over the whole life.
+    fn growth(&self) -> f64 {
+        self.claim.intervals.iter().map(|interval| interval.carry() * interval.length()).sum()
     }
-    let [low, high] = in_order(spots);
-    let lowest = (low + least - spread.tails[BELOW]).exp();
-    let lowest = (lowest - cash).max(RUINED * lowest.min(smallest_cash));
-    in_order([lowest.ln(), high + most + spread.tails[ABOVE]])
+
+    /// What its drift gives back for the jumps.
+    fn compensation(&self) -> f64 {
+        self.market.live_jumps().map_or(0.0, Jumps::compensator) * self.claim.expiry()
+    }
+
+    /// The range of `y` that the spot may reach, on a mesh that stands still or `moves`.
+    fn reach(&self, moves: bool) -> [f64; 2] {
+        // In the log of the spot over the strike, which cash dividends can only lower.
+        let (claim, rarity) = (self.claim, self.rarity);
+        let in_order = |[a, b]: [f64; 2]| if claim.orientation() > 0.0 { [a, b] } else { [-b, -a] };
+        let mut path = if moves { self.growth() } else { 0.0 };
+        let (mut least, mut most, mut to_grow) = (path, path, path);
+        let (mut cash, mut smallest_cash) = (0.0, f64::INFINITY);
+        for interval in &claim.intervals {
+            let rise = interval.carry() * interval.length();
+            if moves {
+                to_grow -= rise
+            } else {
+                path += rise
+            }
+            most = most.max(path);
+            path += interval.date.kept.ln();
+            least = least.min(path);
+            if interval.date.cash > 0.0 {
+                let paid = interval.date.cash / claim.strike * to_grow.exp();
+                (cash, smallest_cash) = (cash + paid, smallest_cash.min(paid));
+            }
+        }
+        let less_cash = |log: f64| {
+            if cash == 0.0 {
+                log
+            } else {
+                (log.exp() - cash).max(RUINED * log.exp().min(smallest_cash)).ln()
+            }
+        };
+
+        let [low, high] = in_order(self.spots);
+        let [fall, rise] =
+            self.market.live_jumps().map_or([0.0; 2], |it| it.tail_bounds(claim.expiry(), rarity));
+        let compensation = if moves { self.compensation() } else { 0.0 };
+        let ends = [
+            low + least - fall - compensation.max(0.0),
+            high + most + rise - compensation.min(0.0),
+        ];
+        let times: Vec<f64> =
+            [0.0].into_iter().chain(claim.intervals.iter().map(|it| it.date.time)).collect();
+        let starts = [less_cash(ends[0]), ends[1]].map(|log| claim.strike * log.exp());
+        let [fall, rise] = self.market.model.tail_bounds(starts, &times, rarity);
+        let least_tail = (2.0 * rarity).sqrt() * self.core.min(1.0);
+        in_order([less_cash(ends[0] - fall.max(least_tail)), ends[1] + rise.max(least_tail)])
+    }
 }

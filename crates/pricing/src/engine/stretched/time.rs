@@ -3,7 +3,9 @@
 use crate::claim::Interval;
 
 /// A contract without dates takes a whole multiple of this many steps.
-pub(crate) const BASE_STEPS: usize = 4;
+pub(super) const BASE_STEPS: usize = 4;
+/// About how many times of a whole life the exercise boundary is reported at.
+const REPORTED_TIMES: f64 = 250.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TimeSteps {
@@ -11,6 +13,8 @@ pub(crate) struct TimeSteps {
     duration: f64,
     /// Whether the steps shorten towards both ends. Equal steps share one factorisation.
     graded: bool,
+    /// Its share of the whole life.
+    share: f64,
 }
 
 impl TimeSteps {
@@ -24,7 +28,15 @@ impl TimeSteps {
             count: base.saturating_mul(steps).div_ceil(BASE_STEPS),
             duration: interval.length(),
             graded,
+            share: interval.length() / expiry,
         }
+    }
+
+    /// Whether the exercise boundary is reported after so many steps. The first are too short for the
+    /// mesh to place it.
+    pub(super) fn is_reported(self, taken: usize) -> bool {
+        let stride = (self.count as f64 / (REPORTED_TIMES * self.share)).ceil() as usize;
+        taken > self.count / 32 && (self.count - taken).is_multiple_of(stride)
     }
 
     /// The time marched by the end of step `index`, and its length.

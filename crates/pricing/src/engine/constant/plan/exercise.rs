@@ -44,7 +44,11 @@ pub(super) fn sure_level(claim: &Claim) -> Option<f64> {
     let depends_on_spot = largest > 0.0
         && claim.intervals.iter().any(|part| part.dividend_yield.abs() > SMALL_YIELD * part.rate);
     patient.rate -= forgone;
-    if !claim.american || claim.barriers.is_some() || patient.rate <= 0.0 || depends_on_spot {
+    if !claim.is_american_at(0.0)
+        || claim.barriers.is_some()
+        || patient.rate <= 0.0
+        || depends_on_spot
+    {
         return None;
     }
     let level = Perpetual::new(patient)?.region[ABOVE];

@@ -35,23 +35,9 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// The plan for today's value, which leaves out an expiry too distant to matter.
     pub(crate) fn new(claim: &Claim, specification: &Specification) -> Self {
-        let placement = Placement::new(claim, specification);
-        Self::until(placement.horizon(), claim, specification, &placement)
-    }
-
-    /// The plan for the value at later times too.
-    pub(crate) fn for_all_times(claim: &Claim, specification: &Specification) -> Self {
-        Self::until(f64::INFINITY, claim, specification, &Placement::new(claim, specification))
-    }
-
-    fn until(
-        horizon: f64,
-        claim: &Claim,
-        specification: &Specification,
-        placement: &Placement,
-    ) -> Self {
+        let placement = &Placement::new(claim, specification);
+        let horizon = if specification.for_all_times { f64::INFINITY } else { placement.horizon() };
         let stages = Vec::with_capacity(claim.intervals.len());
         let plan = Self { stages, resolved: true, has_narrow_kink: false };
         let for_greeks = specification.for_greeks;

@@ -41,7 +41,7 @@ struct Damping {
     jump: f64,
     /// Each change of mesh damps them too.
     among_dates: f64,
-    /// An exercise boundary keeps stirring them up, which long steps would leave in gamma.
+    /// An exercise boundary keeps stirring them up, and so does a barrier at each date, which long steps would leave in gamma.
     gamma: f64,
 }
 const DAMPING: Damping = Damping { kink: 2.2, jump: 2.8, among_dates: 1.5, gamma: 4.0 };
@@ -108,7 +108,8 @@ impl Scales {
         let sliding = (self.travel / deviation.max(self.spread / 4.0) - 1.0).clamp(0.0, 8.0);
         let for_accuracy =
             self.whole_life_steps() * (deviation / self.spread).min(1.0) * (1.0 + 0.5 * sliding);
-        let stirs_gamma = self.obstacle && self.for_greeks && !self.is_local;
+        let stirs_gamma =
+            (self.obstacle || self.jumps && self.dated) && self.for_greeks && !self.is_local;
         let for_gamma = if stirs_gamma { DAMPING.gamma * cells_per_deviation } else { 0.0 };
         let steps =
             for_accuracy.max(for_damping).max(for_gamma).min(STEPS.most).max(2.0 * self.decay);

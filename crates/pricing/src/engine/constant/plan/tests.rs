@@ -23,8 +23,10 @@ fn plan(contract: &Contract, market: &Market, allowance: f64, depth: u32) -> (Ve
     let claim = Claim::new(contract, market).unwrap();
     let y = claim.position(claim.spot);
     let local = (depth > 0).then_some(LocalRefinement { depth, exercised: f64::NEG_INFINITY });
-    let plan =
-        Plan::new(&claim, &Specification { spots: [y; 2], allowance, for_greeks: false, local });
+    let plan = Plan::new(
+        &claim,
+        &Specification { spots: [y; 2], allowance, for_greeks: false, for_all_times: false, local },
+    );
     assert!(plan.resolved, "{contract}");
     (plan.stages, y)
 }
