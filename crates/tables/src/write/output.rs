@@ -1,14 +1,20 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
+mod draft;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use tempfile::TempPath;
+use draft::Draft;
+
+/// Linux gives up on a chain of symbolic links at this length.
+const MOST_LINKS: usize = 40;
 
 /// A buffered destination. A file is drafted beside its place and moved there by
 /// [`commit`](Self::commit), so that a failed or interrupted run leaves the old one as it was.
-/// Errors name the destination.
+/// A symbolic link is followed, and a file that is replaced keeps its owner and its permissions.
+/// A name such as `/dev/stdout` is written as the stream that it is. Errors name the destination.
 ///
 /// ```
 /// use std::io::Write;
@@ -32,13 +38,9 @@ pub struct Output {
 #[derive(Debug)]
 enum Sink {
     Stdout(io::Stdout),
-    /// A device or a pipe, which cannot be replaced.
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
     Stream(File),
-    Draft {
-        file: File,
-        name: Option<TempPath>,
-        target: PathBuf,
-    },
+    Draft(Draft),
 }
 
 impl Output {
@@ -93,47 +95,61 @@ fn named(name: &str, error: io::Error) -> io::Error {
 
 impl Sink {
     fn create(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if existing.is_some() {
-            // Opened without truncating, so that a write-protected file is refused at once.
-            let file = File::options().write(true).open(path)?;
-            if !file.metadata()?.is_file() {
-                return Ok(Self::Stream(file));
+        let mut target = std::path::absolute(path)?;
+        // A link keeps pointing where it did, even if nothing is there yet.
+        for _ in 0..MOST_LINKS {
+            if let Some(stream) = Self::descriptor(&target) {
+                return stream;
             }
+            let Ok(next) = fs::read_link(&target) else { break };
+            target.pop();
+            target.push(next);
         }
-        // A link keeps pointing at the file.
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let (file, name) = match unnamed::create(folder(&target)) {
-            Some(file) => (file, None),
-            None => {
-                let draft = drafts().make_in(folder(&target), |name| File::create_new(name))?;
-                let (file, name) = draft.into_parts();
-                (file, Some(name))
-            }
+        // Opened without truncating, so that a write-protected file is refused at once.
+        let old = match File::options().write(true).open(path) {
+            Ok(file) if !file.metadata()?.is_file() => return Ok(Self::Stream(file)),
+            Ok(file) => Some(file),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => return Err(error),
         };
-        if let Some(existing) = existing {
-            file.set_permissions(existing.permissions())?;
-        }
-        Ok(Self::Draft { file, name, target })
+        Draft::new(target, old).map(Self::Draft)
+    }
+
+    /// The stream, if `path` names one of this process's descriptors. Whoever opened that has
+    /// chosen between appending and truncating, and may write more to it afterwards.
+    #[cfg(unix)]
+    fn descriptor(path: &Path) -> Option<io::Result<Self>> {
+        use std::os::fd::AsFd;
+
+        let number: u32 = path.file_name()?.to_str()?.parse().ok()?;
+        let folder = fs::canonicalize(path.parent()?).ok()?;
+        let tables = ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].map(fs::canonicalize);
+        tables.into_iter().flatten().find(|table| *table == folder)?;
+        let file = match number {
+            1 => return Some(Ok(Self::Stdout(io::stdout()))),
+            2 => io::stderr().as_fd().try_clone_to_owned().map(File::from),
+            _ if fs::symlink_metadata(path).is_ok_and(|it| it.permissions().readonly()) => {
+                Err(io::Error::other("it is open for reading only"))
+            }
+            _ => File::options().append(true).open(path),
+        };
+        Some(file.map(Self::Stream))
+    }
+
+    #[cfg(not(unix))]
+    fn descriptor(_path: &Path) -> Option<io::Result<Self>> {
+        None
     }
 
     fn commit(mut self) -> io::Result<()> {
         self.flush()?;
-        let Self::Draft { file, name, target } = self else { return Ok(()) };
-        let name = match name {
-            Some(name) => name,
-            None => drafts()
-                .make_in(folder(&target), |name| unnamed::link(&file, name))?
-                .into_temp_path(),
-        };
-        drop(file);
-        Ok(name.persist(target)?)
+        if let Self::Draft(draft) = self { draft.commit() } else { Ok(()) }
     }
 
     fn writer(&mut self) -> &mut dyn Write {
         match self {
             Self::Stdout(stdout) => stdout,
-            Self::Stream(file) | Self::Draft { file, .. } => file,
+            Self::Stream(file) | Self::Draft(Draft { file, .. }) => file,
         }
     }
 }
@@ -145,52 +161,5 @@ impl Write for Sink {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer().flush()
-    }
-}
-
-fn folder(target: &Path) -> &Path {
-    target.parent().unwrap_or(target)
-}
-
-fn drafts() -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".thetagrid-").suffix(".part");
-    builder
-}
-
-/// Linux can write a file before it has a name, so that even a killed run leaves no draft behind.
-#[cfg(target_os = "linux")]
-mod unnamed {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-
-    use super::{File, Path, io};
-
-    pub(super) fn create(folder: &Path) -> Option<File> {
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = rustix::fs::open(folder, flags, Mode::from(0o666)).ok()?.into();
-        Path::new(&descriptor_path(&file)).exists().then_some(file)
-    }
-
-    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, descriptor_path(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-    }
-
-    fn descriptor_path(file: &File) -> String {
-        format!("/proc/self/fd/{}", file.as_raw_fd())
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use super::{File, Path, io};
-
-    pub(super) fn create(_folder: &Path) -> Option<File> {
-        None
-    }
-
-    pub(super) fn link(_file: &File, _name: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
     }
 }
