@@ -2,7 +2,7 @@
 //!
 //! `auto` takes the first that fits: diagonal; triangular, in any order; tridiagonal; a narrow
 //! band, as it stands or after reverse Cuthill-McKee; Cholesky; sparse LU. Where the factors would
-//! not fit the memory budget it takes a Krylov method.
+//! not fit the memory budget, or the memory, it takes a Krylov method.
 
 #[cfg(feature = "sparse-direct")]
 use crate::direct::{Cholesky, SparseLu};
@@ -149,11 +149,18 @@ impl Plan {
         Some(Self::direct(Choice::new(Method::BandedLu, reason), banded))
     }
 
-    /// Turns a factorisation that is over budget into a Krylov method. Other errors stand.
+    /// Turns a factorisation that does not fit into a Krylov method. Other errors stand.
     fn within_budget(a: &Matrix, options: &Options, error: Error) -> Result<Self, Error> {
-        let Error::OverBudget { method, needed, budget } = error else { return Err(error) };
-        let (needed, budget) = (Bytes(needed), Bytes(budget));
-        let reason = format!("{method} needs about {needed}, over the memory budget of {budget}");
+        let (method, needed, limit) = match error {
+            Error::OverBudget { method, needed, budget } => {
+                (method, needed, format!("over the memory budget of {}", Bytes(budget)))
+            }
+            Error::OutOfMemory { method, needed } if !method.is_iterative() => {
+                (method, needed, "which is more memory than is available".to_owned())
+            }
+            _ => return Err(error),
+        };
+        let reason = format!("{method} needs about {}, {limit}", Bytes(needed));
         let krylov = if Symmetry::holds(a) { Method::Cg } else { Method::Bicgstab };
         Self::build(a, options, Choice::new(krylov, reason))
     }
@@ -167,7 +174,9 @@ impl Plan {
                 (Method::BandedLu, "the matrix is tridiagonal, but needs pivoting".to_owned())
             }
             _ if !automatic => return Err(error),
-            (_, Error::OverBudget { .. }) => return Self::within_budget(a, options, error),
+            (_, Error::OverBudget { .. } | Error::OutOfMemory { .. }) => {
+                return Self::within_budget(a, options, error);
+            }
             (Method::Cholesky, Error::NotApplicable { .. }) => {
                 (Method::SparseLu, "Cholesky found the matrix not symmetric definite".to_owned())
             }
@@ -204,7 +213,7 @@ impl Plan {
                 let default = (unasked && has_diagonal()).then_some(Preconditioner::Ilu0);
                 let preconditioner = options.preconditioner.or(default);
                 let options = Options { method, preconditioner, ..*options };
-                Self { choice, engine: Engine::Iterative(Box::new(Iterative::new(a, &options))) }
+                Self { choice, engine: Engine::Iterative(Box::new(Iterative::new(a, &options)?)) }
             }
         })
     }

@@ -3,7 +3,7 @@
 //! |A⁻¹ x| is convex in x, so over the unit ball of the 1-norm it peaks at a column of the
 //! identity. Each step takes the gradient with one transposed solve, and moves to the best column.
 
-use crate::kernels::{check_length, matrix_norm};
+use crate::kernels::{check_length, matrix_norm, rowwise_backward_error};
 use crate::{Error, Method, Solver, singular};
 
 const MOST_STEPS: usize = 5;
@@ -44,6 +44,8 @@ impl Condition {
 pub struct Accuracy {
     /// The worst [backward error](crate::backward_error) among the right-hand sides.
     pub backward_error: f64,
+    /// The worst [row-wise backward error](crate::rowwise_backward_error) among them.
+    pub rowwise_backward_error: f64,
     /// The matrix's condition, if the method is direct and the memory budget has room for it.
     pub condition: Option<Condition>,
 }
@@ -66,9 +68,10 @@ impl Solver {
     /// ```
     pub fn examine(&mut self, b: &[f64], x: &mut [f64]) -> Result<Accuracy, Error> {
         check_length("solution", x, b.len())?;
-        let (n, mut backward_error) = (self.matrix.nrows(), 0.0);
+        let (n, mut backward_error, mut rowwise) = (self.matrix.nrows(), 0.0, 0.0);
         for (b, x) in b.chunks(n).zip(x.chunks_mut(n)) {
             backward_error = self.refine(b, x)?.max(backward_error);
+            rowwise = rowwise_backward_error(&self.matrix, x, b).max(rowwise);
         }
         let is_direct = !self.choice().method().is_iterative();
         let condition = match is_direct.then(|| self.condition()) {
@@ -76,7 +79,7 @@ impl Solver {
             // The solution stands without an estimate, which may not fit the memory budget.
             condition => condition.and_then(Result::ok),
         };
-        Ok(Accuracy { backward_error, condition })
+        Ok(Accuracy { backward_error, rowwise_backward_error: rowwise, condition })
     }
 
     /// Estimates the condition number. It costs up to a dozen solves, and a second factorisation
@@ -100,9 +103,9 @@ impl Solver {
             outcome => outcome?,
         };
         if estimate >= NEARLY_SINGULAR
-            && let Some(evidence) = singular::evidence(&self.matrix)
+            && let Some(proof) = singular::proof(&self.matrix)
         {
-            return Err(Error::singular(evidence));
+            return Err(Error::singular(proof));
         }
         Ok(Condition(estimate))
     }
@@ -112,7 +115,8 @@ impl Solver {
         let mut transposed = if transpose == self.matrix {
             None
         } else {
-            self.options.afford(self.choice().method(), 2 * self.memory_bytes() / 8)?;
+            let words = self.memory_bytes() / 8;
+            self.options.afford_more(self.choice().method(), words, words)?;
             // The transpose of a matrix with fixed rows may not suit a method that was named.
             Some(Self::new(&transpose, &self.options.adapted_to(Method::Auto))?)
         };

@@ -49,6 +49,14 @@ pub enum Error {
     )]
     #[non_exhaustive]
     OverBudget { method: Method, needed: usize, budget: usize },
+    /// The system would not grant the bytes that the method needs.
+    #[error(
+        "{method} needs about {}, which is more memory than is available; {}",
+        Bytes(*needed),
+        if method.is_iterative() { "use a smaller restart, or bicgstab" } else { "use an iterative solver" }
+    )]
+    #[non_exhaustive]
+    OutOfMemory { method: Method, needed: usize },
     /// A setting is out of range, or the method cannot honour it.
     #[error("{option} {value} cannot be used: {remedy}")]
     InvalidOption { option: &'static str, value: String, remedy: String },

@@ -4,6 +4,9 @@ use crate::{Error, Matrix};
 
 /// Partial results kept side by side, so that a reduction vectorises.
 const LANES: usize = 8;
+/// How far a row-wise backward error may exceed what is asked of the normwise one. The rows of a
+/// sound discretisation differ by small factors, as at a boundary, and that calls for no more work.
+pub(crate) const ROW_ALLOWANCE: f64 = 10.0;
 
 /// Each row's columns and values.
 pub(crate) fn rows(a: &Matrix) -> impl Iterator<Item = (&[usize], &[f64])> {
@@ -77,35 +80,63 @@ pub(crate) fn larger(old: f64, new: f64) -> f64 {
 /// The infinity norm. It is infinite if any entry is not finite.
 pub(crate) fn norm(x: &[f64]) -> f64 {
     let (blocks, rest) = x.as_chunks::<LANES>();
-    let (mut largest, mut poison) = ([0.0; LANES], [0.0; LANES]);
+    let (mut largest, mut nans) = ([0.0; LANES], [0.0; LANES]);
     let mut absorb = |block: &[f64]| {
         for (lane, value) in block.iter().enumerate() {
             largest[lane] = larger(largest[lane], value.abs());
-            poison[lane] += 0.0 * value;
+            nans[lane] += 0.0 * value;
         }
     };
     blocks.iter().for_each(|block| absorb(block));
     absorb(rest);
-    if poison == [0.0; LANES] { largest.into_iter().fold(0.0, larger) } else { f64::INFINITY }
+    if nans == [0.0; LANES] { largest.into_iter().fold(0.0, larger) } else { f64::INFINITY }
+}
+
+/// Each row's 1-norm.
+pub(crate) fn row_norms(a: &Matrix) -> impl Iterator<Item = f64> {
+    rows(a).map(|(_, values)| values.iter().map(|value| value.abs()).sum())
 }
 
 /// The infinity norm of a matrix: its largest absolute row sum.
 pub(crate) fn matrix_norm(a: &Matrix) -> f64 {
-    rows(a).map(|(_, values)| values.iter().map(|value| value.abs()).sum()).fold(0.0, larger)
+    row_norms(a).fold(0.0, larger)
 }
 
 /// |b - A x| / (|A| |x| + |b|) in the infinity norm: the smallest relative change to A and b for
 /// which x is exact (Rigal and Gaches, 1967).
 ///
-/// It is infinite if x is not finite, or if the lengths do not match.
+/// It is infinite if x is not finite, or if the lengths do not match. Where rows differ in scale it
+/// sees only the largest of them: see [`rowwise_backward_error`].
 pub fn backward_error(a: &Matrix, x: &[f64], b: &[f64]) -> f64 {
-    let (x_norm, b_norm) = (norm(x), norm(b));
-    if (x.len(), b.len()) != (a.ncols(), a.nrows()) || !x_norm.max(b_norm).is_finite() {
-        return f64::INFINITY;
-    }
-    let misses = rows(a).zip(b).map(|(row, b)| (b - row_dot(row, x)).abs());
-    let worst = misses.map(|miss| if miss.is_nan() { f64::INFINITY } else { miss });
-    relative(worst.fold(0.0, larger), matrix_norm(a) * x_norm + b_norm)
+    let Some(residuals) = residual_sizes(a, x, b) else { return f64::INFINITY };
+    relative(residuals.fold(0.0, larger), matrix_norm(a) * norm(x) + norm(b))
+}
+
+/// The largest |bᵢ - aᵢ x| / (|aᵢ|₁ |x|∞ + |bᵢ|) over the rows aᵢ: the smallest change to each
+/// equation, relative to its own size, for which x is exact. Scaling the rows does not alter it,
+/// and it is never below the [`backward_error`].
+///
+/// ```
+/// use thetagrid_solvers::{CsrMatrix, backward_error, rowwise_backward_error};
+///
+/// let a = CsrMatrix::try_from_csr_data(2, 2, vec![0, 1, 2], vec![0, 1], vec![1e30, 1.0])?;
+/// let (b, wrong) = ([1e30, 1.0], [1.0, 0.0]);
+/// assert!(backward_error(&a, &wrong, &b) < 1e-30);
+/// assert_eq!(rowwise_backward_error(&a, &wrong, &b), 0.5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn rowwise_backward_error(a: &Matrix, x: &[f64], b: &[f64]) -> f64 {
+    let Some(residuals) = residual_sizes(a, x, b) else { return f64::INFINITY };
+    let x_norm = norm(x);
+    let scales = row_norms(a).zip(b).map(|(size, b)| size * x_norm + b.abs());
+    residuals.zip(scales).map(|(residual, scale)| relative(residual, scale)).fold(0.0, larger)
+}
+
+/// Each |bᵢ - aᵢ x|, never NaN, if the vectors are finite and match the matrix.
+fn residual_sizes(a: &Matrix, x: &[f64], b: &[f64]) -> Option<impl Iterator<Item = f64>> {
+    let is_sound = (x.len(), b.len()) == (a.ncols(), a.nrows()) && norm(x).max(norm(b)).is_finite();
+    let sizes = rows(a).zip(b).map(|(row, b)| (b - row_dot(row, x)).abs());
+    is_sound.then(|| sizes.map(|size| if size.is_nan() { f64::INFINITY } else { size }))
 }
 
 /// `residual / scale`, with 0 / 0 = 0, and never NaN.

@@ -127,10 +127,10 @@ impl Method {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Preconditioner {
-    /// The identity.
+    /// The identity, or the reciprocals of the row norms once the rows have to be equilibrated.
     #[default]
     None,
-    /// The inverse of the diagonal. Choose it when the rows differ in scale.
+    /// The inverse of the diagonal. Choose it when the diagonal varies much.
     Jacobi,
     /// LU with all fill dropped. On a tridiagonal matrix nothing is dropped, and it is exact.
     Ilu0,

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Error, Method, Preconditioner};
+use crate::{Error, Method, Preconditioner, memory};
 
 /// Fixed sweeps have no convergence test to end them, so a mistyped count would never finish.
 const MOST_SWEEPS: usize = 10_000_000;
@@ -81,6 +81,7 @@ impl Options {
     }
 
     /// Sets the [backward error](crate::backward_error) at which an iteration stops. Default 1e-13.
+    /// The [row-wise one](crate::rowwise_backward_error) must also be within ten times this.
     #[must_use]
     pub const fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
@@ -230,9 +231,23 @@ impl Options {
         self.time_limit.and_then(|limit| Instant::now().checked_add(limit))
     }
 
-    /// Refuses a factorisation of `words` 8-byte numbers that would not fit the budget.
+    /// Refuses a factorisation of `words` 8-byte numbers that would not fit the budget, or the
+    /// memory that there is.
     pub(crate) fn afford(&self, method: Method, words: usize) -> Result<(), Error> {
-        let (needed, budget) = (words.saturating_mul(8), self.memory_budget);
-        if needed > budget { Err(Error::OverBudget { method, needed, budget }) } else { Ok(()) }
+        self.afford_more(method, 0, words)
+    }
+
+    /// The same, for `words` more on top of those already `held`.
+    pub(crate) fn afford_more(
+        &self,
+        method: Method,
+        held: usize,
+        words: usize,
+    ) -> Result<(), Error> {
+        let (needed, budget) = (held.saturating_add(words).saturating_mul(8), self.memory_budget);
+        if needed > budget {
+            return Err(Error::OverBudget { method, needed, budget });
+        }
+        memory::require(method, words)
     }
 }

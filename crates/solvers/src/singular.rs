@@ -17,8 +17,8 @@ const PRIME: u64 = 4_294_967_291;
 /// The test is given up after this many row updates, about a second's worth.
 const MOST_UPDATES: usize = 30_000_000;
 
-/// What shows the matrix to be singular, if the test finds anything in time.
-pub(crate) fn evidence(a: &Matrix) -> Option<String> {
+/// What proves the matrix to be singular, if the test finds anything in time.
+pub(crate) fn proof(a: &Matrix) -> Option<String> {
     // The commonest cases need no elimination: a pure Neumann problem, or a Markov generator.
     let sums_vanish = |a: &Matrix| {
         rows(a).all(|(_, values)| values.iter().fold(0, |sum, &v| (sum + residue(v)) % PRIME) == 0)

@@ -3,7 +3,8 @@
 use crate::{
     Choice, Error, Matrix, Options, Report,
     analysis::{Engine, Plan},
-    kernels::{axpy, backward_error, check_length, check_matrix, finite_norm, residual},
+    direct::Refinement,
+    kernels::{backward_error, check_length, check_matrix, finite_norm},
 };
 
 /// A factored (or, for an iterative method, prepared) matrix. It solves without allocating.
@@ -110,30 +111,15 @@ impl Solver {
     }
 
     /// Polishes a direct method's solution by iterative refinement, which repairs the damage of
-    /// growth during elimination, and returns its backward error. It allocates.
+    /// growth during elimination, or of rows that differ in scale, and returns its backward error. It allocates.
     pub fn refine(&mut self, b: &[f64], x: &mut [f64]) -> Result<f64, Error> {
-        const MOST_STEPS: usize = 5;
         self.failure.clone().map_or(Ok(()), Err)?;
         check_length("right-hand side", b, self.matrix.nrows())?;
         check_length("solution", x, self.matrix.nrows())?;
-        let mut error = backward_error(&self.matrix, x, b);
-        let Engine::Direct(factors) = &mut self.plan.engine else { return Ok(error) };
-        let (mut r, mut improved) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        for _ in 0..MOST_STEPS {
-            if error <= 2.0 * f64::EPSILON {
-                break;
-            }
-            residual(&self.matrix, x, b, &mut r);
-            factors.solve(&r, &mut improved);
-            axpy(1.0, x, &mut improved);
-            let improved_error = backward_error(&self.matrix, &improved, b);
-            if improved_error >= error {
-                break;
-            }
-            x.copy_from_slice(&improved);
-            error = improved_error;
+        if let Engine::Direct(factors) = &mut self.plan.engine {
+            Refinement::new(x.len()).run((&self.matrix, b), x, |r, z| _ = factors.solve(r, z));
         }
-        Ok(error)
+        Ok(backward_error(&self.matrix, x, b))
     }
 
     /// The method in use, and why.
@@ -160,7 +146,8 @@ impl Solver {
 
     /// The backward error at the start of the last solve and after each of its iterations, if
     /// [`Options::with_history`] asked for it. Between its checks of the true residual, a Krylov
-    /// method reports that of its recurrence.
+    /// method reports that of its recurrence. If the rows have to be equilibrated, it is from then
+    /// on the backward error of the equilibrated system.
     pub fn history(&self) -> &[f64] {
         match &self.plan.engine {
             Engine::Direct(_) => &[],

@@ -1,5 +1,5 @@
+use approx::assert_abs_diff_eq;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use thetagrid_grid::Spline;
 
 #[test]
@@ -8,7 +8,7 @@ fn it_agrees_with_octaves_interp1() {
     let spline = Spline::not_a_knot(&knots, &[1.0, -2.0, 0.5, 4.0, 3.0, -1.0]).unwrap();
     let octave = [-0.35904000000000025, 1.9354400000000014, -1.1229896296296298];
     for (x, expected) in [0.4, 2.7, 5.9].into_iter().zip(octave) {
-        assert!((spline.value(x) - expected).abs() < 1e-13);
+        assert_abs_diff_eq!(spline.value(x), expected, epsilon = 1e-13);
     }
 }
 
@@ -20,7 +20,7 @@ fn knots_must_rise() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(crate::seeded())]
 
     #[test]
     fn it_reproduces_any_polynomial_that_its_knots_determine(
@@ -34,8 +34,8 @@ proptest! {
         let cubic = |x: f64| a + x * (b + x * (c + x * d));
         let values: Vec<_> = knots.iter().copied().map(cubic).collect();
         let spline = Spline::not_a_knot(&knots, &values).unwrap();
-        prop_assert!((spline.value(x) - cubic(x)).abs() < 1e-9);
-        prop_assert!((spline.slope(x) - (b + x * (2.0 * c + 3.0 * x * d))).abs() < 1e-9);
-        prop_assert!((spline.curvature(x) - (2.0 * c + 6.0 * x * d)).abs() < 1e-9);
+        assert_abs_diff_eq!(spline.value(x), cubic(x), epsilon = 1e-9);
+        assert_abs_diff_eq!(spline.slope(x), b + x * (2.0 * c + 3.0 * x * d), epsilon = 1e-9);
+        assert_abs_diff_eq!(spline.curvature(x), 2.0 * c + 6.0 * x * d, epsilon = 1e-9);
     }
 }

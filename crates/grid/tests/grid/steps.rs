@@ -1,3 +1,4 @@
+use approx::assert_abs_diff_eq;
 use thetagrid_grid::{Stencil, ThetaScheme, UniformMesh};
 
 #[test]
@@ -5,7 +6,7 @@ fn central_differences_are_exact_on_a_parabola() {
     let parabola = |x: f64| 3.0 * x * x - x + 2.0;
     let operator = Stencil::central(0.7, -0.3, 0.2, 0.25);
     let got = operator.apply(parabola(0.75), parabola(1.0), parabola(1.25));
-    assert!((got - (0.7 * 6.0 - 0.3 * 5.0 + 0.2 * 4.0)).abs() < 1e-13);
+    assert_abs_diff_eq!(got, 0.7 * 6.0 - 0.3 * 5.0 + 0.2 * 4.0, epsilon = 1e-13);
 }
 
 #[test]

@@ -1,3 +1,4 @@
+use approx::assert_abs_diff_eq;
 use nalgebra::DMatrix;
 use proptest::prelude::*;
 use thetagrid_grid::{CsrMatrix, Mesh, Stencil, kron, tensor_operator};
@@ -10,10 +11,7 @@ fn sparse_matrix() -> impl Strategy<Value = DMatrix<f64>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded())]
 
     #[test]
     fn kron_is_the_dense_kronecker_product(a in sparse_matrix(), b in sparse_matrix()) {
@@ -38,7 +36,7 @@ fn the_operator_is_exact_on_a_low_polynomial() {
         .map(|(x, y)| x * x + 3.0 * x * y);
     let found = &u_xx_plus_u_xy * u;
     for (i, j) in (1..4).flat_map(|i| [(i, 1), (i, 2)]) {
-        assert!((found[4 * i + j] - 5.0).abs() < 1e-12);
+        assert_abs_diff_eq!(found[4 * i + j], 5.0, epsilon = 1e-12);
         assert_eq!(u_xx_plus_u_xy.row(4 * i + j).nnz(), 7);
     }
 }

@@ -1,3 +1,4 @@
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use thetagrid_grid::{Mesh, Stretching, UniformMesh};
 
 fn stretched(steps: usize) -> Mesh {
@@ -11,9 +12,7 @@ fn positions_invert_coordinates_in_any_order() {
     let stretching = Stretching::around(0.0, 1e-6).with_focus(5.0, 1e-3).with_focus(-2.0, 10.0);
     let positions = [40.0, -1e-7, 5.0001, -300.0, 2.5, 0.0, 4.999];
     let found = stretching.positions(positions.map(|x| stretching.coordinate(x)));
-    for (found, position) in found.iter().zip(positions) {
-        assert!((found - position).abs() <= 1e-11 * position.abs().max(1e-6), "{found}");
-    }
+    assert_relative_eq!(found[..], positions[..], epsilon = 1e-17, max_relative = 1e-11);
 }
 
 #[test]
@@ -28,7 +27,7 @@ fn stencils_are_second_order_on_a_stretched_mesh() {
         })
     };
     for (coarse, fine) in worst(200).into_iter().zip(worst(400)) {
-        assert!((coarse / fine - 4.0).abs() < 0.3, "{coarse} then {fine}");
+        assert_abs_diff_eq!(coarse / fine, 4.0, epsilon = 0.3);
     }
 }
 
@@ -39,7 +38,7 @@ fn interpolation_is_exact_for_a_quintic_up_to_the_edges() {
         let exact = [x.powi(5), 5.0 * x.powi(4), 20.0 * x.powi(3)];
         for (order, exact) in exact.into_iter().enumerate() {
             let terms = mesh.interpolation(x).map(|(i, w)| w[order] * mesh.nodes()[i].powi(5));
-            assert!((terms.sum::<f64>() - exact).abs() < 1e-9);
+            assert_abs_diff_eq!(terms.sum::<f64>(), exact, epsilon = 1e-9);
         }
     }
 }

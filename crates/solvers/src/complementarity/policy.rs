@@ -20,7 +20,7 @@ pub(super) struct PolicyIteration {
     /// The contact set that the linear solver holds factors for. Empty if it holds none.
     factored: Vec<bool>,
     /// An earlier contact set, to which a cycle will return (Brent's method).
-    landmark: Vec<bool>,
+    checkpoint: Vec<bool>,
     history: Vec<f64>,
 }
 
@@ -45,7 +45,7 @@ impl PolicyIteration {
             rhs: vec![0.0; n],
             contact: vec![false; n],
             factored: Vec::with_capacity(n),
-            landmark: vec![false; n],
+            checkpoint: vec![false; n],
             history: Vec::new(),
         })
     }
@@ -63,7 +63,7 @@ impl PolicyIteration {
         for (contact, slack) in self.contact.iter_mut().zip(problem.slacks(w)) {
             *contact = slack.obstacle < slack.equation;
         }
-        self.landmark.copy_from_slice(&self.contact);
+        self.checkpoint.copy_from_slice(&self.contact);
         self.history.clear();
         self.record(problem, w);
 
@@ -76,14 +76,14 @@ impl PolicyIteration {
             self.record(problem, w);
 
             let changed = self.improve(problem, w, noise * problem.scale(w), cycled);
-            cycled |= changed && self.contact == self.landmark;
+            cycled |= changed && self.contact == self.checkpoint;
             // A cycle at the level of the linear solver's own error is as good as a fixed point.
             if !changed || (cycled && problem.residual(w) <= 4.0 * self.options.tolerance) {
                 w.iter_mut().zip(problem.obstacle).for_each(|(w, &e)| *w = larger(*w, e));
                 return Ok(Report { residual: Some(problem.residual(w)), ..report });
             }
             if report.policy_steps.is_power_of_two() {
-                self.landmark.copy_from_slice(&self.contact);
+                self.checkpoint.copy_from_slice(&self.contact);
             }
             if report.policy_steps >= limit {
                 break Stop::IterationLimit;

@@ -1,20 +1,25 @@
-//! Projected SOR (Cryer, 1971), judged on the true complementarity residual.
+//! Projected SOR (Cryer, 1971), stopped on the true complementarity residual.
 
 use super::problem::Problem;
 use crate::{
     Error, Matrix, Options, Report, Stop,
-    iterative::{Iteration, Monitor, Stationary},
+    iterative::{Criterion, Iteration, Monitor, Stationary},
     kernels::{larger, norm},
 };
 
 pub(super) struct Psor {
     sweeps: Stationary,
     monitor: Monitor,
+    tolerance: f64,
 }
 
 impl Psor {
     pub(super) fn new(a: &Matrix, options: &Options) -> Self {
-        Self { sweeps: Stationary::new(options), monitor: Monitor::new(a, options) }
+        Self {
+            sweeps: Stationary::new(options),
+            monitor: Monitor::new(a, options),
+            tolerance: options.tolerance,
+        }
     }
 
     pub(super) fn prepare(&mut self, a: &Matrix) -> Result<(), Error> {
@@ -27,7 +32,7 @@ impl Psor {
         if data_norm == 0.0 && !self.monitor.has_fixed_sweeps() {
             w.fill(0.0);
         }
-        self.monitor.start(problem.scaling.matrix_norm, data_norm);
+        self.monitor.start(Criterion::new(problem.scaling.matrix_norm, data_norm, self.tolerance));
         match self.converge(problem, w) {
             Ok(()) => Ok(Report { residual: Some(problem.residual(w)), ..self.monitor.report() }),
             Err(cause) => Err(self.monitor.failure(cause, problem.residual(w), w)),
@@ -40,12 +45,13 @@ impl Psor {
         loop {
             let estimate = self.sweeps.project(problem.b, problem.obstacle, w);
             let w_norm = norm(w);
-            let verdict =
+            let outcome =
                 self.monitor.step(if w_norm.is_finite() { estimate } else { w_norm }, w_norm);
             if self.monitor.keeps_history() {
                 self.monitor.record(problem.violation(w), w_norm);
             }
-            if (verdict == Err(Stop::Diverged) && self.sweeps.retreat(problem.a, w)) || !verdict? {
+            if (outcome == Err(Stop::Diverged) && self.sweeps.fall_back(problem.a, w)) || !outcome?
+            {
                 continue;
             }
             let violation = problem.violation(w);

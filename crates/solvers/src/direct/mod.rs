@@ -2,6 +2,7 @@
 
 mod banded;
 mod dense;
+mod refinement;
 #[cfg(feature = "sparse-direct")]
 mod sparse;
 mod substitution;
@@ -9,6 +10,7 @@ mod thomas;
 
 pub(crate) use banded::Banded;
 pub(crate) use dense::Dense;
+pub(crate) use refinement::Refinement;
 #[cfg(feature = "sparse-direct")]
 pub(crate) use sparse::{Cholesky, SparseLu};
 pub(crate) use substitution::Substitution;

@@ -1,9 +1,9 @@
 //! BiCGSTAB, preconditioned on the right so that its residual is that of A x = b (van der Vorst, 1992).
 
-use super::{Iteration, Monitor, preconditioner::Inverse};
+use super::{Iteration, Monitor, System, preconditioner::Inverse};
 use crate::{
     Error, Matrix, Options, Stop,
-    kernels::{axpy, dot, multiply, norm},
+    kernels::{axpy, multiply, norm},
 };
 
 pub(super) struct Bicgstab {
@@ -25,7 +25,7 @@ impl Iteration for Bicgstab {
 
     fn run(
         &mut self,
-        (a, _): (&Matrix, &[f64]),
+        System { a, weights, .. }: System<'_>,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,
@@ -33,32 +33,32 @@ impl Iteration for Bicgstab {
         let [shadow, p, v, t, work] = &mut self.vectors;
         shadow.copy_from_slice(r);
         p.copy_from_slice(r);
-        let mut rho = dot(shadow, r);
+        let mut rho = weights.dot(shadow, r);
         // A breakdown after the first step is cured by starting again with a new shadow residual.
         let mut on_breakdown = Err(Stop::Breakdown);
         loop {
-            let direction = self.inverse.apply(a, p, work);
+            let direction = self.inverse.apply(a, weights, p, work);
             multiply(a, direction, v);
-            let alpha = rho / dot(shadow, v);
+            let alpha = rho / weights.dot(shadow, v);
             if !alpha.is_normal() {
                 return on_breakdown;
             }
             axpy(alpha, direction, x);
             axpy(-alpha, v, r);
 
-            let direction = self.inverse.apply(a, r, work);
+            let direction = self.inverse.apply(a, weights, r, work);
             multiply(a, direction, t);
-            let omega = dot(t, r) / dot(t, t);
+            let omega = weights.dot(t, r) / weights.dot(t, t);
             if omega.is_finite() {
                 axpy(omega, direction, x);
                 axpy(-omega, t, r);
             }
-            if monitor.step(norm(r), norm(x))? {
+            if monitor.step(weights.norm(r), norm(x))? {
                 return Ok(());
             }
 
             on_breakdown = Ok(());
-            let earlier = std::mem::replace(&mut rho, dot(shadow, r));
+            let earlier = std::mem::replace(&mut rho, weights.dot(shadow, r));
             let beta = (rho / earlier) * (alpha / omega);
             if !beta.is_normal() {
                 return on_breakdown;

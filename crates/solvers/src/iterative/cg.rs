@@ -3,7 +3,7 @@
 //! Fixed rows are solved first. Their residuals and search directions then stay zero, so the
 //! iteration sees only the symmetric matrix that is left: see [`Symmetry`].
 
-use super::{Iteration, Monitor, preconditioner::Inverse};
+use super::{Iteration, Monitor, System, preconditioner::Inverse};
 use crate::{
     Error, Matrix, Method, Options, Stop,
     kernels::{axpy, dot, entry, multiply, norm, residual},
@@ -43,7 +43,7 @@ impl Iteration for Cg {
 
     fn run(
         &mut self,
-        (a, b): (&Matrix, &[f64]),
+        System { a, b, weights }: System<'_>,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,
@@ -54,11 +54,11 @@ impl Iteration for Cg {
             self.fixed.iter().for_each(|&(i, _)| r[i] = 0.0);
         }
         let (p, work) = (&mut self.direction, &mut self.work);
-        p.copy_from_slice(self.inverse.apply(a, r, work));
+        p.copy_from_slice(self.inverse.apply(a, weights, r, work));
         let mut rho = dot(r, p);
         loop {
             if rho == 0.0 {
-                return monitor.step(norm(r), norm(x)).map(drop);
+                return monitor.step(weights.norm(r), norm(x)).map(drop);
             }
             multiply(a, p, work);
             let curvature = dot(p, work);
@@ -71,10 +71,10 @@ impl Iteration for Cg {
             }
             axpy(alpha, p, x);
             axpy(-alpha, work, r);
-            if monitor.step(norm(r), norm(x))? {
+            if monitor.step(weights.norm(r), norm(x))? {
                 return Ok(());
             }
-            let z = self.inverse.apply(a, r, work);
+            let z = self.inverse.apply(a, weights, r, work);
             let earlier = std::mem::replace(&mut rho, dot(r, z));
             let beta = rho / earlier;
             p.iter_mut().zip(z).for_each(|(p, z)| *p = z + beta * *p);

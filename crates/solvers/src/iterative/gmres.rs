@@ -4,10 +4,11 @@
 //! Givens rotations keep its Hessenberg matrix triangular, so the least residual is known at each
 //! step without forming x.
 
-use super::{Iteration, Monitor, preconditioner::Inverse};
+use super::{Iteration, Monitor, System, preconditioner::Inverse};
 use crate::{
-    Error, Matrix, Options, Stop,
-    kernels::{axpy, dot, multiply, norm},
+    Error, Matrix, Method, Options, Stop,
+    kernels::{axpy, multiply, norm},
+    memory,
 };
 
 pub(super) struct Gmres {
@@ -25,9 +26,10 @@ pub(super) struct Gmres {
 }
 
 impl Gmres {
-    pub(super) fn new(a: &Matrix, options: &Options) -> Self {
+    pub(super) fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
         let (n, restart) = (a.nrows(), options.restart.min(a.nrows()));
-        Self {
+        memory::require(Method::Gmres, n.saturating_mul(restart))?;
+        Ok(Self {
             inverse: Inverse::new(options),
             restart,
             basis: vec![0.0; n * restart],
@@ -35,23 +37,29 @@ impl Gmres {
             rotations: vec![(0.0, 0.0); restart],
             coefficients: vec![0.0; restart + 1],
             work: vec![0.0; n],
-        }
+        })
     }
 
     /// Makes w / length basis vector k, and leaves the next, unnormalised, in w. Returns its
     /// length, or nothing if the step adds no new direction.
-    fn extend(&mut self, a: &Matrix, k: usize, w: &mut [f64], length: f64) -> Option<f64> {
+    fn extend(
+        &mut self,
+        System { a, weights, .. }: System<'_>,
+        k: usize,
+        w: &mut [f64],
+        length: f64,
+    ) -> Option<f64> {
         let n = w.len();
         let (newest, scale) = (&mut self.basis[k * n..][..n], 1.0 / length);
         newest.iter_mut().zip(&*w).for_each(|(v, w)| *v = w * scale);
-        multiply(a, self.inverse.apply(a, newest, &mut self.work), w);
+        multiply(a, self.inverse.apply(a, weights, newest, &mut self.work), w);
 
         let column = &mut self.triangle[k * self.restart..][..=k];
         for (h, v) in column.iter_mut().zip(self.basis.chunks_exact(n)) {
-            *h = dot(v, w);
+            *h = weights.dot(v, w);
             axpy(-*h, v, w);
         }
-        let length = dot(w, w).sqrt();
+        let length = weights.dot(w, w).sqrt();
 
         for (i, &(cos, sin)) in self.rotations[..k].iter().enumerate() {
             let (upper, lower) = (column[i], column[i + 1]);
@@ -66,7 +74,13 @@ impl Gmres {
     }
 
     /// Adds the best combination of the first `size` basis vectors to x.
-    fn correct(&mut self, a: &Matrix, size: usize, x: &mut [f64], sum: &mut [f64]) {
+    fn correct(
+        &mut self,
+        System { a, weights, .. }: System<'_>,
+        size: usize,
+        x: &mut [f64],
+        sum: &mut [f64],
+    ) {
         sum.fill(0.0);
         for k in (0..size).rev() {
             let column = &self.triangle[k * self.restart..][..=k];
@@ -74,7 +88,7 @@ impl Gmres {
             axpy(-y, &column[..k], &mut self.coefficients);
             axpy(y, &self.basis[k * x.len()..], sum);
         }
-        axpy(1.0, self.inverse.apply(a, sum, &mut self.work), x);
+        axpy(1.0, self.inverse.apply(a, weights, sum, &mut self.work), x);
     }
 }
 
@@ -85,18 +99,18 @@ impl Iteration for Gmres {
 
     fn run(
         &mut self,
-        (a, _): (&Matrix, &[f64]),
+        system @ System { weights, .. }: System<'_>,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,
     ) -> Result<(), Stop> {
-        let mut length = dot(r, r).sqrt();
+        let mut length = weights.dot(r, r).sqrt();
         // The rotations give a 2-norm. Assume that the residual keeps its shape as it shrinks.
-        let (shape, x_norm) = (norm(r) / length, norm(x));
+        let (shape, x_norm) = (weights.norm(r) / length, norm(x));
         self.coefficients[0] = length;
         let mut size = 0;
         while size < self.restart && length.is_normal() {
-            let Some(next) = self.extend(a, size, r, length) else { break };
+            let Some(next) = self.extend(system, size, r, length) else { break };
             (length, size) = (next, size + 1);
             if monitor.step(shape * self.coefficients[size].abs(), x_norm)? {
                 break;
@@ -105,7 +119,7 @@ impl Iteration for Gmres {
         if size == 0 {
             return Err(Stop::Breakdown);
         }
-        self.correct(a, size, x, r);
+        self.correct(system, size, x, r);
         Ok(())
     }
 

@@ -1,31 +1,58 @@
-//! The one stopping rule: counts iterations, judges residuals and keeps their history.
+//! The one stopping rule: counts iterations, tests residuals and keeps their history.
 
 use std::time::Instant;
 
 use crate::{Error, Matrix, Options, Report, Stop, kernels::relative};
 
 /// A residual this many times its first value has diverged. BiCGSTAB and over-relaxed SOR can
-/// climb by many orders of magnitude and still come down.
+/// rise by many orders of magnitude and still come down.
 const DIVERGENCE: f64 = 1e16;
 /// A singular matrix lets x grow until any residual looks small beside |A| |x|. So the residual,
 /// with the rounding in it, must also be below this share of |b|.
 const LOOSEST_RELATIVE_RESIDUAL: f64 = 1e-3;
 /// Checks of the true residual that may pass without a new lowest value.
-const PATIENCE: usize = 100;
+const STAGNATION_CHECKS: usize = 100;
+
+/// The test of a residual, for a system with these norms.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Criterion {
+    matrix_norm: f64,
+    b_norm: f64,
+    tolerance: f64,
+}
+
+impl Criterion {
+    pub(crate) fn new(matrix_norm: f64, b_norm: f64, tolerance: f64) -> Self {
+        Self { matrix_norm, b_norm, tolerance }
+    }
+
+    /// The same test, at a multiple of its tolerance.
+    pub(super) fn times(self, factor: f64) -> Self {
+        Self { tolerance: factor * self.tolerance, ..self }
+    }
+
+    /// The backward error.
+    pub(super) fn error(self, r_norm: f64, x_norm: f64) -> f64 {
+        relative(r_norm, self.matrix_norm * x_norm + self.b_norm)
+    }
+
+    pub(super) fn is_met(self, r_norm: f64, x_norm: f64) -> bool {
+        let rounding = f64::EPSILON * self.matrix_norm * x_norm;
+        self.error(r_norm, x_norm) <= self.tolerance
+            && r_norm + rounding <= self.b_norm * self.tolerance.max(LOOSEST_RELATIVE_RESIDUAL)
+    }
+}
 
 pub(crate) struct Monitor {
     options: Options,
     limit: usize,
     deadline: Option<Instant>,
-    matrix_norm: f64,
-    b_norm: f64,
+    criterion: Criterion,
     iterations: usize,
     /// The latest backward error.
     error: f64,
-    /// The rounding in the latest residual, ε |A| |x|.
-    rounding: f64,
-    /// The residual past which the iteration has diverged.
-    ceiling: f64,
+    /// The residual past which the iteration has diverged, once the first is known.
+    ceiling: Option<f64>,
     lowest: f64,
     checks_since_lowest: usize,
     history: Vec<f64>,
@@ -38,23 +65,26 @@ impl Monitor {
             options: *options,
             limit: options.max_iterations.unwrap_or(affordable),
             deadline: None,
-            matrix_norm: 0.0,
-            b_norm: 0.0,
+            criterion: Criterion::default(),
             iterations: 0,
             error: 0.0,
-            rounding: 0.0,
-            ceiling: 0.0,
+            ceiling: None,
             lowest: 0.0,
             checks_since_lowest: 0,
             history: Vec::new(),
         }
     }
 
-    pub(crate) fn start(&mut self, matrix_norm: f64, b_norm: f64) {
-        (self.matrix_norm, self.b_norm) = (matrix_norm, b_norm);
-        (self.iterations, self.lowest, self.checks_since_lowest) = (0, f64::INFINITY, 0);
-        self.deadline = self.options.deadline();
+    pub(crate) fn start(&mut self, criterion: Criterion) {
+        (self.iterations, self.deadline) = (0, self.options.deadline());
         self.history.clear();
+        self.switch_to(criterion);
+    }
+
+    /// Goes on with residuals that are measured in another way.
+    pub(super) fn switch_to(&mut self, criterion: Criterion) {
+        (self.criterion, self.ceiling) = (criterion, None);
+        (self.lowest, self.checks_since_lowest) = (f64::INFINITY, 0);
     }
 
     /// Counts an iteration, given an estimate of its residual, and says whether to halt.
@@ -67,16 +97,15 @@ impl Monitor {
             return Err(Stop::TimeLimit);
         }
         self.record(r_norm, x_norm);
-        Ok(self.is_done(r_norm)? || (!self.has_fixed_sweeps() && self.iterations >= self.limit))
+        Ok(self.is_done(r_norm, x_norm)?
+            || (!self.has_fixed_sweeps() && self.iterations >= self.limit))
     }
 
-    /// Judges the true residual.
+    /// Tests the true residual.
     pub(crate) fn accepts(&mut self, r_norm: f64, x_norm: f64) -> Result<bool, Stop> {
-        if self.iterations == 0 {
-            self.ceiling = DIVERGENCE * r_norm.max(self.b_norm);
-        }
+        self.ceiling.get_or_insert(DIVERGENCE * r_norm.max(self.criterion.b_norm));
         self.record(r_norm, x_norm);
-        match self.is_done(r_norm)? {
+        match self.is_done(r_norm, x_norm)? {
             false if self.iterations >= self.limit => Err(Stop::IterationLimit),
             done => Ok(done),
         }
@@ -88,28 +117,24 @@ impl Monitor {
         if size < 0.9999 * self.lowest {
             (self.lowest, self.checks_since_lowest) = (size, 0);
         }
-        if self.checks_since_lowest > PATIENCE { Err(Stop::Stagnated) } else { Ok(()) }
+        if self.checks_since_lowest > STAGNATION_CHECKS { Err(Stop::Stagnated) } else { Ok(()) }
     }
 
     /// Notes the residual of the current iteration, in place of any earlier estimate of it.
     pub(crate) fn record(&mut self, r_norm: f64, x_norm: f64) {
-        self.error = relative(r_norm, self.matrix_norm * x_norm + self.b_norm);
-        self.rounding = f64::EPSILON * self.matrix_norm * x_norm;
+        self.error = self.criterion.error(r_norm, x_norm);
         if self.options.history {
             self.history.truncate(self.iterations);
             self.history.push(self.error);
         }
     }
 
-    fn is_done(&self, r_norm: f64) -> Result<bool, Stop> {
-        let tolerance = self.options.tolerance;
+    fn is_done(&self, r_norm: f64, x_norm: f64) -> Result<bool, Stop> {
         match self.options.sweeps {
             _ if !r_norm.is_finite() => Err(Stop::Diverged),
             Some(sweeps) => Ok(self.iterations >= sweeps),
-            None if r_norm > self.ceiling => Err(Stop::Diverged),
-            None => Ok(self.error <= tolerance
-                && r_norm + self.rounding
-                    <= self.b_norm * tolerance.max(LOOSEST_RELATIVE_RESIDUAL)),
+            None if self.ceiling.is_some_and(|ceiling| r_norm > ceiling) => Err(Stop::Diverged),
+            None => Ok(self.criterion.is_met(r_norm, x_norm)),
         }
     }
 

@@ -1,5 +1,8 @@
 //! Jacobi and ILU(0) preconditioning (Saad, *Iterative Methods for Sparse Linear Systems*, 10.3).
 
+use std::ops::Range;
+
+use super::Weights;
 use crate::{
     Error, Matrix, Method, Options, Preconditioner,
     kernels::{entry, row_dot},
@@ -60,10 +63,10 @@ impl Inverse {
             for at in start..diagonal {
                 let k = columns[at];
                 self.factors[at] *= self.scale[k];
-                for source in self.diagonal[k] + 1..offsets[k + 1] {
-                    if let Ok(found) = columns[at..end].binary_search(&columns[source]) {
-                        self.factors[at + found] -= self.factors[at] * self.factors[source];
-                    }
+                let (sources, targets) = (self.diagonal[k] + 1..offsets[k + 1], at + 1..end);
+                let multiplier = self.factors[at];
+                for (source, target) in shared_columns(columns, sources, targets) {
+                    self.factors[target] -= multiplier * self.factors[source];
                 }
             }
             self.diagonal.push(diagonal);
@@ -72,14 +75,22 @@ impl Inverse {
         Ok(())
     }
 
-    /// M⁻¹ r, which is put in z unless it is r itself.
-    pub(super) fn apply<'v>(&self, a: &Matrix, r: &'v [f64], z: &'v mut [f64]) -> &'v [f64] {
-        match self.kind {
-            Preconditioner::None => return r,
-            Preconditioner::Jacobi => {
-                z.iter_mut().zip(r).zip(&self.scale).for_each(|((z, r), scale)| *z = r * scale);
+    /// M⁻¹ r, which is put in z unless it is r itself. Any preconditioner undoes the scale of the
+    /// rows. Without one, the `weights` must.
+    pub(super) fn apply<'v>(
+        &self,
+        a: &Matrix,
+        weights: Weights<'_>,
+        r: &'v [f64],
+        z: &'v mut [f64],
+    ) -> &'v [f64] {
+        match (self.kind, weights, &self.scale[..]) {
+            (Preconditioner::None, Weights::Unit, _) => return r,
+            (Preconditioner::None, Weights::Rows(scale), _)
+            | (Preconditioner::Jacobi, _, scale) => {
+                z.iter_mut().zip(r).zip(scale).for_each(|((z, r), scale)| *z = r * scale);
             }
-            Preconditioner::Ilu0 => {
+            (Preconditioner::Ilu0, ..) => {
                 let (offsets, columns) = (a.row_offsets(), a.col_indices());
                 let part = |start, end| (&columns[start..end], &self.factors[start..end]);
                 for (i, &diagonal) in self.diagonal.iter().enumerate() {
@@ -100,4 +111,19 @@ impl Inverse {
     pub(super) fn words(&self) -> usize {
         self.scale.len() + self.factors.len() + self.diagonal.len()
     }
+}
+
+/// The places, in two sorted runs of `columns`, that hold the same column. The longer run is
+/// searched and not walked, so that a dense row costs each other row only a logarithm.
+fn shared_columns(
+    columns: &[usize],
+    first: Range<usize>,
+    second: Range<usize>,
+) -> impl Iterator<Item = (usize, usize)> {
+    let is_swapped = first.len() > second.len();
+    let (short, long) = if is_swapped { (second, first) } else { (first, second) };
+    short.filter_map(move |at| {
+        let found = long.start + columns[long.clone()].binary_search(&columns[at]).ok()?;
+        Some(if is_swapped { (found, at) } else { (at, found) })
+    })
 }

@@ -7,7 +7,7 @@
 //! Jacobi reads the old x throughout, and Gauss-Seidel is ω = 1. The projected method raises each
 //! new value to the obstacle. Dividing by a_ii makes the sign of a row irrelevant.
 
-use super::{Iteration, Monitor, omega::young};
+use super::{Iteration, Monitor, System, omega::young};
 use crate::{
     Error, Matrix, Method, Options, Stop,
     kernels::{entry, larger, norm, residual, rows},
@@ -59,7 +59,7 @@ impl Stationary {
 
     /// Young's theory does not cover every matrix. If an omega taken from it diverges, this falls
     /// back on Gauss-Seidel, clears x and returns true.
-    pub(crate) fn retreat(&mut self, a: &Matrix, x: &mut [f64]) -> bool {
+    pub(crate) fn fall_back(&mut self, a: &Matrix, x: &mut [f64]) -> bool {
         let was_chosen = self.options.omega.is_none() && self.omega != 1.0;
         if was_chosen {
             self.relax(a, 1.0);
@@ -68,15 +68,15 @@ impl Stationary {
         was_chosen
     }
 
-    /// One sweep. `settle(i, old, relaxed)` gives the new x_i and the value that later rows see.
-    /// Returns the largest update or, if `weighted`, the largest residual that a row had in its turn.
+    /// One sweep. `update(i, old, relaxed)` gives the new x_i and the value that later rows see.
+    /// Returns the largest change, each times its row's `weight`.
     #[inline]
     fn sweep(
         &self,
         b: &[f64],
         x: &mut [f64],
-        mut settle: impl FnMut(usize, f64, f64) -> (f64, f64),
-        weighted: bool,
+        mut update: impl FnMut(usize, f64, f64) -> (f64, f64),
+        weight: impl Fn(usize, &Row) -> f64,
     ) -> f64 {
         let (keep, mut start) = (1.0 - self.omega, 0);
         let (mut last, mut largest) = (0.0, 0.0);
@@ -85,9 +85,9 @@ impl Stationary {
             let terms = self.terms[start..row.end].iter();
             let rest = terms.fold(keep * old + row.gain * b, |rest, &(j, term)| rest - term * x[j]);
             let new;
-            (new, last) = settle(i, old, rest - row.previous * last);
+            (new, last) = update(i, old, rest - row.previous * last);
             x[i] = last;
-            largest = larger(largest, (new - old).abs() * if weighted { row.weight } else { 1.0 });
+            largest = larger(largest, (new - old).abs() * weight(i, row));
             start = row.end;
         }
         largest
@@ -99,7 +99,7 @@ impl Stationary {
             let raised = if value < obstacle[i] { obstacle[i] } else { value };
             (raised, raised)
         };
-        self.sweep(b, w, raise, false) / self.omega
+        self.sweep(b, w, raise, |_, _| 1.0) / self.omega
     }
 }
 
@@ -118,11 +118,13 @@ impl Iteration for Stationary {
 
     fn run(
         &mut self,
-        (a, b): (&Matrix, &[f64]),
+        System { a, b, weights }: System<'_>,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,
     ) -> Result<(), Stop> {
+        // This turns each change into the residual that the row had in its turn.
+        let weight = |i, row: &Row| row.weight * weights.of_row(i);
         loop {
             let estimate = if self.options.method == Method::Jacobi {
                 // The new values wait in r until the sweep is over.
@@ -130,20 +132,20 @@ impl Iteration for Stationary {
                     r[i] = new;
                     (new, old)
                 };
-                let estimate = self.sweep(b, x, hold, true);
+                let estimate = self.sweep(b, x, hold, weight);
                 x.copy_from_slice(r);
                 estimate
             } else {
-                self.sweep(b, x, |_, _, new| (new, new), true)
+                self.sweep(b, x, |_, _, new| (new, new), weight)
             };
             let x_norm = norm(x);
-            let verdict = monitor.step(if x_norm.is_finite() { estimate } else { x_norm }, x_norm);
+            let outcome = monitor.step(if x_norm.is_finite() { estimate } else { x_norm }, x_norm);
             if monitor.keeps_history() {
                 residual(a, x, b, r);
-                monitor.record(norm(r), x_norm);
+                monitor.record(weights.norm(r), x_norm);
             }
-            match verdict {
-                Err(Stop::Diverged) if self.retreat(a, x) => {}
+            match outcome {
+                Err(Stop::Diverged) if self.fall_back(a, x) => {}
                 Ok(false) => {}
                 halt => return halt.map(drop),
             }

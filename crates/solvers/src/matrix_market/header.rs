@@ -80,9 +80,6 @@ fn banner(lines: &mut Lines<'_>) -> Result<(Layout, Storage), ReadError> {
         if let Some(rest) = text.trim_start_matches(['%', ' ']).strip_prefix("matrixmarket") {
             break rest.to_owned();
         }
-        if text.starts_with('\u{1F}') || text.starts_with("pk\u{3}") {
-            return Err(lines.error("the file is compressed; unpack it first"));
-        }
         if !text.starts_with('%') {
             let found = quoted(lines.text());
             return Err(lines.error(format!(
@@ -101,11 +98,13 @@ fn banner(lines: &mut Lines<'_>) -> Result<(Layout, Storage), ReadError> {
         (_, "complex") => {
             return Err(lines.error("the matrix is complex; only real systems are solved"));
         }
-        ("coordinate", "real" | "double" | "integer") => Layout::Coordinate,
+        ("coordinate", "real" | "double" | "integer" | "unsigned-integer") => Layout::Coordinate,
         ("coordinate", "pattern") => Layout::Pattern,
-        ("array", "real" | "double" | "integer") => Layout::Array,
-        ("coordinate", _) => return unknown(field, "real, integer or pattern"),
-        ("array", _) => return unknown(field, "real or integer in an array file"),
+        ("array", "real" | "double" | "integer" | "unsigned-integer") => Layout::Array,
+        ("coordinate", _) => return unknown(field, "real, integer, unsigned-integer or pattern"),
+        ("array", _) => {
+            return unknown(field, "real, integer or unsigned-integer in an array file");
+        }
         _ => return unknown(format, "coordinate or array"),
     };
     match symmetry {

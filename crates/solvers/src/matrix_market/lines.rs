@@ -1,15 +1,15 @@
 //! The text of a file: its lines, and the numbers on them.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
-use super::ReadError;
+use super::{ReadError, decode::decode};
 
 /// The format allows 1,024 characters on a line. This only stops a file that is not text.
 const LONGEST_LINE: usize = 1 << 20;
 
 /// Lines that end in LF, CRLF or CR.
 pub(super) struct Lines<'a> {
-    input: Box<dyn BufRead + 'a>,
+    input: BufReader<Box<dyn Read + 'a>>,
     bytes: Vec<u8>,
     text: String,
     number: usize,
@@ -17,22 +17,8 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    /// Looks at the first bytes, to see through a byte-order mark or UTF-16.
-    pub(super) fn new(mut input: impl Read + 'a) -> io::Result<Self> {
-        let mut head = Vec::new();
-        input.by_ref().take(3).read_to_end(&mut head)?;
-        let utf16: Option<fn([u8; 2]) -> u16> = match head[..] {
-            [0xFF, 0xFE, ..] | [b'%', 0, ..] => Some(u16::from_le_bytes),
-            [0xFE, 0xFF, ..] | [0, b'%', ..] => Some(u16::from_be_bytes),
-            _ => None,
-        };
-        if let Some(unit) = utf16 {
-            input.read_to_end(&mut head)?;
-            let units: Vec<u16> = head.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-            head = String::from_utf16_lossy(&units).into_bytes();
-        }
-        let input =
-            Box::new(io::BufReader::with_capacity(1 << 16, io::Cursor::new(head).chain(input)));
+    pub(super) fn new(input: impl Read + 'a) -> io::Result<Self> {
+        let input = BufReader::with_capacity(1 << 16, decode(input)?);
         Ok(Self { input, bytes: Vec::new(), text: String::new(), number: 0, after_cr: false })
     }
 

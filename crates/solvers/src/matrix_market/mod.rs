@@ -1,9 +1,10 @@
 //! The Matrix Market exchange format (Boisvert, Pozo and Remington, NIST, 1996).
 //!
-//! The reader takes `coordinate` and `array` files; `real`, `integer` and `pattern` values; and
-//! `general`, `symmetric` and `skew-symmetric` storage. Line endings, letter case, blank lines,
-//! byte-order marks and Fortran exponents make no difference. Repeated entries are summed and zeros
-//! are dropped, as in MATLAB. Memory grows with what a file holds, never with what it claims.
+//! The reader takes `coordinate` and `array` files; `real`, `integer`, `unsigned-integer` and
+//! `pattern` values; and `general`, `symmetric` and `skew-symmetric` storage. Line endings, letter
+//! case, blank lines, byte-order marks, Fortran exponents and gzip make no difference. Repeated
+//! entries are summed and zeros are dropped, as in MATLAB. Memory grows with what a file holds,
+//! never with what it claims.
 //!
 //! ```
 //! use thetagrid_solvers::matrix_market::{read_matrix, write_matrix};
@@ -15,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod decode;
 mod header;
 mod lines;
 mod read;

@@ -7,10 +7,15 @@ use super::{
     header::{Header, Layout, Storage},
     lines::Lines,
 };
-use crate::{CooMatrix, Error, Matrix, kernels::check_matrix};
+use crate::{CooMatrix, Error, Matrix, kernels::check_matrix, memory::has_room};
 
 /// The most zeros that a sparse file of right-hand sides may stand for.
 const MOST_IMPLIED_ZEROS: usize = 1 << 26;
+/// The further bytes that an entry may need on its way to a solver, as the vectors double or as
+/// the formats are converted.
+const BYTES_PER_ENTRY: usize = 40;
+/// The lines of data between two checks that there is memory to go on.
+const LINES_PER_CHECK: u128 = 1 << 18;
 
 /// Reads a matrix of any shape as its nonzero entries, with symmetric storage written out.
 pub fn read(input: impl Read) -> Result<CooMatrix<f64>, ReadError> {
@@ -69,6 +74,10 @@ fn read_entries(lines: &mut Lines<'_>) -> Result<CooMatrix<f64>, ReadError> {
             )));
         }
         count += 1;
+        if count % LINES_PER_CHECK == 0 && !has_room(BYTES_PER_ENTRY * matrix.nnz()) {
+            let held = matrix.nnz();
+            return Err(lines.error(format!("there is no memory for more than {held} entries")));
+        }
         let (i, j, value) = match header.layout {
             Layout::Coordinate => {
                 let [i, j, value] = lines.words("`row column value`")?;

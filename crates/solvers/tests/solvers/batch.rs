@@ -36,7 +36,7 @@ fn a_batch_of_tridiagonal_systems_agrees_with_dense_lu() {
             batch.solve(&mut x);
             for (k, a) in matrices.iter().enumerate() {
                 let exact = dense_solution(a, &lane(&b, k));
-                assert!(distance(&lane(&x, k), &exact) < 1e-14, "{} on {n} rows", set.name());
+                assert_close(&lane(&x, k), &exact, 1e-14, (set.name(), n));
             }
         }
     }
@@ -106,7 +106,7 @@ fn a_closed_step_agrees_with_dense_lu_for_contact_at_the_edge_inside_or_nowhere(
             );
             for k in 0..Lanes::COUNT {
                 let exact = step.exact(k, edges, 0.0, is_bounded);
-                assert!(distance(&lane(&w, k), &exact) < 1e-13, "{} on {n} nodes", set.name());
+                assert_close(&lane(&w, k), &exact, 1e-13, (set.name(), n));
             }
         }
     }
@@ -125,7 +125,7 @@ fn an_open_step_agrees_with_dense_lu_under_its_own_edge_condition() {
             for k in 0..Lanes::COUNT {
                 let decay = Toeplitz::decay(step.implicit.map(|pack| pack[k]));
                 let exact = step.exact(k, [edges[0][k], outer - decay * inner], decay, is_bounded);
-                assert!(distance(&lane(&w, k), &exact) < 1e-13, "{} on {n} nodes", set.name());
+                assert_close(&lane(&w, k), &exact, 1e-13, (set.name(), n));
             }
         }
     }

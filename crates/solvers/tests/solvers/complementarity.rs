@@ -24,7 +24,7 @@ fn project(a: &Matrix, b: &[f64], obstacle: &[f64], method: Method) -> (Vec<f64>
         Complementarity::new(a, &method.into()).and_then(|mut s| s.solve(b, obstacle, &mut w));
     let report = outcome.unwrap_or_else(|error| panic!("{method}: {error}"));
     assert_eq!(report.residual(), Some(complementarity_residual(a, &w, b, obstacle)));
-    assert!(report.residual() < Some(1e-12), "{method}: {report:?}");
+    assert!(report.residual().unwrap() < 1e-12, "{method}: {report:?}");
     assert!(w.iter().zip(obstacle).all(|(w, e)| w >= e), "{method}");
     (w, report)
 }
@@ -58,10 +58,7 @@ fn every_method_agrees_with_enumeration_whatever_the_signs() {
         let (b, obstacle) = (random.vector(n), random.vector(n));
         let exact = enumerate(&a, &b, &obstacle);
         for method in METHODS {
-            assert!(
-                distance(&project(&a, &b, &obstacle, method).0, &exact) < 1e-10,
-                "{seed} {method}"
-            );
+            assert_close(&project(&a, &b, &obstacle, method).0, &exact, 1e-10, (seed, method));
         }
     }
 }
@@ -77,7 +74,7 @@ fn policy_iteration_ends_on_p_matrices_far_from_dominance() {
             + Matrix::identity(n) * 0.05;
         let (b, obstacle) = (random.vector(n), random.vector(n));
         let (w, _) = project(&a, &b, &obstacle, Method::Auto);
-        assert!(distance(&w, &enumerate(&a, &b, &obstacle)) < 1e-9, "seed {seed}");
+        assert_close(&w, &enumerate(&a, &b, &obstacle), 1e-9, seed);
     }
 }
 
@@ -94,10 +91,7 @@ fn the_double_sweep_alone_is_exact_for_contact_at_either_edge_or_inside() {
         assert_eq!(report.policy_steps(), 0, "lambda {lambda}");
         assert!(w.iter().zip(&obstacle).any(|(w, e)| w == e));
         for method in METHODS.into_iter().chain([Method::Cg, Method::Cholesky, Method::Sor]) {
-            assert!(
-                distance(&project(&heat(n, lambda), &b, &obstacle, method).0, &w) < 1e-8,
-                "{method}"
-            );
+            assert_close(&project(&heat(n, lambda), &b, &obstacle, method).0, &w, 1e-8, method);
         }
     }
 }
@@ -108,7 +102,7 @@ fn several_runs_of_contact_are_finished_by_policy_iteration() {
     let obstacle: Vec<f64> = (0..101).map(|i| (f64::from(i) / 5.0).sin()).collect();
     let (w, report) = project(&a, &b, &obstacle, Method::Auto);
     assert!(report.policy_steps() > 0);
-    assert!(distance(&w, &project(&a, &b, &obstacle, Method::Psor).0) < 1e-10);
+    assert_close(&w, &project(&a, &b, &obstacle, Method::Psor).0, 1e-10, ());
 }
 
 /// The compact stencil has positive off-diagonal entries when lambda < 1/12, and makes the far
@@ -131,8 +125,9 @@ fn a_march_with_ties_and_a_compact_stencil_stays_cheap() {
         assert!(steps < 300, "{method} took {steps} steps");
         w
     };
-    for method in METHODS {
-        assert!(distance(&march(method), &march(Method::Psor)) < 1e-10, "{method}");
+    let relaxed = march(Method::Psor);
+    for method in METHODS.into_iter().filter(|&method| method != Method::Psor) {
+        assert_close(&march(method), &relaxed, 1e-10, method);
     }
 }
 
@@ -150,7 +145,7 @@ fn fixed_projected_sweeps_follow_the_shifted_form() {
     let (options, mut w) =
         (Options::from(Method::Psor).with_omega(omega).with_sweeps(10), shifted(&b));
     let report = Complementarity::new(&a, &options).unwrap().solve(&b, &obstacle, &mut w).unwrap();
-    assert!(distance(&w, &shifted(&x)) < 1e-14);
+    assert_close(&w, &shifted(&x), 1e-14, ());
     assert_eq!(report.iterations(), 10);
 }
 
@@ -159,7 +154,7 @@ fn with_no_obstacle_the_system_is_linear_and_a_nan_is_refused() {
     let (a, b) = (heat(20, 3.0), Random::new(2).vector(20));
     for method in METHODS {
         let (w, _) = project(&a, &b, &[f64::NEG_INFINITY; 20], method);
-        assert!(distance(&w, &dense_solution(&a, &b)) < 1e-10, "{method}");
+        assert_close(&w, &dense_solution(&a, &b), 1e-10, method);
         let outcome = Complementarity::new(&a, &method.into()).unwrap().solve(
             &b,
             &[f64::NAN; 20],
@@ -174,6 +169,6 @@ fn a_two_dimensional_problem_takes_policy_iteration() {
     let (a, b, obstacle) = (mesh(15, 0.2), [-0.05; 225], [-0.4; 225]);
     let (w, report) = project(&a, &b, &obstacle, Method::Auto);
     assert!(report.policy_steps() > 1);
-    assert!(distance(&w, &project(&a, &b, &obstacle, Method::Psor).0) < 1e-10);
+    assert_close(&w, &project(&a, &b, &obstacle, Method::Psor).0, 1e-10, ());
     assert!(Complementarity::new(&a, &Method::BrennanSchwartz.into()).is_err());
 }

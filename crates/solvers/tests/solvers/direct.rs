@@ -11,7 +11,7 @@ fn check(a: &Matrix, random: &mut Random, special: &[Method]) {
     for &method in GENERAL.iter().chain(special) {
         let (x, report) = solve(a, &b, method).unwrap_or_else(|error| panic!("{method}: {error}"));
         assert!(backward_error(a, &x, &b) <= 2e-14, "{method} on {a:?}");
-        assert!(distance(&x, &exact) <= 1e-13 * condition, "{method} on {a:?}");
+        assert_close(&x, &exact, 1e-13 * condition, (method, a));
         assert_eq!(report.iterations(), 0);
     }
 }
@@ -90,7 +90,7 @@ fn many_right_hand_sides_match_one_at_a_time() {
     let (a, b, mut x) = (mesh(4, 0.3), Random::new(5).vector(48), vec![0.0; 48]);
     Solver::new(&a, &Options::new()).unwrap().solve_many(&b, &mut x).unwrap();
     for (x, b) in x.chunks(16).zip(b.chunks(16)) {
-        assert!(distance(x, &dense_solution(&a, b)) < 1e-14);
+        assert_close(x, &dense_solution(&a, b), 1e-14, ());
     }
 }
 
@@ -135,7 +135,8 @@ fn bad_input_is_an_error_for_every_method() {
         assert_eq!(refusal(&Matrix::zeros(0, 0), &[]), Error::Empty);
         assert!(matches!(refusal(&a, &[1.0; 5]), Error::Length { .. }));
         assert!(matches!(refusal(&(&a * f64::NAN), &[1.0; 6]), Error::NonFiniteEntry { .. }));
-        refusal(&(&a * 1e-200), &[1e200; 6]);
+        let overflow = refusal(&(&a * 1e-200), &[1e200; 6]);
+        assert!(matches!(overflow, Error::Overflow | Error::NotConverged { .. }), "{overflow}");
         for bad in 0..6 {
             let b: Vec<f64> = (0..6).map(|i| if i == bad { f64::INFINITY } else { 1.0 }).collect();
             assert!(matches!(refusal(&a, &b), Error::NonFiniteVector { row, .. } if row == bad));
@@ -166,9 +167,7 @@ fn a_singular_matrix_is_told_from_a_nearly_singular_one() {
         let deficient = whole(n - 1) * whole(n).transpose();
         assert!(matches!(condition(&deficient), Err(Error::Singular { .. })), "seed {seed}");
     }
-    let walls = mesh(20, 0.25);
-    let leaks = walls.row_iter().enumerate().map(|(i, row)| (i, i, row.values().iter().sum()));
-    let neumann = &walls - assemble(400, leaks);
+    let neumann = neumann(&mesh(20, 0.25));
     for (a, line) in [(neumann.transpose(), "column"), (neumann, "row")] {
         assert!(condition(&a).unwrap_err().to_string().contains(&format!("every {line} sums")));
     }

@@ -1,20 +1,15 @@
 use std::{f64::consts::PI, time::Duration};
 
+use approx::assert_abs_diff_eq;
 use thetagrid_solvers::{Error, Method, Options, Preconditioner, Solver, Stop, backward_error};
 
 use crate::matrices::*;
 
+const NEVER: usize = usize::MAX;
+
 fn iterations(a: &Matrix, options: impl Into<Options>) -> usize {
     let b: Vec<f64> = Random::new(0).vector(a.nrows()).iter().map(|value| 1.0 + value).collect();
-    solve(a, &b, options).map_or(usize::MAX, |(_, report)| report.iterations())
-}
-
-fn variants() -> impl Iterator<Item = Options> {
-    let methods = Method::ALL.iter().filter(|method| method.is_iterative());
-    methods.flat_map(|&method| {
-        let kinds = &Preconditioner::ALL[..if method.is_krylov() { 3 } else { 1 }];
-        kinds.iter().map(move |&kind| Options::from(method).with_preconditioner(kind))
-    })
+    solve(a, &b, options).map_or(NEVER, |(_, report)| report.iterations())
 }
 
 #[test]
@@ -25,13 +20,13 @@ fn every_iterative_method_agrees_with_dense_lu_and_reports_its_true_residual() {
         let (scattered, b) = (random.scattered(n), random.vector(n));
         let (general, definite) =
             (dominant(&scattered), dominant(&(&scattered + scattered.transpose())));
-        for options in variants() {
+        for options in iterative_variants() {
             let symmetric = options.method() == Method::Cg || seed % 2 == 0;
             let a = if symmetric { &definite } else { &general };
             let (x, report) = solve(a, &b, options).unwrap_or_else(|e| panic!("seed {seed}: {e}"));
-            assert!(distance(&x, &dense_solution(a, &b)) < 1e-10, "seed {seed}: {options:?}");
+            assert_close(&x, &dense_solution(a, &b), 1e-10, (seed, options));
             assert_eq!(report.residual(), Some(backward_error(a, &x, &b)));
-            assert!(report.residual() <= Some(1e-13));
+            assert!(report.residual().unwrap() <= 1e-13);
         }
     }
 }
@@ -40,9 +35,9 @@ fn every_iterative_method_agrees_with_dense_lu_and_reports_its_true_residual() {
 fn every_iterative_method_solves_the_heat_matrix_with_its_edge_rows_and_either_sign() {
     let b = Random::new(1).vector(60);
     for a in [heat(60, 10.0), stencil(60, [400.0, -850.0, 400.0])] {
-        for options in variants() {
+        for options in iterative_variants() {
             let (x, _) = solve(&a, &b, options).unwrap_or_else(|error| panic!("{error}"));
-            assert!(distance(&x, &dense_solution(&a, &b)) < 1e-9, "{options:?}");
+            assert_close(&x, &dense_solution(&a, &b), 1e-9, options);
         }
     }
 }
@@ -53,7 +48,7 @@ fn gauss_seidel_needs_half_of_jacobis_sweeps() {
         let a = heat(201, lambda);
         let ratio =
             iterations(&a, Method::GaussSeidel) as f64 / iterations(&a, Method::Jacobi) as f64;
-        assert!((0.48..0.58).contains(&ratio), "lambda {lambda}: {ratio}");
+        assert_abs_diff_eq!(ratio, 0.53, epsilon = 0.05);
     }
 }
 
@@ -73,7 +68,10 @@ fn the_chosen_omega_is_near_the_best_found_by_search() {
         let sor = Options::from(Method::Sor).with_max_iterations(1000);
         let search = (20..200).map(|k| sweeps(sor.with_omega(0.01 * f64::from(k))));
         let (best, chosen) = (search.min().unwrap(), sweeps(sor));
-        assert!(chosen as f64 <= 1.25 * best as f64, "{chosen} sweeps against {best}");
+        assert!(
+            chosen < NEVER && chosen as f64 <= 1.25 * best as f64,
+            "{chosen} sweeps against {best}"
+        );
     };
     for a in [heat(101, 2.0), heat(101, 30.0), heat(101, 1e3), mesh(16, 0.3), mesh(16, 2.0)] {
         check(&|options| iterations(&a, options));
@@ -85,7 +83,7 @@ fn the_chosen_omega_is_near_the_best_found_by_search() {
             let mut x: Vec<f64> =
                 (-50..=50).map(|i| (1.0 - (f64::from(i) / 50.0).exp()).max(0.0)).collect();
             let steps = (0..25).map(|_| solver.solve(&x.clone(), &mut x).map(|it| it.iterations()));
-            steps.sum::<Result<_, _>>().unwrap_or(usize::MAX)
+            steps.sum::<Result<_, _>>().unwrap_or(NEVER)
         });
     }
 }
@@ -95,10 +93,11 @@ fn preconditioning_and_warm_starts_save_iterations() {
     let a = mesh(25, 0.0);
     for method in [Method::Cg, Method::Bicgstab, Method::Gmres] {
         let ilu = Options::from(method).with_preconditioner(Preconditioner::Ilu0);
-        assert!(2 * iterations(&a, ilu) < iterations(&a, method), "{method}");
+        let (bare, preconditioned) = (iterations(&a, method), iterations(&a, ilu));
+        assert!(bare < NEVER && 2 * preconditioned < bare, "{method}");
         assert_eq!(iterations(&heat(50, 9.0), ilu), 1, "ILU(0) of a tridiagonal matrix is exact");
     }
-    for options in variants() {
+    for options in iterative_variants() {
         let (b, mut x) = (vec![1.0; a.nrows()], vec![0.0; a.nrows()]);
         let mut solver = Solver::new(&a, &options).unwrap();
         assert!(solver.solve(&b, &mut x).unwrap().iterations() > 0);
@@ -111,7 +110,7 @@ fn preconditioning_and_warm_starts_save_iterations() {
 #[test]
 fn the_history_has_a_residual_for_every_iteration_and_changes_nothing() {
     let (a, b) = (mesh(10, 0.0), Random::new(2).vector(100));
-    for options in variants() {
+    for options in iterative_variants() {
         let (mut solver, mut x) =
             (Solver::new(&a, &options.with_history(true)).unwrap(), vec![0.0; 100]);
         let report = solver.solve(&b, &mut x).unwrap();
@@ -138,7 +137,7 @@ fn fixed_sweeps_follow_the_textbook_formula() {
     }
     let options = Options::from(Method::Sor).with_omega(omega).with_sweeps(10);
     let report = Solver::new(&heat(n, lambda), &options).unwrap().solve(&b, &mut x).unwrap();
-    assert!(distance(&x, &expected) < 1e-14);
+    assert_close(&x, &expected, 1e-14, ());
     assert_eq!(report.iterations(), 10);
 }
 
@@ -171,8 +170,10 @@ fn failures_name_their_cause_and_carry_the_last_iterate() {
 #[test]
 fn an_inconsistent_singular_system_never_converges() {
     let a = dense([[0.3, -0.3, 0.0], [-0.3, 1.0, -0.7], [0.0, -0.7, 0.7]]);
-    for options in variants() {
+    for options in iterative_variants() {
         let outcome = solve(&a, &[1.0, 0.0, 0.0], options.with_max_iterations(500));
-        assert!(outcome.is_err(), "{options:?} gave {outcome:?}");
+        let is_refused =
+            matches!(outcome, Err(Error::NotConverged { .. } | Error::NotApplicable { .. }));
+        assert!(is_refused, "{options:?} gave {outcome:?}");
     }
 }

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod batch;
+mod bordered;
 mod collection;
 mod complementarity;
 mod direct;
@@ -9,3 +10,4 @@ mod dispatch;
 mod iterative;
 mod matrices;
 mod matrix_market;
+mod scaling;

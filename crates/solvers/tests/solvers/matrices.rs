@@ -1,15 +1,26 @@
-//! Seeded test matrices, and the dense reference.
+//! Seeded test matrices, and the dense reference. `THETAGRID_SEED` changes every draw.
 
+use std::{fmt::Debug, sync::LazyLock};
+
+use approx::{AbsDiffEq, assert_abs_diff_eq};
 use nalgebra::{DMatrix, DVector};
-use thetagrid_solvers::{CooMatrix, CsrMatrix, Error, Options, Report, Solver};
+use thetagrid_solvers::{
+    CooMatrix, CsrMatrix, Error, Method, Options, Preconditioner, Report, Solver,
+};
 
 pub(crate) type Matrix = CsrMatrix<f64>;
+
+static SEED: LazyLock<u64> = LazyLock::new(|| {
+    std::env::var("THETAGRID_SEED").map_or(0, |text| text.parse().expect("a whole number"))
+});
 
 /// A linear congruential generator, with Knuth's multiplier.
 pub(crate) struct Random(u64);
 
 impl Random {
-    pub(crate) fn new(seed: u64) -> Self {
+    /// One of the many streams of this run's seed.
+    pub(crate) fn new(stream: u64) -> Self {
+        let seed = stream.wrapping_add(SEED.wrapping_mul(1_000_003));
         Self(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29))
     }
 
@@ -111,8 +122,62 @@ pub(crate) fn solve(
     Ok((x, report))
 }
 
-/// The distance between two vectors, relative to the second.
-pub(crate) fn distance(x: &[f64], exact: &[f64]) -> f64 {
-    let (x, exact) = (DVector::from_column_slice(x), DVector::from_column_slice(exact));
-    (x - &exact).norm() / exact.norm().max(f64::MIN_POSITIVE)
+/// A vector that `approx` compares as a whole, in the 2-norm, as error bounds for solvers do. Its
+/// assertions have no room for a message, so the vector carries the name of its case.
+#[derive(Debug)]
+struct Normwise<'a>(&'a [f64], #[expect(dead_code, reason = "it is printed")] String);
+
+impl PartialEq for Normwise<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl AbsDiffEq for Normwise<'_> {
+    type Epsilon = f64;
+
+    fn default_epsilon() -> f64 {
+        0.0
+    }
+
+    fn abs_diff_eq(&self, other: &Self, epsilon: f64) -> bool {
+        (DVector::from_column_slice(self.0) - DVector::from_column_slice(other.0)).norm() <= epsilon
+    }
+}
+
+/// Asserts that x is within `tolerance` of `exact`, relative to the size of that.
+#[track_caller]
+pub(crate) fn assert_close(x: &[f64], exact: &[f64], tolerance: f64, case: impl Debug) {
+    let epsilon = tolerance * DVector::from_column_slice(exact).norm();
+    let (x, exact) = (Normwise(x, format!("{case:?}")), Normwise(exact, "exact".into()));
+    assert_abs_diff_eq!(x, exact, epsilon = epsilon);
+}
+
+/// Every iterative method, with every preconditioner that it takes.
+pub(crate) fn iterative_variants() -> impl Iterator<Item = Options> {
+    let methods = Method::ALL.iter().filter(|method| method.is_iterative());
+    methods.flat_map(|&method| {
+        let kinds = if method.is_krylov() { Preconditioner::ALL } else { &[Preconditioner::None] };
+        kinds.iter().map(move |&kind| Options::from(method).with_preconditioner(kind))
+    })
+}
+
+/// A x.
+pub(crate) fn product(a: &Matrix, x: &[f64]) -> Vec<f64> {
+    (a * DVector::from_column_slice(x)).as_slice().to_vec()
+}
+
+/// The mesh with a row and a column of ones at `place`, and `corner` where they cross.
+pub(crate) fn bordered(core: &Matrix, place: usize, corner: f64) -> Matrix {
+    let moved = |i: usize| i + usize::from(i >= place);
+    let border = (0..core.nrows()).flat_map(|i| [(moved(i), place, 1.0), (place, moved(i), 1.0)]);
+    let entries = core.triplet_iter().map(|(i, j, &value)| (moved(i), moved(j), value));
+    let corner = (corner != 0.0).then_some((place, place, corner));
+    assemble(core.nrows() + 1, entries.chain(border).chain(corner))
+}
+
+/// The matrix with its diagonal changed so that every row sums to zero.
+pub(crate) fn neumann(a: &Matrix) -> Matrix {
+    let sums = a.row_iter().enumerate().map(|(i, row)| (i, i, row.values().iter().sum()));
+    a - assemble(a.nrows(), sums)
 }

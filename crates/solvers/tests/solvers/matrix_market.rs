@@ -1,3 +1,6 @@
+use std::io::Write;
+
+use flate2::{Compression, write::GzEncoder};
 use thetagrid_solvers::{
     backslash,
     matrix_market::{read_columns, read_matrix, write_array, write_matrix},
@@ -17,12 +20,40 @@ fn file(body: &str) -> String {
     format!("%%MatrixMarket matrix {body}")
 }
 
+pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
+}
+
+#[test]
+fn damaged_gzip_and_other_containers_are_refused_by_name() {
+    let refusal = |bytes: &[u8]| read_matrix(bytes).unwrap_err().to_string();
+    let sound = gzip(file(SOUND[0]).as_bytes());
+    for length in 2..sound.len() {
+        assert!(refusal(&sound[..length]).contains("cut short"), "{length}");
+    }
+    let mut wrong_checksum = sound.clone();
+    wrong_checksum[sound.len() - 6] ^= 1;
+    assert!(refusal(&wrong_checksum).contains("damaged"));
+
+    let mut tar = b"A/A.mtx".to_vec();
+    tar.resize(257, 0);
+    tar.extend(b"ustar");
+    assert!(refusal(&gzip(&tar)).contains("tar archive"));
+    assert!(refusal(&gzip(&sound)).contains("compressed twice"));
+    assert!(refusal(b"BZh91AY").contains("bzip2"));
+}
+
 #[test]
 fn every_layout_reads_the_same_however_it_was_saved() {
     for text in SOUND.map(file) {
         let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
         for bytes in [
             text.clone().into_bytes(),
+            gzip(text.as_bytes()),
+            // As bgzip and `cat a.gz b.gz` write it.
+            text.as_bytes().chunks(7).flat_map(gzip).collect(),
+            gzip(&marked.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()),
             text.to_uppercase().replace('\n', "\r").into_bytes(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -43,6 +74,8 @@ fn pattern_skew_and_column_order_are_honoured() {
     for (body, expected) in [
         ("coordinate pattern symmetric\n2 2 2\n1 1\n2 1", [[1.0, 1.0], [1.0, 0.0]]),
         ("coordinate real skew-symmetric\n2 2 1\n2 1 5", [[0.0, -5.0], [5.0, 0.0]]),
+        ("coordinate unsigned-integer symmetric\n2 2 1\n2 1 5", [[0.0, 5.0], [5.0, 0.0]]),
+        ("array unsigned-integer general\n2 2\n1\n2\n3\n4", [[1.0, 3.0], [2.0, 4.0]]),
         ("array real skew-symmetric\n2 2\n5", [[0.0, -5.0], [5.0, 0.0]]),
         ("array real general\n2 2\n1\n2\n0\n4", [[1.0, 0.0], [2.0, 4.0]]),
     ] {
@@ -130,8 +163,9 @@ fn damaged_files_give_an_error_or_a_finite_answer() {
                 _ => drop(bytes.splice(at..end, splinters[random.below(splinters.len())].bytes())),
             }
         }
-        let b = read_columns(&bytes[..], 2).unwrap_or_default();
-        assert!(b.len().is_multiple_of(2));
+        if let Ok(b) = read_columns(&bytes[..], 2) {
+            assert!(!b.is_empty() && !b.iter().any(|b| b.is_nan()), "seed {seed}");
+        }
         match read_matrix(&bytes[..]).map(|a| backslash(&a, &vec![1.0; a.nrows()])) {
             Ok(Ok(x)) => {
                 assert!(x.iter().all(|x| x.is_finite()), "seed {seed}");

@@ -35,10 +35,11 @@ impl Cholesky {
         symmetry.inspect(a, Method::Cholesky)?;
         let symbolic = symbolic_cholesky(a.pattern(), Default::default())
             .ok_or_else(|| out_of_memory(Method::Cholesky))?;
-        options.afford(Method::Cholesky, symbolic.len_val() + a.nnz())?;
         let scratch = symbolic
             .factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default())
             .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        options
+            .afford(Method::Cholesky, symbolic.len_val() + a.nnz() + scratch.size_bytes() / 8)?;
         Ok(Self {
             definite: vec![0.0; a.nnz()],
             factor: vec![0.0; symbolic.len_val()],

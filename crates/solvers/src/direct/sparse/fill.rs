@@ -35,6 +35,18 @@ pub(super) fn out_of_memory(method: Method) -> Error {
     Error::not_applicable(method, "the factors do not fit in memory; use an iterative solver")
 }
 
+/// Whether a row or column with this many entries is dense, by the rule of AMD and COLAMD.
+pub(super) fn is_dense(entries: usize, rows: usize) -> bool {
+    entries.saturating_mul(entries) > 100 * rows
+}
+
+/// The entries in each column.
+pub(super) fn column_counts(a: &Matrix) -> Vec<usize> {
+    let mut counts = vec![0; a.ncols()];
+    a.col_indices().iter().for_each(|&j| counts[j] += 1);
+    counts
+}
+
 /// The Cholesky factor of a pattern's lower triangle, in approximate minimum degree order.
 pub(super) fn symbolic_cholesky(
     pattern: &SparsityPattern,
