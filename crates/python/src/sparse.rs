@@ -116,13 +116,13 @@ pub(crate) fn solve<'py>(
         };
         report.map(|report| (x, report))
     });
-    let (x, mut report) = outcome?.map_err(refusal)?;
-    let error = report.backward_error;
-    if let Some(sweeps) = options.sweeps().filter(|_| error > options.tolerance()) {
-        let warning = format!("{sweeps} sweeps have not converged: the error is {error:.1e}");
-        report.warning = Some(warning);
-    }
+    let (x, report) = outcome?.map_err(refusal)?;
     Ok((x.into_pyarray(py), report))
+}
+
+fn too_few_sweeps(options: &Options, error: f64) -> Option<String> {
+    let sweeps = options.sweeps().filter(|_| error > options.tolerance());
+    sweeps.map(|sweeps| format!("{sweeps} sweeps have not converged: the error is {error:.1e}"))
 }
 
 fn linear(
@@ -138,10 +138,12 @@ fn linear(
     let mut report = Report::new(solver.choice(), iterations, start, factored);
     (report.omega, report.memory_bytes) = (solver.omega(), solver.memory_bytes());
 
-    let Accuracy { backward_error, condition, .. } = solver.examine(b, x)?;
+    let Accuracy { backward_error, rowwise_backward_error, condition, .. } =
+        solver.examine(b, x)?;
     report.backward_error = backward_error;
     report.condition = condition.map(Condition::estimate);
-    report.warning = condition.and_then(Condition::warning);
+    report.warning =
+        too_few_sweeps(options, rowwise_backward_error).or(condition.and_then(Condition::warning));
     Ok(report)
 }
 
@@ -157,8 +159,10 @@ fn obstructed(
     let factored = Instant::now();
     let iterations = solver.solve(b, obstacle, x)?.iterations();
     let report = Report::new(solver.choice(), iterations, start, factored);
+    let backward_error = complementarity_residual(a, x, b, obstacle);
     Ok(Report {
-        backward_error: complementarity_residual(a, x, b, obstacle),
+        backward_error,
+        warning: too_few_sweeps(options, backward_error),
         omega: solver.omega(),
         memory_bytes: solver.memory_bytes(),
         ..report

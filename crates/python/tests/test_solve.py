@@ -68,3 +68,34 @@ def test_a_nearly_singular_matrix_warns():
     with pytest.warns(RuntimeWarning, match="nearly singular"):
         _, report = thetagrid.solve(hilbert(10), np.ones(10), full_output=True)
     assert report.condition == pytest.approx(np.linalg.cond(hilbert(10), 1), rel=0.1)
+
+
+MASKED = np.ma.array([1.0, 999.0], mask=[False, True])
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("b", {"b": MASKED}),
+        ("b", {"b": [1.0, np.ma.masked]}),
+        ("the matrix", {"matrix": np.ma.masked_equal([[2, 9], [0, 2]], 9)}),
+        ("the matrix", {"matrix": [MASKED, [0.0, 1.0]]}),
+        ("guess", {"guess": MASKED, "solver": "cg"}),
+        ("obstacle", {"obstacle": MASKED}),
+    ],
+)
+def test_the_values_under_a_mask_are_never_used(name, arguments):
+    with pytest.raises(thetagrid.SolverError, match=f"{name} has masked"):
+        thetagrid.solve(**{"matrix": np.eye(2), "b": [1, 1], **arguments})
+
+
+def test_a_mask_that_hides_nothing_is_no_obstacle():
+    assert_array_equal(thetagrid.solve(np.ma.array(np.eye(2)), np.ma.array([1, 2], mask=0)), [1, 2])
+
+
+def test_penalty_rows_fool_no_iteration():
+    matrix = sparse.diags_array([[-1.0] * 4, [1e30, 2, 2, 2, 1e30], [-1.0] * 4], offsets=[-1, 0, 1])
+    b = matrix @ np.ones(5)
+    assert_allclose(thetagrid.solve(matrix, b, solver="cg"), 1, rtol=1e-11)
+    with pytest.warns(RuntimeWarning, match="2 sweeps have not converged"):
+        thetagrid.solve(matrix, b, solver="jacobi", sweeps=2)

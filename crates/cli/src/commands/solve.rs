@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use thetagrid_solvers::matrix_market::{ReadError, write_array};
-use thetagrid_solvers::{Choice, Condition, Error, Method, Options};
+use thetagrid_solvers::{Accuracy, Choice, Condition, Error, Method, Options};
 use thetagrid_studies::compare::{Contestant, LinearSystem, Problem, Run};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::{Cell, Output};
@@ -26,7 +26,7 @@ Examples:
 #[command(mut_arg("format", |flag| flag.help("How to write the report [default: table on a terminal, else csv]")))]
 #[command(mut_arg("plot", |flag| flag.help("Draw an iteration's residuals, or else the matrix's pattern, to a .svg or .png file")))]
 pub(crate) struct Solve {
-    /// The square matrix; - is standard input
+    /// The square matrix, plain or gzipped; - is standard input
     #[arg(value_name = "A.mtx")]
     matrix: PathBuf,
     /// The right-hand sides, one to a column [default: A times a vector of ones]
@@ -49,7 +49,7 @@ pub(crate) struct Solve {
 struct Solved {
     run: Run,
     choice: Choice,
-    condition: Option<Condition>,
+    accuracy: Accuracy,
     history: Vec<f64>,
 }
 
@@ -82,11 +82,11 @@ impl Solve {
         let outcome = solve(&system, &options.with_history(picture.is_some()), &mut x);
 
         if let Ok(solved) = &outcome {
-            solved.condition.and_then(Condition::warning).into_iter().for_each(warn);
-            let error = solved.run.backward_error;
+            solved.accuracy.condition.and_then(Condition::warning).into_iter().for_each(warn);
+            let error = solved.accuracy.rowwise_backward_error;
             if let Some(sweeps) = options.sweeps().filter(|_| error > options.tolerance()) {
                 warn(format!(
-                    "{sweeps} sweeps have not converged: the backward error is {error:.1e}"
+                    "{sweeps} sweeps have not converged: the row-wise backward error is {error:.1e}"
                 ));
             }
             if let Some(mut file) = file {
@@ -134,7 +134,10 @@ impl Solve {
             ("iterations", iterations.into()),
             ("memory_bytes", run.map(|it| it.memory_bytes).into()),
             ("backward_error", rough(backward_error)),
-            ("condition", rough(solved.and_then(|it| it.condition).map(Condition::estimate))),
+            (
+                "condition",
+                rough(solved.and_then(|it| it.accuracy.condition).map(Condition::estimate)),
+            ),
             ("reason", solved.filter(|_| !is_for_reading).map(|it| it.choice.reason()).into()),
             ("status", Cell::Text(&status)),
         ];
@@ -160,7 +163,7 @@ fn solve(system: &LinearSystem, options: &Options, x: &mut [f64]) -> Result<Solv
     let (choice, history) = (solver.choice().clone(), solver.history().to_vec());
     let accuracy = solver.examine(system.right_sides(), x)?;
     run.backward_error = accuracy.backward_error;
-    Ok(Solved { run, choice, condition: accuracy.condition, history })
+    Ok(Solved { run, choice, accuracy, history })
 }
 
 fn chart(system: &LinearSystem, options: Options, outcome: &Result<Solved, Error>) -> Chart {

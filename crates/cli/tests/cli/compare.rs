@@ -29,7 +29,7 @@ fn an_exported_matrix_can_be_compared_swept_and_plotted() {
     run_in(&folder, &format!("scheme {PUT} --export-matrix A.mtx")).rows(0);
     let rows = run_in(&folder, "compare --matrix A.mtx --plot r.svg").rows(0);
     assert!(
-        rows.iter().all(|row| number(row, "backward_error") <= 1e-13)
+        rows.iter().all(|row| number(row, "backward_error") <= 1e-13 && row["status"] == "ok")
             && !rows[0].contains_key("price")
     );
     assert!(contents(&folder, "r.svg").contains("gmres+ilu0"));

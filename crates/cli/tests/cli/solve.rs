@@ -1,4 +1,4 @@
-use crate::{contents, folder_with, number, run_in};
+use crate::{assert_near, contents, folder_with, number, run_in};
 
 const BANNER: &str = "%%MatrixMarket matrix array real general\n";
 
@@ -68,4 +68,16 @@ fn bad_files_and_flags_are_refused_by_name() {
     ] {
         run_in(&folder, &format!("solve {line}")).assert_refused(&parts);
     }
+}
+
+#[test]
+fn penalty_rows_fool_neither_an_iteration_nor_the_warning_of_too_few_sweeps() {
+    let entries = "1e30 -1 0 0 0 -1 2 -1 0 0 0 -1 2 -1 0 0 0 -1 2 -1 0 0 0 -1 1e30";
+    let folder = matrices(&[("A.mtx", "5 5", entries)]);
+    run_in(&folder, "solve A.mtx --solver cg -o x.mtx").rows(0);
+    let x = contents(&folder, "x.mtx");
+    let x: Vec<f64> = x.lines().skip(2).map(|line| line.parse().unwrap()).collect();
+    (0..5).for_each(|i| assert_near(x[i], 1.0, 1e-11));
+    let hasty = run_in(&folder, "solve A.mtx --solver jacobi --sweeps 1");
+    assert!(hasty.stderr.contains("have not converged"), "{}", hasty.stderr);
 }

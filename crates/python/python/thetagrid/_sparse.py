@@ -81,7 +81,8 @@ def solve(
 ) -> Floats | tuple[Floats, SolveReport]:
     """Solves `matrix @ x == b` as MATLAB's backslash does, and returns x in the shape of b.
 
-    It raises `SolverError` if there is no trustworthy x, and warns of a nearly singular matrix.
+    It raises `SolverError` if there is no trustworthy x, or if an input has masked entries. It
+    warns of a nearly singular matrix.
 
     >>> from scipy.sparse import diags_array
     >>> matrix = diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(3, 3))
@@ -98,7 +99,8 @@ def solve(
     full_output: Whether to return a `SolveReport` after x.
     solver: A name such as "sparse-lu", "sor" or "gmres". "auto" looks at the matrix and picks.
     preconditioner: "none", "jacobi" or "ilu0", for cg, bicgstab and gmres.
-    tol: The backward error at which an iteration stops; 1e-13 by default.
+    tol: The backward error at which an iteration stops; 1e-13 by default. Each row must
+        also hold to about that, relative to its own size.
     omega: SOR's relaxation factor; from Young's formula by default.
     sweeps: Exactly this many, with no convergence test.
     max_iterations, time_limit: Where an iteration gives up. The time is in seconds.
@@ -152,17 +154,37 @@ def _settings(given: Settings) -> dict[str, object]:
 
 
 def _real(name: str, values: Any) -> Floats:
+    _refuse_masked(name, values)
     array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
     if array.dtype.kind == "c":
         raise SolverError(f"{name} is complex: only real systems are solved")
     return array.astype(np.float64, copy=False)
 
 
+def _refuse_masked(name: str, values: Any) -> None:
+    """NumPy and SciPy drop a mask without a word, and what lies under it is not data."""
+    if _has_masked(values):
+        raise SolverError(
+            f"{name} has masked entries: give them values, as with .filled(0), "
+            "or leave their rows and columns out"
+        )
+
+
+def _has_masked(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return any(_has_masked(it) for it in values if not isinstance(it, float | int))
+    # A sparse matrix keeps its values in `data`.
+    stored = getattr(values, "data", None) if hasattr(values, "toarray") else values
+    return isinstance(stored, np.ma.MaskedArray) and bool(np.ma.getmaskarray(stored).any())
+
+
 def _canonical(matrix: Any) -> Any:
     """A CSR copy with sorted rows and no duplicates. The caller's matrix is left as it was."""
     from scipy import sparse
 
-    if not sparse.issparse(matrix):
+    if sparse.issparse(matrix):
+        _refuse_masked("the matrix", matrix)
+    else:
         matrix = _real("the matrix", matrix)
     if matrix.dtype.kind == "c":
         raise SolverError("the matrix is complex: only real systems are solved")

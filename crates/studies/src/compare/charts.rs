@@ -47,7 +47,7 @@ pub fn sweep_chart(sweep: Sweep, series: &[(f64, Standings)]) -> Chart {
     };
     let mut lines: Vec<(&Contestant, Vec<(f64, f64)>)> = Vec::new();
     for (value, standings) in series {
-        for Entry { contestant, outcome } in &standings.entries {
+        for Entry { contestant, outcome, .. } in &standings.entries {
             let label = contestant.to_string();
             let known = lines.iter().position(|(other, _)| other.to_string() == label);
             let line = known.unwrap_or_else(|| {

@@ -10,18 +10,18 @@ pub struct Contestant {
     name: &'static str,
     options: Option<Options>,
     /// Why it is quick, if it is not one of the solvers.
-    pub(super) merit: Option<&'static str>,
+    pub(super) advantage: Option<&'static str>,
 }
 
 impl Contestant {
     /// The solver that `options` names.
     pub fn solver(options: Options) -> Self {
-        Self { name: options.method().name(), options: Some(options), merit: None }
+        Self { name: options.method().name(), options: Some(options), advantage: None }
     }
 
-    /// Something that the problem knows by `name`. `merit` ends the sentence "It won because ...".
-    pub fn other(name: &'static str, merit: &'static str) -> Self {
-        Self { name, options: None, merit: Some(merit) }
+    /// Something that the problem knows by `name`. `advantage` ends the sentence "It won because ...".
+    pub fn other(name: &'static str, advantage: &'static str) -> Self {
+        Self { name, options: None, advantage: Some(advantage) }
     }
 
     /// The name that users type.

@@ -4,7 +4,7 @@ use thetagrid_pricing::heston::Grid;
 use thetagrid_pricing::{Exercise, Pricer, PricingError, Request};
 use thetagrid_solvers::{Method, Options, Preconditioner};
 
-use super::{Contestant, Failure, Problem, Run};
+use super::{Contestant, Failure, Problem, Run, answer::Answer};
 
 /// Errors are measured from the price at this tolerance, as a share of the spot.
 const REFERENCE_TOLERANCE: f64 = 1e-6;
@@ -111,6 +111,11 @@ impl Problem for HestonMarch {
             omega: measured.omega,
             price: Some(measured.price),
             error: Some((measured.price - self.reference).abs()),
+            // ADI is another scheme, with another error.
+            answer: contestant.options().map(|_| {
+                let spot = self.request.market().spot();
+                Answer::of_price(measured.price, spot, measured.cost.backward_error)
+            }),
         })
     }
 

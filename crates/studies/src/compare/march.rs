@@ -5,7 +5,8 @@ use thetagrid_pricing::{Contract, Market};
 use thetagrid_solvers::{Complementarity, Method, Options};
 
 use super::{
-    Contestant, Failure, Problem, Run, contestant::linear_solvers, system::linear_history,
+    Contestant, Failure, Problem, Run, answer::Answer, contestant::linear_solvers,
+    system::linear_history,
 };
 
 /// The most rows for dense LU, and the most if it must factor afresh for each exercise region.
@@ -112,6 +113,7 @@ impl Problem for March {
             price: Some(solution.price),
             error: closed_form(&self.contract, &self.market)
                 .map(|exact| (solution.price - exact).abs()),
+            answer: Some(Answer::of_price(solution.price, self.market.spot(), cost.backward_error)),
         })
     }
 

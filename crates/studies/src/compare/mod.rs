@@ -2,7 +2,8 @@
 //!
 //! Every solver gets the same matrices, right-hand sides and first guesses, on one thread. The
 //! iterative ones run to a backward error close to that of the direct ones. Only the solver's own
-//! time counts, and it is the median of several runs.
+//! time counts, and it is the median of several runs. An answer that differs from the most
+//! accurate one cannot win.
 //!
 //! ```
 //! use thetagrid_pricing::{Contract, Market, scheme::Scheme};
@@ -19,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answer;
 #[cfg(feature = "plot")]
 mod charts;
 mod contestant;
@@ -111,11 +113,11 @@ impl Comparison {
         let (mut entries, mut left_out, count) = (Vec::new(), Vec::new(), contestants.len());
         for (done, contestant) in contestants.into_iter().enumerate() {
             watch(done as f64 / count as f64);
-            let entry = Entry { outcome: self.time(problem, &contestant), contestant };
-            let is_moot = self.methods.is_empty() && !entry.applies();
-            if is_moot { &mut left_out } else { &mut entries }.push(entry);
+            let entry = Entry::new(self.time(problem, &contestant), contestant);
+            let is_left_out = self.methods.is_empty() && !entry.applies();
+            if is_left_out { &mut left_out } else { &mut entries }.push(entry);
         }
-        Ok(Standings { rows: problem.rows(), entries, left_out })
+        Ok(Standings::new(problem.rows(), entries, left_out))
     }
 
     fn contestants(&self, problem: &dyn Problem) -> Result<Vec<Contestant>, Error> {
@@ -151,7 +153,7 @@ impl Comparison {
             None => done < USUAL_REPEATS && start.elapsed() < ENOUGH_TIME,
         };
         while wants_more(runs.len()) {
-            runs.push(problem.run(contestant)?);
+            runs.push(Run { answer: None, ..problem.run(contestant)? });
         }
         let median = |seconds: fn(&Run) -> f64| {
             let mut all: Vec<f64> = runs.iter().map(seconds).collect();

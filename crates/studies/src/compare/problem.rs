@@ -2,7 +2,7 @@
 
 use thetagrid_solvers::{Error, Method, Options};
 
-use super::Contestant;
+use super::{Contestant, answer::Answer};
 
 /// Something that solvers can be compared on.
 pub trait Problem {
@@ -50,6 +50,7 @@ pub struct Run {
     pub price: Option<f64>,
     /// The price's distance from the exact value, where that is known.
     pub error: Option<f64>,
+    pub(super) answer: Option<Answer>,
 }
 
 impl Run {

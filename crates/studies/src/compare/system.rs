@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use thetagrid_solvers::{CsrMatrix, Error, Options, Preconditioner, Solver, backward_error};
 
-use super::{Contestant, Failure, Problem, Run, contestant::linear_solvers};
+use super::{Contestant, Failure, Problem, Run, answer::Answer, contestant::linear_solvers};
 
 /// Dense LU takes a fraction of a second up to this many rows.
 const SMALL: usize = 1200;
@@ -89,7 +89,9 @@ impl Problem for LinearSystem {
 
     fn run(&self, contestant: &Contestant) -> Result<Run, Failure> {
         let options = contestant.options().ok_or_else(|| Failure::unknown(contestant))?;
-        Ok(self.solve(&options, &mut vec![0.0; self.right_sides.len()])?.0)
+        let mut x = vec![0.0; self.right_sides.len()];
+        let (run, _) = self.solve(&options, &mut x)?;
+        Ok(Run { answer: Some(Answer::of_system(&self.matrix, x, &self.right_sides)), ..run })
     }
 
     fn history(&self, contestant: &Contestant) -> Vec<f64> {

@@ -5,7 +5,7 @@ use thetagrid_solvers::Method;
 use super::{Contestant, Entry, Run, Standings};
 
 /// Times closer than this ratio may swap places from one run to the next.
-const LEVEL: f64 = 1.1;
+const TIE: f64 = 1.1;
 
 impl Standings {
     /// Who won and why, and how the best of each other kind, direct or iterative, compares.
@@ -17,12 +17,13 @@ impl Standings {
         let (name, time) = (label(winner), duration(best.seconds()));
         let close = match ranking.get(1) {
             None => return format!("{name} was the only solver to reach a solution, in {time}."),
-            Some((second, run)) if run.seconds() < LEVEL * best.seconds() => {
+            Some((second, run)) if run.seconds() < TIE * best.seconds() => {
                 format!(", about level with {}", label(second))
             }
             Some(_) => String::new(),
         };
-        let lead = format!("{name} won, in {time}{close}, because {}.", self.merit(winner, best));
+        let lead =
+            format!("{name} won, in {time}{close}, because {}.", self.advantage(winner, best));
 
         let is_direct: fn(&Contestant) -> bool = Contestant::is_direct;
         let kinds = [("direct", is_direct), ("iterative", Contestant::is_iterative)];
@@ -32,8 +33,8 @@ impl Standings {
             match ranking.iter().find(|(entry, _)| is_rival(entry)) {
                 Some((rival, run)) => {
                     let (name, ratio) = (label(rival), rough(run.seconds() / best.seconds()));
-                    let burden = burden(rival, run);
-                    format!("{lead} The best {kind} solver, {name}, took {ratio} times as long: {burden}.")
+                    let bottleneck = bottleneck(rival, run);
+                    format!("{lead} The best {kind} solver, {name}, took {ratio} times as long: {bottleneck}.")
                 }
                 None if self.entries.iter().any(is_rival) => {
                     format!("{lead} No {kind} solver reached a solution.")
@@ -43,9 +44,9 @@ impl Standings {
         })
     }
 
-    fn merit(&self, entry: &Entry, run: &Run) -> String {
-        if let Some(merit) = entry.contestant.merit {
-            return merit.to_owned();
+    fn advantage(&self, entry: &Entry, run: &Run) -> String {
+        if let Some(advantage) = entry.contestant.advantage {
+            return advantage.to_owned();
         }
         let Some(method) = run.used.or(entry.contestant.options().map(|it| it.method())) else {
             return "it did the least work".to_owned();
@@ -71,7 +72,7 @@ impl Standings {
 }
 
 /// What held a solver back.
-fn burden(entry: &Entry, run: &Run) -> String {
+fn bottleneck(entry: &Entry, run: &Run) -> String {
     if run.setup_seconds > run.solve_seconds || !entry.contestant.is_iterative() {
         format!(
             "its set-up took {}, and its solves {}",

@@ -158,9 +158,10 @@ fn halve(pixels: &[u8], width: usize) -> Vec<u8> {
     for rows in pixels.chunks_exact(6 * width) {
         let (upper, lower) = rows.split_at(3 * width);
         for (a, b) in upper.chunks_exact(6).zip(lower.chunks_exact(6)) {
-            let sum =
-                |i: usize| [a[i], a[i + 3], b[i], b[i + 3]].map(u16::from).iter().sum::<u16>();
-            halved.extend([0, 1, 2].map(|channel| (sum(channel) / 4) as u8));
+            for i in 0..3 {
+                let sum = a[i] as u16 + a[i + 3] as u16 + b[i] as u16 + b[i + 3] as u16;
+                halved.push((sum / 4) as u8);
+            }
         }
     }
     halved

@@ -4,7 +4,8 @@ use thetagrid_pricing::heston::Grid;
 use thetagrid_pricing::{Contract, Exercise, Heston, Market, Request};
 
 use super::Topic;
-use super::page::{Finding, Outcome, Page, Verdict, fixed, rough};
+use super::outcome::Outcome;
+use super::page::{Finding, Page, Verdict, fixed, rough};
 use crate::compare::{Comparison, HestonMarch, Standings, Sweep, sweep_chart};
 
 const EUROPEAN_SIZES: [usize; 3] = [32, 64, 128];

@@ -15,6 +15,7 @@ mod claims;
 mod exercises;
 mod heston;
 mod html;
+mod outcome;
 mod page;
 mod run;
 mod scripts;
@@ -26,7 +27,8 @@ use rayon::prelude::*;
 use thetagrid_tables::Output;
 
 use crate::export::write_figure_data;
-use page::{Block, Finding, Outcome, Page, Verdict};
+use outcome::Outcome;
+use page::{Block, Finding, Page, Verdict};
 
 /// Every topic, in the report's order.
 pub const TOPICS: &[Topic] = &[

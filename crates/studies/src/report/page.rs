@@ -1,9 +1,7 @@
 //! What a topic builds: prose, equations, tables and figures, and then a verdict.
 
-use super::run::Run;
+use super::{outcome::Outcome, run::Run};
 use crate::plot::Figure;
-
-pub(super) type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// Prose and equations are HTML, and `'static` so that only the source can supply them.
 #[derive(Debug)]

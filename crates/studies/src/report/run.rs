@@ -6,7 +6,7 @@ use thetagrid_pricing::Request;
 use thetagrid_pricing::scheme::{Scheme, SchemeError, Solution, System, closed_form};
 use thetagrid_tables::{Field, Fields, Purpose};
 
-use super::page::Outcome;
+use super::outcome::Outcome;
 use crate::convergence::{Convergence, Refinement, study};
 use crate::views::Views;
 

@@ -1,9 +1,10 @@
 use std::cell::Cell;
 use std::time::Duration;
 
+use approx::assert_abs_diff_eq;
 use thetagrid_pricing::scheme::{Form, Scheme, ThetaScheme};
 use thetagrid_pricing::{Contract, Exercise, Market};
-use thetagrid_solvers::{Method, Options};
+use thetagrid_solvers::{CooMatrix, CsrMatrix, Method, Options};
 use thetagrid_studies::compare::{
     Comparison, Contestant, Entry, Failure, LinearSystem, March, Problem, Run, Sweep,
     residual_chart, sweep_chart,
@@ -47,7 +48,7 @@ fn every_solver_that_applies_reaches_the_schemes_own_price() {
         let standings = once().run(&March::new(scheme(form), contract, market()).unwrap()).unwrap();
         assert_eq!((standings.ranking().len(), &*names(&standings.left_out)), (count, left_out));
         for (entry, run) in standings.ranking() {
-            assert!((run.price.unwrap() - price).abs() < 1e-7, "{entry:?}");
+            assert_abs_diff_eq!(run.price.unwrap(), price, epsilon = 1e-7);
             assert!(run.backward_error > 0.0 && run.backward_error < 1e-12, "{entry:?}");
             assert!(run.memory_bytes > 0, "{entry:?}");
             assert!(run.iterations > 0 || !entry.contestant.is_iterative(), "{entry:?}");
@@ -79,6 +80,47 @@ fn too_few_sweeps_cannot_win_and_a_slow_solver_is_stopped() {
     let hurried = once().with_options(Options::new().with_time_limit(Duration::ZERO));
     let standings = hurried.with_methods([Method::Jacobi]).run(&heat()).unwrap();
     assert!(standings.entries[0].outcome.as_ref().unwrap_err().to_string().contains("time limit"));
+}
+
+/// tridiag(-1, 2, -1), with the diagonal of its end rows replaced, and its columns scaled.
+fn line(n: usize, ends: f64, column_scale: impl Fn(usize) -> f64) -> CsrMatrix<f64> {
+    let mut entries = CooMatrix::new(n, n);
+    for j in 0..n {
+        entries.push(j, j, column_scale(j) * if j % (n - 1) == 0 { ends } else { 2.0 });
+        for i in [j.wrapping_sub(1), j + 1].into_iter().filter(|&i| i < n) {
+            entries.push(i, j, -column_scale(j));
+        }
+    }
+    CsrMatrix::from(&entries)
+}
+
+#[test]
+fn large_rows_do_not_hide_an_unconverged_answer() {
+    let system = LinearSystem::new(line(9, 1e30, |_| 1.0));
+    let standings = once().run(&system).unwrap();
+    assert_eq!(standings.ranking().len(), standings.entries.len());
+
+    let hasty = once().with_methods([Method::Jacobi]).with_options(Options::new().with_sweeps(1));
+    let entry = &hasty.run(&system).unwrap().entries[0];
+    assert!(entry.outcome.as_ref().unwrap().backward_error < 1e-20);
+    assert!(entry.solved().is_none() && entry.status().contains("row-wise"), "{entry:?}");
+}
+
+#[test]
+fn an_answer_far_from_the_best_cannot_win_on_a_small_backward_error() {
+    // Every other unknown is tiny and its column huge, so that each row's norm dwarfs its terms.
+    let scale = |j: usize| if j % 2 == 1 { 1e14 } else { 1.0 };
+    let mut b = vec![0.0; 21];
+    (b[0], b[20]) = (1.0, 1.0);
+    let system = LinearSystem::new(line(21, 2.0, scale)).with_right_sides(b);
+    let options = Options::new().with_sweeps(3);
+    let pair = once().with_methods([Method::GaussSeidel, Method::Thomas]).with_options(options);
+    let standings = pair.run(&system).unwrap();
+    let [hasty, direct] = &standings.entries[..] else { panic!("two solvers were named") };
+    assert!(hasty.outcome.as_ref().unwrap().backward_error < 1e-13);
+    assert!(hasty.status().starts_with("differs from the most accurate"), "{}", hasty.status());
+    assert_eq!(direct.status(), "ok");
+    assert!(standings.verdict().starts_with("thomas was the only solver"));
 }
 
 #[test]

@@ -1,3 +1,4 @@
+use approx::assert_abs_diff_eq;
 use thetagrid_pricing::scheme::{Form, Scheme, SchemeError, ThetaScheme};
 use thetagrid_pricing::{Contract, Exercise, Market};
 use thetagrid_studies::convergence::{Refinement, study};
@@ -17,7 +18,7 @@ fn each_scheme_shows_the_order_of_the_theory() {
     ] {
         let scheme = Scheme::new(Form::LogPrice, theta).with_time_steps(40).with_space_steps(40);
         let study = study(&scheme, &Contract::call(100.0, 1.0), &market(), refinement, 4).unwrap();
-        assert!((study.order().unwrap() - expected).abs() < 0.05, "{study:?}");
+        assert_abs_diff_eq!(study.order().unwrap(), expected, epsilon = 0.05);
     }
 }
 
@@ -28,7 +29,7 @@ fn without_a_closed_form_grids_are_compared_with_each_other() {
     let [first, second, third] = study.grids[..] else { panic!("three grids were asked for") };
     assert_eq!((study.closed_form, first.error, second.order), (None, None, None));
     assert_eq!(third.error, Some((third.price - second.price).abs()));
-    assert!((0.8..1.3).contains(&third.order.unwrap()));
+    assert_abs_diff_eq!(third.order.unwrap(), 1.05, epsilon = 0.25);
 }
 
 #[test]

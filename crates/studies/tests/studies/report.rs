@@ -31,4 +31,5 @@ fn every_section_is_borne_out_and_written_with_its_figures() {
             }
         }
     }
+    assert!(seen.len() > sections.len(), "each section is linked to, and links to its data");
 }

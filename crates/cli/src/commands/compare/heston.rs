@@ -7,7 +7,7 @@ use thetagrid_solvers::Options;
 use thetagrid_studies::compare::HestonMarch;
 use thetagrid_tables::{Field, Fields};
 
-use super::rounds::Subject;
+use super::subject::Subject;
 use crate::outcome::Fatal;
 
 const SPACE_STEPS: usize = 96;

@@ -2,6 +2,7 @@
 
 mod heston;
 mod rounds;
+mod subject;
 mod table;
 
 use std::path::PathBuf;
@@ -15,7 +16,8 @@ use crate::flags::system::{SettingFlags, read_system};
 use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag};
 use crate::outcome::{Fatal, Outcome, Status, warn};
 use crate::progress::Progress;
-use rounds::{Subject, SweepFlags};
+use rounds::SweepFlags;
+use subject::Subject;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -122,7 +124,7 @@ impl Compare {
             })?;
         }
         let verdict = sweep.map_or_else(|| first.verdict(), |sweep| sweep.verdict(&series));
-        self.output.remark(&table::with_absentees(verdict, first))?;
+        self.output.remark(&table::with_left_out(verdict, first))?;
         let has_result = series.iter().flat_map(|(_, it)| &it.entries).any(|it| it.outcome.is_ok());
         Ok(if has_result { Status::Ok } else { Status::Failed })
     }

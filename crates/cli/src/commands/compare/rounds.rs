@@ -1,46 +1,13 @@
-//! What is compared on, and how a sweep turns it into a series of rounds.
-
-use std::rc::Rc;
+//! How a sweep turns one subject into a series of rounds.
 
 use thetagrid_solvers::{Method, Options};
-use thetagrid_studies::compare::{HestonMarch, LinearSystem, March, Problem, Sweep};
+use thetagrid_studies::compare::{March, Sweep};
 
-use super::heston;
+use super::{heston, subject::Subject};
 use crate::commands::sweep::range;
 use crate::outcome::Fatal;
 
 const MOST_ROUNDS: usize = 200;
-
-/// The kinds of problem.
-#[derive(Clone)]
-pub(super) enum Subject {
-    March(Rc<March>),
-    /// With its time steps, if they were given.
-    Heston {
-        march: Rc<HestonMarch>,
-        time_steps: Option<usize>,
-    },
-    System(Rc<LinearSystem>),
-}
-
-impl Subject {
-    pub(super) fn problem(&self) -> &dyn Problem {
-        match self {
-            Self::March(march) => &**march,
-            Self::Heston { march, .. } => &**march,
-            Self::System(system) => &**system,
-        }
-    }
-
-    /// The kind of SOR that suits it.
-    pub(super) fn relaxation(&self) -> Method {
-        match self {
-            Self::March(march) if march.is_american() => Method::Psor,
-            Self::Heston { march, .. } if march.is_american() => Method::Psor,
-            _ => Method::Sor,
-        }
-    }
-}
 
 /// One comparison of a series.
 pub(super) struct Round {

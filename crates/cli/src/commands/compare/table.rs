@@ -4,7 +4,7 @@ use thetagrid_solvers::Preconditioner;
 use thetagrid_studies::compare::{Entry, Standings, Sweep};
 use thetagrid_tables::{Cell, Output, TableWriter};
 
-use super::rounds::{Round, Subject};
+use super::{rounds::Round, subject::Subject};
 use crate::flags::OutputFlags;
 use crate::outcome::Fatal;
 
@@ -53,14 +53,6 @@ fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell
     }
 }
 
-fn status(entry: &Entry) -> String {
-    match (&entry.outcome, entry.solved()) {
-        (Err(failure), _) => failure.to_string(),
-        (Ok(_), None) => "not converged: see the backward error".to_owned(),
-        (Ok(_), Some(_)) => "ok".to_owned(),
-    }
-}
-
 /// Writes every round's entries to `table`. On a screen, columns with nothing in them are dropped.
 pub(super) fn write(
     mut table: TableWriter<Output>,
@@ -70,7 +62,7 @@ pub(super) fn write(
     series: &[(f64, Standings)],
 ) -> Result<(), Fatal> {
     let rows = rounds.iter().zip(series).flat_map(|(round, (_, standings))| {
-        standings.entries.iter().map(move |entry| (round, entry, status(entry)))
+        standings.entries.iter().map(move |entry| (round, entry, entry.status()))
     });
     let (rows, mut columns): (Vec<_>, _) = (rows.collect(), columns.to_vec());
     if output.is_table_on_screen() {
@@ -86,7 +78,7 @@ pub(super) fn write(
 }
 
 /// The verdict, after a line on the solvers that were left out.
-pub(super) fn with_absentees(verdict: String, standings: &Standings) -> String {
+pub(super) fn with_left_out(verdict: String, standings: &Standings) -> String {
     let names: Vec<_> = standings.left_out.iter().map(|it| it.contestant.to_string()).collect();
     if names.is_empty() {
         return verdict;

@@ -4,7 +4,8 @@ use super::PART;
 use crate::convergence::{Refinement, slope};
 use crate::plot::{Chart, Series};
 use crate::report::Topic;
-use crate::report::page::{Finding, Outcome, Page, Verdict, fixed, is_order, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Finding, Page, Verdict, fixed, is_order, rough};
 use crate::report::run::Run;
 
 pub(in crate::report) const ORDER: Topic = Topic {

@@ -10,7 +10,8 @@ use super::PART;
 use crate::convergence::slope;
 use crate::plot::{Chart, Series};
 use crate::report::Topic;
-use crate::report::page::{Finding, Outcome, Page, Verdict, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Finding, Page, Verdict, rough};
 use crate::report::run::Run;
 
 const LAMBDA: f64 = 10.0;

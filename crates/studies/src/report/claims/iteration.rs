@@ -5,7 +5,8 @@ use thetagrid_solvers::{Method, Solver, backslash};
 use super::PART;
 use crate::plot::{Chart, Series};
 use crate::report::Topic;
-use crate::report::page::{Finding, Outcome, Page, Verdict, fixed, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Finding, Page, Verdict, fixed, rough};
 use crate::report::run::Run;
 
 pub(in crate::report) const AMERICAN_SCRIPT: Topic = Topic {

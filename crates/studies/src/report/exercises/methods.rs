@@ -7,7 +7,8 @@ use super::PART;
 use super::simulation::simulate_call;
 use crate::plot::{Chart, Series};
 use crate::report::Topic;
-use crate::report::page::{Finding, Outcome, Page, Verdict, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Finding, Page, Verdict, rough};
 use crate::report::run::Run;
 
 const CONTRACTS: [(&str, &str); 5] = [

@@ -8,7 +8,8 @@ use thetagrid_solvers::{Method, Options, Solver};
 use super::PART;
 use crate::plot::{Chart, Series};
 use crate::report::Topic;
-use crate::report::page::{Finding, Outcome, Page, Verdict, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Finding, Page, Verdict, rough};
 
 const SIZE: usize = 20;
 

@@ -3,7 +3,8 @@
 use super::{Comparison, PART};
 use crate::plot::{Chart, Series};
 use crate::report::Topic;
-use crate::report::page::{Outcome, Page, Verdict, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Page, Verdict, rough};
 use crate::report::run::Run;
 
 pub(in crate::report) const EXPLICIT: Topic =

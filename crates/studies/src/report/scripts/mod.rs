@@ -3,7 +3,8 @@
 pub(super) mod european;
 pub(super) mod relaxation;
 
-use super::page::{Finding, Outcome, Page, Verdict, rough};
+use super::outcome::Outcome;
+use super::page::{Finding, Page, Verdict, rough};
 use super::run::{Run, Solved};
 
 const PART: &str = "Scripts";

@@ -5,7 +5,8 @@ use thetagrid_pricing::scheme::Level;
 use super::{Comparison, PART};
 use crate::plot::{Chart, Figure, Series};
 use crate::report::Topic;
-use crate::report::page::{Outcome, Page, Verdict, rough};
+use crate::report::outcome::Outcome;
+use crate::report::page::{Page, Verdict, rough};
 use crate::report::run::Run;
 
 pub(in crate::report) const EUROPEAN_SOR: Topic =

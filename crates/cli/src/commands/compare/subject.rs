@@ -1,0 +1,37 @@
+//! What is compared on.
+
+use std::rc::Rc;
+
+use thetagrid_solvers::Method;
+use thetagrid_studies::compare::{HestonMarch, LinearSystem, March, Problem};
+
+/// The kinds of problem.
+#[derive(Clone)]
+pub(super) enum Subject {
+    March(Rc<March>),
+    /// With its time steps, if they were given.
+    Heston {
+        march: Rc<HestonMarch>,
+        time_steps: Option<usize>,
+    },
+    System(Rc<LinearSystem>),
+}
+
+impl Subject {
+    pub(super) fn problem(&self) -> &dyn Problem {
+        match self {
+            Self::March(march) => &**march,
+            Self::Heston { march, .. } => &**march,
+            Self::System(system) => &**system,
+        }
+    }
+
+    /// The kind of SOR that suits it.
+    pub(super) fn relaxation(&self) -> Method {
+        match self {
+            Self::March(march) if march.is_american() => Method::Psor,
+            Self::Heston { march, .. } if march.is_american() => Method::Psor,
+            _ => Method::Sor,
+        }
+    }
+}
