@@ -31,14 +31,16 @@ jobs:
     strategy:
       matrix:
         include:
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
-          - { os: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu }
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
           - { os: macos-15-intel, target: x86_64-apple-darwin }
           - { os: macos-15, target: aarch64-apple-darwin }
           - { os: windows-latest, target: x86_64-pc-windows-msvc }
     runs-on: ${{ matrix.os }}
     env:
       TARGET: ${{ matrix.target }}
+      # The oldest that Rust supports, and that of manylinux2014, whatever the runner has.
+      GLIBC: "2.17"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -47,7 +49,13 @@ jobs:
       - name: Binary
         run: |
           name=thetagrid-${GITHUB_REF_NAME//\//-}-$TARGET
-          cargo install --locked --path crates/cli --target "$TARGET" --root "$name" --no-track
+          if [[ $RUNNER_OS == Linux ]]; then
+            pip install cargo-zigbuild
+            cargo zigbuild --locked --profile dist -p thetagrid --target "$TARGET.$GLIBC"
+            install -D "target/$TARGET/dist/thetagrid" "$name/bin/thetagrid"
+          else
+            cargo install --locked --profile dist --path crates/cli --target "$TARGET" --root "$name" --no-track
+          fi
           cp -r README.md LICENSE-MIT LICENSE-APACHE docs data "$name"
           python .ci/notices.py thetagrid --target "$TARGET" >"$name/LICENSE-THIRD-PARTY"
           mkdir dist "$name/completions"
@@ -60,13 +68,18 @@ jobs:
             tar czf "dist/$name.tar.gz" "$name"
           fi
           echo "BINARY=$name/bin/thetagrid" >>"$GITHUB_ENV"
+      - name: The binary needs no newer glibc
+        if: runner.os == 'Linux'
+        run: |
+          newest=$(objdump -T "$BINARY" | grep -oP 'GLIBC_\K[0-9.]+' | sort -V | tail -n 1)
+          printf '%s\n' "$newest" "$GLIBC" | sort -CV
       - name: The wheel's notices
         run: python .ci/notices.py thetagrid-python --target "$TARGET" >LICENSE-THIRD-PARTY
       - uses: PyO3/maturin-action@v1
         with:
           target: ${{ matrix.target }}
-          manylinux: auto
-          args: --release --locked --out dist --target-dir target/wheel
+          manylinux: "2014"
+          args: --profile dist --locked --out dist --target-dir target/wheel
       - name: Test the wheel against the binary
         run: |
           pip install "$(echo dist/*.whl)[test]"
