@@ -56,8 +56,9 @@ fn capped<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
 fn cube(side: usize) -> Matrix {
     let n = side.pow(3);
     let neighbours = |k: usize| {
-        let strides =
-            [1, side, side * side].into_iter().filter(move |stride| k / stride % side > 0);
+        let strides = [1, side, side * side]
+            .into_iter()
+            .filter(move |stride| !(k / stride).is_multiple_of(side));
         strides.flat_map(move |stride| [(k, k - stride, -1.0), (k - stride, k, -1.0)])
     };
     assemble(n, (0..n).flat_map(neighbours).chain((0..n).map(|k| (k, k, 6.0))))

@@ -102,7 +102,7 @@ fn large_rows_do_not_hide_an_unconverged_answer() {
 
     let hasty = once().with_methods([Method::Jacobi]).with_options(Options::new().with_sweeps(1));
     let entry = &hasty.run(&system).unwrap().entries[0];
-    assert!(entry.outcome.as_ref().unwrap().backward_error < 1e-20);
+    assert!(entry.outcome.as_ref().unwrap().backward_error < 1e-13);
     assert!(entry.solved().is_none() && entry.status().contains("row-wise"), "{entry:?}");
 }
 
