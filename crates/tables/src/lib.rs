@@ -1,7 +1,8 @@
 //! Reads books and option chains as people save them, and writes results.
 //!
-//! A [`Reader`] streams a CSV, JSON or Excel file as [`Row`]s. A row's [`Fields`], which can also
+//! A [`Reader`] streams a CSV, JSON, Parquet or Excel file as [`Row`]s. A row's [`Fields`], which can also
 //! be filled without a file, become a pricing request. A [`TableWriter`] writes the answers.
+//! Parquet needs the feature `parquet`.
 //!
 //! ```
 //! use thetagrid_tables::{Purpose, ReadOptions, Reader};
@@ -21,6 +22,8 @@
 mod columns;
 mod fields;
 pub mod limits;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod read;
 mod write;
 

@@ -14,8 +14,10 @@ Examples:
   thetagrid implied yfinance.csv --spot 187.4 --date 2026-03-02 --rate 4% \\
       --exercise american --plot smile.png
   thetagrid implied cboe.csv --rate 4% --yield 1.3% --greeks
+  thetagrid implied cboe.csv --rate 4% --expiry-time 16:00
 
-Chains from yfinance, CBOE and NSE are read as downloaded. The greeks are at each row's own vol.";
+Chains from exchanges, brokers and data vendors are read as downloaded, in CSV or nested JSON.
+The greeks are at each row's own vol.";
 
 /// Find the vols implied by quotes, in a book or a downloaded option chain
 #[derive(clap::Args)]

@@ -50,6 +50,7 @@ fn flag(field: Field) -> Arg {
         Type | Exercise | Strike | Expiry | Symbol | Payoff | Cash | Fixings | ExerciseTimes => {
             "Contract"
         }
+        ExpiryTime | Root => "Contract",
         LowerBarrier | UpperBarrier | Knock | Rebate | Monitoring => "Barrier",
         Spot | Date | Rate | Yield | Vol | Dividends | DividendModel => "Market",
         Quote | Bid | Ask | Last => "Quote",
@@ -59,12 +60,13 @@ fn flag(field: Field) -> Arg {
     };
     let value_name = match field {
         Type | Exercise | Payoff | Knock | DividendModel | Form | Start | Symbol => "NAME",
-        Solver | Preconditioner => "NAME",
+        Solver | Preconditioner | Root => "NAME",
         Smoothing | Richardson => "yes|no",
         Monitoring | Fixings | TimeSteps | SpaceSteps | Sweeps | Rannacher => "N",
         Dividends | ExerciseTimes => "LIST",
         Expiry => "TIME",
         Date => "DATE",
+        ExpiryTime => "HH:MM",
         _ => "X",
     };
     let flag = Arg::new(field.name())

@@ -26,9 +26,13 @@ enum OrderName {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading a file")]
 pub(crate) struct ReadFlags {
-    /// Read a field from the column with this name, or at a place such as #3; repeatable
+    /// Read a field from the column with this name, a dotted path, or a place such as #3; repeatable
     #[arg(long, value_name = "FIELD=NAME", value_parser = mapping)]
     column: Vec<(Field, String)>,
+    /// The unit of a column's bare numbers, such as expiry=days, yield=percent, strike=thousandths
+    /// or quote=coins; repeatable
+    #[arg(long, value_name = "FIELD=UNIT", value_parser = mapping)]
+    unit: Vec<(Field, String)>,
     /// Pass this column through without reading it; repeatable
     #[arg(long, value_name = "NAME")]
     ignore: Vec<String>,
@@ -47,7 +51,9 @@ pub(crate) struct ReadFlags {
 }
 
 fn mapping(text: &str) -> Result<(Field, String), String> {
-    let (ours, theirs) = text.split_once('=').ok_or("write FIELD=NAME, as in strike=Level")?;
+    let (ours, theirs) = text
+        .split_once('=')
+        .ok_or("write FIELD=NAME or FIELD=UNIT, as in strike=Level or expiry=days")?;
     let field = Field::from_name(ours).ok_or_else(|| match Field::from_name(theirs) {
         Some(field) => format!("the field goes first: {field}={ours}"),
         None => format!("{ours} is not a field; --help lists them as flags"),
@@ -60,6 +66,7 @@ impl ReadFlags {
         let mut options = ReadOptions::new(purpose);
         options =
             self.column.iter().fold(options, |it, (field, name)| it.with_column(*field, name));
+        options = self.unit.iter().fold(options, |it, (field, unit)| it.with_unit(*field, unit));
         options = self.ignore.iter().fold(options, ReadOptions::with_ignored);
         options = self.encoding.iter().fold(options, ReadOptions::with_encoding);
         options = self.sheet.iter().fold(options, ReadOptions::with_sheet);
@@ -85,6 +92,7 @@ impl ReadFlags {
     pub(crate) fn refuse_without_file(&self) -> Result<(), Fatal> {
         let given = [
             ("--column", !self.column.is_empty()),
+            ("--unit", !self.unit.is_empty()),
             ("--ignore", !self.ignore.is_empty()),
             ("--decimal", self.decimal.is_some()),
             ("--encoding", self.encoding.is_some()),
@@ -102,7 +110,7 @@ impl ReadFlags {
 /// A file of rows, or one row from flags, for the command `J`.
 #[derive(clap::Args)]
 pub(crate) struct BookFlags<J: Job> {
-    /// A CSV, JSON, JSON Lines or .xlsx file, or - for standard input. Flags fill its missing
+    /// A CSV, JSON, Parquet or .xlsx file, gzipped or not, or - for standard input. Flags fill its missing
     /// columns and empty cells; without a file, they give one contract
     file: Option<PathBuf>,
     #[command(flatten)]

@@ -12,12 +12,14 @@ enum FormatName {
     Table,
     Csv,
     Json,
+    #[cfg(feature = "parquet")]
+    Parquet,
 }
 
 /// `--format` alone, for a command whose table always goes to standard output.
 #[derive(clap::Args)]
 pub(crate) struct FormatFlag {
-    /// How to write the rows [default: table on a terminal, json for a .json file, else csv]
+    /// How to write the rows [default: table on a terminal, json or parquet for a file so named, else csv]
     #[arg(long, ignore_case = true, help_heading = "Output")]
     format: Option<FormatName>,
 }
@@ -42,6 +44,8 @@ impl FormatFlag {
             FormatName::Table => Format::Table,
             FormatName::Csv => Format::Csv,
             FormatName::Json => Format::Json,
+            #[cfg(feature = "parquet")]
+            FormatName::Parquet => Format::Parquet,
         })
     }
 }
@@ -90,13 +94,25 @@ impl OutputFlags {
 
     /// The table that the flags ask for. End it with `finish()?.commit()?`.
     pub(crate) fn table(&self, columns: &[impl AsRef<str>]) -> Result<TableWriter<Output>, Fatal> {
-        let Some(path) = self.path() else { return Ok(self.format.table(columns)) };
+        let Some(path) = self.path() else {
+            let is_text =
+                matches!(self.format.on_stdout(), Format::Table | Format::Csv | Format::Json);
+            if !is_text && io::stdout().is_terminal() {
+                return Err("Parquet is not for a terminal; give -o FILE.parquet".into());
+            }
+            return Ok(self.format.table(columns));
+        };
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let default = match extension.as_str() {
             "json" => Format::Json,
-            "xlsx" | "xls" | "ods" | "parquet" | "svg" | "png" => {
+            #[cfg(feature = "parquet")]
+            "parquet" | "pq" => Format::Parquet,
+            it if ["xlsx", "xls", "ods", "parquet", "svg", "png"].contains(&it) => {
                 let path = path.display();
-                return Err(format!("-o {path}: rows are written as CSV, JSON or a text table, not as .{extension}; name a .csv or .json file").into());
+                return Err(format!(
+                    "-o {path}: rows are not written as .{extension}; name a .csv or .json file"
+                )
+                .into());
             }
             _ => Format::Csv,
         };

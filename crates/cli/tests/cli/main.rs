@@ -5,6 +5,7 @@ mod compare;
 mod help;
 mod heston;
 mod implied;
+mod inputs;
 mod interface;
 mod output;
 mod preconditioner;

@@ -1,11 +1,17 @@
-//! Decides, once for a table, which column holds which field.
+//! Which column of a table holds which field, and how its values are spelt.
 
+pub(crate) mod contents;
+pub(crate) mod guess;
 pub(crate) mod heading;
+pub(crate) mod matching;
+pub(crate) mod vendor;
 
-use heading::{Heading, near_miss, unit_of};
+use contents::Contents;
+use matching::Matcher;
+use vendor::Vendor;
 
-use crate::fields::field::{Claim, key};
 use crate::fields::number::Marks;
+use crate::fields::unit::Unit;
 use crate::fields::{Conventions, excerpt};
 use crate::{Field, Fields, Purpose, ReadError, ReadOptions, Value};
 
@@ -26,9 +32,20 @@ use crate::{Field, Fields, Purpose, ReadError, ReadOptions, Value};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Columns {
-    purpose: Purpose,
+    pub(crate) purpose: Purpose,
     pub(crate) names: Vec<String>,
     pub(crate) bound: Vec<(Field, usize)>,
+    /// Columns that fill a field where its own cell is empty, the best last.
+    spares: Vec<(Field, usize)>,
+    /// The underlying's bid and ask, where their mid is the only spot.
+    spot_sides: Option<[usize; 2]>,
+    /// The table's own implied vols, which are only compared with.
+    pub(crate) given_vol: Option<usize>,
+    /// The column that names the underlying.
+    pub(crate) underlying: Option<usize>,
+    pub(crate) vendor: Option<&'static Vendor>,
+    /// Whether the terms are under names that only a vendor would give them.
+    pub(crate) is_download: bool,
     pub(crate) defaults: Vec<(Field, String)>,
     pub(crate) cells: Conventions,
     flags: Conventions,
@@ -37,11 +54,11 @@ pub struct Columns {
 
 impl Columns {
     /// Matches `names` to fields. It is an error if two columns claim one field, or if a required
-    /// field has neither a column nor a default.
+    /// field has neither a column nor a default. [`surveyed`](Self::surveyed) also looks at the rows.
     pub fn new(names: &[impl AsRef<str>], options: &ReadOptions) -> Result<Self, ReadError> {
         let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
-        let columns = Self::matched(names, options, |_| true)?;
-        columns.check_required()?;
+        let columns = Self::matched(names, options, &Contents::default())?;
+        columns.check_required(&Contents::default())?;
         Ok(columns)
     }
 
@@ -64,9 +81,33 @@ impl Columns {
         for (field, text) in &self.defaults {
             fields.set(*field, text.as_str());
         }
-        for &(field, column) in &self.bound {
-            fields.set_cell(field, cell(column));
+        for columns in [&self.spares, &self.bound] {
+            columns.iter().for_each(|&(field, column)| fields.set_cell(field, cell(column)));
         }
+        if let Some(sides) = self.spot_sides {
+            Self::fill_spot(fields, sides.map(cell));
+        }
+    }
+
+    #[cold]
+    fn fill_spot<'a>(fields: &mut Fields<'a>, sides: [Value<'a>; 2]) {
+        let mut sum = 0.0;
+        for side in sides {
+            let mut alone = fields.clone();
+            alone.set_cell(Field::Spot, side);
+            match alone.number(Field::Spot) {
+                Ok(Some(price)) if price > 0.0 => sum += price,
+                // The row then fails on this value.
+                _ => return fields.set_cell(Field::Spot, side),
+            }
+        }
+        fields.set_cell(Field::Spot, Value::Number(0.5 * sum));
+    }
+
+    /// The columns whose cells [`fields`](Self::fields) asks for.
+    pub fn positions(&self) -> impl Iterator<Item = usize> {
+        let read = self.spares.iter().chain(&self.bound).map(|it| it.1);
+        read.chain(self.spot_sides.into_iter().flatten())
     }
 
     /// The column that holds `field`.
@@ -87,6 +128,12 @@ impl Columns {
             purpose: options.purpose,
             names: Vec::new(),
             bound: Vec::new(),
+            spares: Vec::new(),
+            spot_sides: None,
+            given_vol: None,
+            underlying: None,
+            vendor: None,
+            is_download: false,
             defaults: options.defaults.clone(),
             cells: Conventions { marks, ..flags.clone() },
             flags,
@@ -94,144 +141,45 @@ impl Columns {
         }
     }
 
-    /// `is_symbol` tells whether a column with a name such as `symbol` holds option symbols.
     pub(crate) fn matched(
         names: Vec<String>,
         options: &ReadOptions,
-        is_symbol: impl Fn(usize) -> bool,
+        contents: &Contents<'_>,
     ) -> Result<Self, ReadError> {
-        let mut columns = Self { names, ..Self::of_defaults(options) };
-        let mut is_free = vec![true; columns.names.len()];
-        for name in &options.ignored {
-            columns.named(name, "--ignore")?.into_iter().for_each(|column| is_free[column] = false);
-        }
-        for (field, name) in &options.mappings {
-            let column = columns.mapped(*field, name)?;
-            is_free[column] = false;
-            columns.bind(*field, column);
-        }
-
-        let free = columns.names.iter().enumerate().filter(|&(column, _)| is_free[column]);
-        let headings: Vec<_> = free.map(|(column, name)| (column, Heading::parse(name))).collect();
-        for &field in Field::ALL {
-            let claims = headings.iter().filter_map(|&(column, heading)| {
-                let heading = heading.filter(|it| it.field == field)?;
-                (field != Field::Symbol || is_symbol(column)).then_some((column, heading.claim))
-            });
-            if columns.position(field).is_none() {
-                columns.settle(field, &claims.collect::<Vec<_>>())?;
-            }
-        }
-        let unknown = headings.iter().filter(|it| it.1.is_none()).map(|it| it.0);
-        columns.warn_of_near_misses(unknown);
-        Ok(columns)
+        Matcher::run(names, options, contents)
     }
 
-    /// Binds `field` to the column with the best claim to it.
-    fn settle(&mut self, field: Field, claims: &[(usize, Claim)]) -> Result<(), ReadError> {
-        let Some(best) = claims.iter().map(|claim| claim.1).max() else { return Ok(()) };
-        let rivals: Vec<usize> = claims.iter().filter(|it| it.1 == best).map(|it| it.0).collect();
-        let first = self.names[rivals[0]].clone();
-        if !field.serves(self.purpose) && !field.hinders(self.purpose) {
-            let is_the_answer = match self.purpose {
-                Purpose::Implied => first == "vol",
-                _ => first == "quote",
-            };
-            if is_the_answer {
-                self.warnings
-                    .push(format!("column {} is passed through, not used", excerpt(&first)));
-            }
-            return Ok(());
-        }
-        // Beside real quotes, a column called `price` is somebody's model price.
-        let is_quoted = self.position(Field::Quote).or(self.position(Field::Bid)).is_some();
-        if field == Field::Last && best == Claim::Fallback && is_quoted {
-            return Ok(());
-        }
-        if let (&[one, other, ..], false) = (rivals.as_slice(), field == Field::Symbol) {
-            let choice = |column: usize| match self.names[one] == self.names[other] {
-                true => format!("--column {field}=#{}", column + 1),
-                false => format!("--column '{field}={}'", self.names[column]),
-            };
-            return Err(ReadError::new(format!(
-                "columns {} and {} both mean {field}: choose with {} or {}",
-                excerpt(&first),
-                excerpt(&self.names[other]),
-                choice(one),
-                choice(other)
-            )));
-        }
-        self.bind(field, rivals[0]);
-        Ok(())
+    pub(crate) fn follow(&mut self, vendor: &'static Vendor) {
+        (self.vendor, self.cells.exchange) = (Some(vendor), vendor.exchange);
     }
 
-    fn bind(&mut self, field: Field, column: usize) {
-        self.bound.push((field, column));
-        self.cells.units[field as usize] = unit_of(&self.names[column], field);
-    }
-
-    /// The one column that `--column field=name` picks.
-    fn mapped(&self, field: Field, name: &str) -> Result<usize, ReadError> {
-        let flag = format!("--column {field}={name}");
-        let fault = match self.named(name, &flag)?.as_slice() {
-            _ if !field.serves(self.purpose) => format!("this command does not read {field}"),
-            _ if self.position(field).is_some() => format!("{field} is given two columns"),
-            &[column] => return Ok(column),
-            several => format!(
-                "several columns have that name; pick one by its place, as {field}=#{}",
-                several[0] + 1
-            ),
-        };
-        Err(ReadError::new(format!("{flag}: {fault}")))
-    }
-
-    /// The columns that a flag means by `name`: exactly, else loosely, else by place as `#3`.
-    fn named(&self, name: &str, flag: &str) -> Result<Vec<usize>, ReadError> {
-        let place = name.strip_prefix('#').and_then(|place| place.parse::<usize>().ok());
-        let name_key = key(name);
-        let tests: [&dyn Fn(usize) -> bool; 3] = [
-            &|column| self.names[column] == name,
-            &|column| place == Some(column + 1),
-            &|column| key(&self.names[column]) == name_key,
-        ];
-        let mut found = tests
-            .iter()
-            .map(|test| (0..self.names.len()).filter(|&it| test(it)).collect::<Vec<_>>());
-        found.find(|columns| !columns.is_empty()).ok_or_else(|| {
-            let names = listed(self.names.iter());
-            ReadError::new(format!(
-                "{flag}: there is no column {}; the columns are {names}",
-                excerpt(name)
-            ))
-        })
-    }
-
-    fn warn_of_near_misses(&mut self, unknown: impl Iterator<Item = usize>) {
-        let is_wanted =
-            |field: &Field| field.serves(self.purpose) && self.position(*field).is_none();
-        let wanted: Vec<Field> = Field::ALL.iter().copied().filter(is_wanted).collect();
-        for name in unknown.map(|column| &self.names[column]) {
-            if let Some(field) = near_miss(name, &wanted) {
-                let (field, meaning) = match field {
-                    Field::LowerBarrier | Field::UpperBarrier => {
-                        ("FIELD", "lower_barrier or upper_barrier")
-                    }
-                    _ => (field.name(), field.name()),
-                };
-                self.warnings.push(format!(
-                    "column {} is not read; if it means {meaning}, give --column '{field}={name}', \
-                     and if not, --ignore '{name}'",
-                    excerpt(name)
-                ));
-            }
-        }
+    pub(crate) fn has(&self, field: Field) -> bool {
+        self.position(field).is_some()
     }
 
     pub(crate) fn supplies(&self, field: Field) -> bool {
-        self.position(field).is_some() || self.defaults.iter().any(|default| default.0 == field)
+        self.has(field)
+            || self.defaults.iter().any(|default| default.0 == field)
+            || (field == Field::Spot && self.spot_sides.is_some())
     }
 
-    pub(crate) fn check_required(&self) -> Result<(), ReadError> {
+    /// The name of the column that holds `field`, as a message shows it.
+    pub(crate) fn shown(&self, field: Field) -> Option<String> {
+        Some(excerpt(&self.names[self.position(field)?]))
+    }
+
+    pub(crate) fn unit(&self, field: Field) -> Unit {
+        self.cells.units[field as usize]
+    }
+
+    /// The unit of the quote is that of the bid, the ask and the last price too.
+    pub(crate) fn set_unit(&mut self, field: Field, unit: Unit) {
+        let is_meant = |it: &&Field| **it == field || (field == Field::Quote && it.is_of_quote());
+        Field::ALL.iter().filter(is_meant).for_each(|&it| self.cells.units[it as usize] = unit);
+    }
+
+    /// The required fields that have neither a column nor a default.
+    pub(crate) fn missing(&self) -> Vec<Field> {
         use Field::{Bid, Expiry, HestonV0, Last, Quote, Rate, Spot, Strike, Symbol, Type, Vol};
         let contract: [&[Field]; 5] =
             [&[Type, Symbol], &[Spot], &[Strike, Symbol], &[Expiry, Symbol], &[Rate]];
@@ -242,8 +190,14 @@ impl Columns {
         };
         let unmet =
             needs.iter().filter(|choices| !choices.iter().any(|&field| self.supplies(field)));
-        let missing: Vec<Field> = unmet.map(|choices| choices[0]).collect();
-        let Some(first) = missing.first() else { return Ok(()) };
+        unmet.map(|choices| choices[0]).collect()
+    }
+
+    pub(crate) fn check_required(&self, contents: &Contents<'_>) -> Result<(), ReadError> {
+        let missing = self.missing();
+        if missing.is_empty() {
+            return Ok(());
+        }
         let names = missing.iter().map(|field| field.name()).collect::<Vec<_>>().join(", ");
         let flags = missing.iter().map(|field| field.flag()).collect::<Vec<_>>().join(", ");
         if self.names.is_empty() {
@@ -251,18 +205,45 @@ impl Columns {
                 "missing {names}: give {flags}, or a file that has them (- for standard input)"
             )));
         }
-        let is_unread = |column: &usize| self.bound.iter().all(|bound| bound.1 != *column);
-        let unread: Vec<_> =
-            (0..self.names.len()).filter(is_unread).map(|it| &self.names[it]).collect();
-        let remedy = match (self.purpose, unread.is_empty()) {
+        let offer = |&field: &Field| {
+            let fitting = (0..self.names.len()).filter(|&it| self.could_hold(it, field, contents));
+            let names = listed(fitting.map(|column| &self.names[column]));
+            (!names.is_empty()).then(|| format!("--column {field}=NAME with one of {names}"))
+        };
+        let remedy = match (self.purpose, missing.iter().find_map(offer)) {
             (Purpose::Smile, _) => "a smile needs the columns strike and vol".into(),
-            (_, true) => format!("add it, or give {flags}"),
-            (_, false) => format!(
-                "give {flags}, or --column {first}=NAME with one of {}",
-                listed(unread.into_iter())
-            ),
+            (_, None) => format!("add it, or give {flags}"),
+            (_, Some(offer)) => format!("give {flags}, or {offer}"),
         };
         Err(ReadError::new(format!("no column for {names}: {remedy}")))
+    }
+
+    /// Whether it makes sense to offer `column` for `field`: it is unread, its name does not say
+    /// that it is something else, and its values are of the right kind and size.
+    fn could_hold(&self, column: usize, field: Field, contents: &Contents<'_>) -> bool {
+        const OTHERS: &str =
+            "delta gamma theta vega rho volume interest openint size qty change chng chg";
+        let name = crate::fields::field::key(&self.names[column]);
+        let is_other = OTHERS
+            .split(' ')
+            .any(|word| name.contains(word) && (word != "interest" || name.contains("open")))
+            || ["", "oi", "net", "id"].contains(&name.as_str())
+            || guess::meaning(&self.names[column]).is_some_and(|it| it.0 != field);
+        let scale = [Field::Strike, Field::Spot]
+            .into_iter()
+            .find_map(|it| contents.typical(self.position(it)?));
+        let is_sized = match (field, contents.typical(column), scale) {
+            (Field::Spot | Field::Strike, Some(size), Some(scale)) => {
+                (0.2..5.0).contains(&(size / scale))
+            }
+            (Field::Quote, Some(size), Some(scale)) => size > 0.0 && size < scale,
+            (Field::Rate, Some(size), _) => size.abs() < 25.0,
+            _ => true,
+        };
+        self.positions().all(|it| it != column)
+            && !is_other
+            && is_sized
+            && contents.suit(column, field)
     }
 }
 

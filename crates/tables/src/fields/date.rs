@@ -1,6 +1,8 @@
 //! Dates in their common spellings.
 
+use jiff::Timestamp;
 use jiff::civil::Date;
+use jiff::tz::TimeZone;
 
 use super::field::narrow;
 
@@ -63,16 +65,12 @@ pub(crate) fn evidence(text: &str) -> Option<DateOrder> {
     }
 }
 
-/// Whether `text` names a time of day after midnight.
-pub(crate) fn has_clock(text: &str) -> bool {
-    let clock = split_clock(text).1.chars().take_while(|&c| c.is_ascii_digit() || c == ':');
-    clock.into_iter().any(|c| matches!(c, '1'..='9'))
-}
-
 /// The date and the time of day, which starts with the hour before the first colon.
-fn split_clock(text: &str) -> (&str, &str) {
-    let Some(colon) = text.find(':') else { return (text, "") };
-    text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len())
+pub(crate) fn split_clock(text: &str) -> (&str, &str) {
+    let Some(colon) = text.find([':', '：']) else { return (text, "") };
+    let (day, clock) = text.split_at(text[..colon].trim_end_matches(char::is_numeric).len());
+    // In 2026-06-18+02:00 the colon is an offset's.
+    (day, if day.ends_with(['+', '-']) { "" } else { clock })
 }
 
 /// The date with the day first, and with the month first: the same unless it is all in figures.
@@ -97,7 +95,9 @@ fn readings(text: &str) -> Option<(Option<Date>, Option<Date>)> {
         (Some(month), &[year, day]) if year.len() == 4 => civil(year, month, day),
         (Some(month), &[day, year]) => civil(year, month, day),
         (None, &[all]) if all.len() == 8 => civil(&all[..4], &all[4..6], &all[6..]),
-        (None, &[all]) if all == text => unix_midnight(all),
+        (None, &[_] | &[_, _]) => {
+            unix(&text).map(|instant| TimeZone::UTC.to_datetime(instant).date())
+        }
         (None, &[year, month, day]) if year.len() == 4 => civil(year, month, day),
         // In 26-06-18 the year could be at either end.
         (None, &[first, second, year]) if year.len() == 4 || !day_part.contains('-') => {
@@ -108,16 +108,15 @@ fn readings(text: &str) -> Option<(Option<Date>, Option<Date>)> {
     Some((date, date))
 }
 
-/// The date of a Unix time in seconds or, as pandas writes it, in milliseconds. Any other time
-/// than midnight would need a zone.
-fn unix_midnight(digits: &str) -> Option<Date> {
-    let day = match digits.len() {
-        10 => 86_400,
-        13 => 86_400_000,
-        _ => return None,
-    };
-    let time = digits.parse::<i64>().ok().filter(|time| time % day == 0)?;
-    Date::constant(1970, 1, 1).checked_add(jiff::Span::new().days(time / day)).ok()
+/// A Unix time since 2001, in seconds or in their thousandths, millionths or billionths.
+pub(crate) fn unix(text: &str) -> Option<Timestamp> {
+    let (digits, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let is_digits = digits.bytes().chain(fraction.bytes()).all(|b| b.is_ascii_digit());
+    if !(matches!(digits.len(), 10 | 13 | 16 | 19) && is_digits) || digits.starts_with('0') {
+        return None;
+    }
+    let nanoseconds = digits.parse::<i128>().ok()? * 10_i128.pow(19 - digits.len() as u32);
+    Timestamp::from_nanosecond(nanoseconds).ok()
 }
 
 /// A date from its figures, where a year of two digits is in this century.

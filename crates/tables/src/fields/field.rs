@@ -85,9 +85,9 @@ fields! {
     Expiry "expiry" Time
         "t maturity expiration expirydate expirationdate maturitydate timetoexpiry timetomaturity timetoexpiration ttm"
         "tenor tau years exdate expdate expires dte days daystoexpiry daystoexpiration daystomaturity"
-        "Years, a tenor such as 30d or 6m, or a date"
+        "Years, a tenor such as 6.5h, 30d or 6m, a fraction such as 133/252, or a date with or without a time"
     Date "date" Date "valuationdate pricingdate asof asofdate quotedate" "today"
-        "Today's date, from which other dates count ACT/365"
+        "Today's date, from which other dates count ACT/365, with or without a time"
     Rate "rate" Curve "r riskfreerate riskfree interestrate" "rf"
         "The risk-free rate, 0.05 or 5%, or a curve such as '0.5:3% 1:4%'"
     Yield "yield" Curve "q dividendyield divyield foreignrate" ""
@@ -132,7 +132,7 @@ fields! {
         "The ask"
     Last "last" Money "lastprice lastsale ltp" "price"
         "The last traded price, used without a quote or a mid"
-    Symbol "symbol" Word "" "contractsymbol occ occsymbol optionsymbol contractname contract ticker"
+    Symbol "symbol" Word "" "contractsymbol occ occsymbol optionsymbol contractname instrumentname contract ticker"
         "An OCC symbol such as XYZ260618P00175000, which gives type, expiry and strike"
     Tol "tol" Small "tolerance" ""
         "The absolute error allowed in the price; 1e-6 of the spot by default"
@@ -166,6 +166,10 @@ fields! {
         "Average the payoff over the strike's cell: yes or no"
     Richardson "richardson" Word "" ""
         "Extrapolate the price with a second, finer grid: yes or no"
+    ExpiryTime "expiry_time" Word "" ""
+        "The time of day of an expiry that is only a date, such as 16:00 or '16:00 ET'; date then needs one too"
+    Root "root" Word "" "rootsymbol optionroot"
+        "The option's root, such as SPX or SPXW, which tells a morning expiry and an adjusted contract"
 }
 
 /// How surely a column's name means a field.
@@ -199,7 +203,7 @@ impl Field {
 
     /// Whether the field means something for `purpose`.
     pub fn serves(self, purpose: Purpose) -> bool {
-        let is_quote = matches!(self, Self::Quote | Self::Bid | Self::Ask | Self::Last);
+        let is_quote = self.is_of_quote() || self == Self::Root;
         match purpose {
             Purpose::Price => !is_quote && !self.is_of_scheme(),
             Purpose::Implied => self != Self::Vol && !self.is_of_heston() && !self.is_of_scheme(),
@@ -229,8 +233,12 @@ impl Field {
         (Self::HestonV0 as u8..=Self::HestonRho as u8).contains(&(self as u8))
     }
 
+    pub(crate) fn is_of_quote(self) -> bool {
+        matches!(self, Self::Quote | Self::Bid | Self::Ask | Self::Last)
+    }
+
     fn is_of_scheme(self) -> bool {
-        self as u8 >= Self::Form as u8
+        (Self::Form as u8..=Self::Richardson as u8).contains(&(self as u8))
     }
 
     pub(crate) fn entry(self) -> &'static Entry {

@@ -6,6 +6,7 @@ use thetagrid_pricing::{Curve, Dividend};
 
 use super::error::spelt;
 use super::field::Kind;
+use super::literal::{is_literal, respelt};
 use super::number::{DecimalMark, Marks, NumberFault};
 use super::scalars::{Measure, read};
 use super::unit::Unit;
@@ -24,7 +25,7 @@ impl Fields<'_> {
 
     /// Whether the field is spelt as `time:value` pairs.
     pub(super) fn has_pairs(&self, field: Field) -> bool {
-        self.text(field).is_some_and(|text| text.contains(':'))
+        self.text(field).is_some_and(|text| text.contains(':') || is_literal(text))
     }
 
     fn spelt_curve(&self, field: Field) -> Result<Option<Curve>, FieldError> {
@@ -101,16 +102,20 @@ impl Fields<'_> {
             Value::Number(number) => (Cow::Owned(number.to_string()), Marks::LikelyPoint),
             _ => {
                 let text = self.text(field).unwrap_or_default();
-                (closed_up(text), list_marks(text, self.conventions(field).marks))
+                match is_literal(text) {
+                    true => (closed_up(&respelt(text)).into_owned().into(), Marks::LikelyPoint),
+                    false => (closed_up(text), list_marks(text, self.conventions(field).marks)),
+                }
             }
         };
-        if entries(&text).nth(MAX_LIST_ENTRIES).is_some() {
+        let entries: Vec<&str> = entries(&text).take(MAX_LIST_ENTRIES + 1).collect();
+        if entries.len() > MAX_LIST_ENTRIES {
             return Err(self.refuse(
                 field,
                 format!("it has more than the limit of {MAX_LIST_ENTRIES} entries"),
             ));
         }
-        entries(&text).map(|entry| read_entry(entry, marks)).collect()
+        entries.into_iter().map(|entry| read_entry(entry, marks)).collect()
     }
 
     /// The time before an entry's colon, and the text after it.
@@ -130,8 +135,8 @@ impl Fields<'_> {
         if let Ok((years @ ..1900.0, _)) = years {
             return Ok(years);
         }
-        match self.date_in(field, text)? {
-            Some(date) => self.years_until(field, date),
+        match self.moment_in(field, text)? {
+            Some(moment) => self.years_until(field, moment.date),
             None => Ok(self.part(field, text, years.and(Err(NumberFault::NotANumber)))?.0),
         }
     }

@@ -1,15 +1,19 @@
 //! From cells, by field, to a pricing request. Nothing here needs a file.
 
+pub(crate) mod clock;
 pub(crate) mod date;
 mod error;
 pub(crate) mod field;
 pub(crate) mod lists;
+mod literal;
 pub(crate) mod number;
 mod quote;
-mod request;
+pub(crate) mod request;
 mod scalars;
 mod scheme;
 pub(crate) mod symbol;
+mod tenor;
+mod time;
 pub(crate) mod unit;
 
 pub use date::DateOrder;
@@ -51,12 +55,35 @@ pub(crate) struct Conventions {
     pub(crate) marks: Marks,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) units: [Unit; Field::ALL.len()],
+    pub(crate) exchange: Exchange,
+}
+
+/// What a vendor's files leave unsaid, because it always holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exchange {
+    /// The zone in which Unix times fall on their dates.
+    pub(crate) zone: Option<&'static str>,
+    /// The time of day of the quotes, where the file gives only their date.
+    pub(crate) quote_time: Option<&'static str>,
+    /// The time of day of an expiry that is only a date.
+    pub(crate) expiry_time: Option<&'static str>,
+    /// Whether the underlying's price is the forward to each row's expiry.
+    pub(crate) spot_is_forward: bool,
+}
+
+impl Exchange {
+    pub(crate) const UNKNOWN: Self =
+        Self { zone: None, quote_time: None, expiry_time: None, spot_is_forward: false };
 }
 
 impl Conventions {
     /// Those of flags and of a program's arguments.
-    pub(crate) const PLAIN: Self =
-        Self { marks: Marks::LikelyPoint, date_order: None, units: [Unit::Natural; _] };
+    pub(crate) const PLAIN: Self = Self {
+        marks: Marks::LikelyPoint,
+        date_order: None,
+        units: [Unit::Natural; _],
+        exchange: Exchange::UNKNOWN,
+    };
 }
 
 /// One contract's values, by field. It checks their spelling and that they belong together; their
@@ -173,7 +200,7 @@ impl<'a> Fields<'a> {
     }
 
     #[inline]
-    fn is_in_cell(&self, field: Field) -> bool {
+    pub(crate) fn is_in_cell(&self, field: Field) -> bool {
         self.in_cells & field.bit() != 0
     }
 

@@ -5,6 +5,7 @@ use thetagrid_pricing::{
     Payoff, Request,
 };
 
+use super::date::years_between;
 use super::symbol::Symbol;
 use super::{Field, FieldError, Fields, Purpose};
 
@@ -24,10 +25,10 @@ enum Pays {
 }
 
 #[rustfmt::skip]
-mod words {
+pub(crate) mod words {
     use super::{DividendModel, Knock, OptionType, OptionType::*, Pays, Style, Style::*};
 
-    pub(super) const TYPES: &[(&str, OptionType)] = &[
+    pub(crate) const TYPES: &[(&str, OptionType)] = &[
         ("call", Call), ("put", Put), ("c", Call), ("p", Put), ("calls", Call), ("puts", Put),
         ("ce", Call), ("pe", Put),
     ];
@@ -75,14 +76,6 @@ impl Fields<'_> {
         })
     }
 
-    /// The years to expiry, if the field is filled in.
-    pub fn expiry(&self) -> Result<Option<f64>, FieldError> {
-        match self.symbol_for(Field::Expiry) {
-            Some(symbol) => self.years_until(Field::Symbol, symbol.expiry).map(Some),
-            None => self.time(Field::Expiry),
-        }
-    }
-
     /// The vol, if it is filled in: a single number, as at one point of a smile.
     pub fn flat_vol(&self) -> Result<Option<f64>, FieldError> {
         if self.has_pairs(Field::Vol) {
@@ -122,16 +115,34 @@ impl Fields<'_> {
     }
 
     #[inline]
-    fn symbol(&self) -> Option<Symbol> {
+    pub(crate) fn symbol(&self) -> Option<Symbol<'_>> {
         Symbol::parse(self.text(Field::Symbol)?)
     }
 
     /// The symbol, if it is to supply `field`. A cell comes before it, and a flag after.
     #[inline]
-    pub(super) fn symbol_for(&self, field: Field) -> Option<Symbol> {
+    pub(super) fn symbol_for(&self, field: Field) -> Option<Symbol<'_>> {
         let outranked =
             self.is_in_cell(field) || (self.is_filled(field) && !self.is_in_cell(Field::Symbol));
         if outranked { None } else { self.symbol() }
+    }
+
+    /// The option's root. A flag comes before the symbol, and a cell after.
+    pub(crate) fn root(&self) -> Option<&str> {
+        let stated = self.text(Field::Root).map(|root| root.trim_start_matches(['^', '$']));
+        let flag = stated.filter(|_| !self.is_in_cell(Field::Root));
+        flag.or_else(|| Some(self.symbol()?.root)).or(stated)
+    }
+
+    /// The years to the symbol's expiry, if the expiry field is far from it. A few days apart is a
+    /// weekend or a holiday, and a tenth is another day count.
+    pub(crate) fn rival_expiry(&self) -> Option<f64> {
+        const DAYS: f64 = 4.5 / 365.0;
+        let symbol = self.symbol().filter(|_| self.symbol_for(Field::Expiry).is_none())?;
+        let today = self.moment(Field::Date).ok()??.date;
+        let (years, rival) = (self.expiry().ok()??, years_between(today, symbol.expiry));
+        let slack = if self.expiry_moment().is_some() { DAYS } else { DAYS + 0.1 * rival };
+        ((years - rival).abs() > slack).then_some(rival)
     }
 
     /// The error for a field that neither its own value nor the symbol supplies.
@@ -144,7 +155,7 @@ impl Fields<'_> {
     }
 
     #[inline]
-    pub(super) fn option_type(&self) -> Result<OptionType, FieldError> {
+    pub(crate) fn option_type(&self) -> Result<OptionType, FieldError> {
         match self.symbol_for(Field::Type) {
             Some(symbol) => Ok(symbol.option_type),
             None => {
@@ -173,6 +184,8 @@ impl Fields<'_> {
                 return differs(Field::Type, "the other type");
             } else if (symbol.strike - strike).abs() > 1e-3 {
                 return differs(Field::Strike, &symbol.strike.to_string());
+            } else if self.purpose == Purpose::Implied && self.rival_expiry().is_some() {
+                return differs(Field::Expiry, &symbol.expiry.to_string());
             }
         }
         let expiry = self.expiry()?.ok_or_else(|| self.missing_term(Field::Expiry))?;
@@ -251,7 +264,12 @@ impl Fields<'_> {
     fn market(&self) -> Result<Market, FieldError> {
         let spot = self.required(Field::Spot)?;
         let rate = self.curve(Field::Rate)?.ok_or_else(|| FieldError::missing(Field::Rate))?;
-        let dividend_yield = self.curve(Field::Yield)?.unwrap_or_else(|| 0.0.into());
+        let dividend_yield = match self.curve(Field::Yield)? {
+            Some(dividend_yield) => dividend_yield,
+            // A forward has no drift.
+            None if self.spot_is_forward() => rate.clone(),
+            None => 0.0.into(),
+        };
         let mut market = Market::new(spot).with_rate(rate).with_dividend_yield(dividend_yield);
         if self.is_filled(Field::Dividends) {
             market = market.with_dividends(self.dividends()?);
@@ -271,6 +289,11 @@ impl Fields<'_> {
                 Err(self.refuse(Field::Vol, "the heston_* fields take its place; give one model"))
             }
         }
+    }
+
+    #[inline]
+    pub(super) fn spot_is_forward(&self) -> bool {
+        self.cells.exchange.spot_is_forward && self.is_in_cell(Field::Spot)
     }
 
     fn heston(&self) -> Result<Heston, FieldError> {

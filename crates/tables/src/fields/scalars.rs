@@ -1,15 +1,9 @@
-//! Reads one word, number, date or time, and words the message when it cannot be read.
+//! Reads one word or number, and words the message when it cannot be read.
 
-use jiff::civil::Date;
-
-use super::date::{self, DateFault, DateOrder};
 use super::field::{Kind, key};
 use super::number::{self, DecimalMark, Marks, NumberFault};
 use super::unit::Unit;
-use super::{Field, FieldError, Fields, Value};
-
-/// A number of years this large is a date in figures, such as 20270618.
-const COMPACT_DATES: std::ops::RangeFrom<f64> = 19_000_101.0..;
+use super::{Field, FieldError, Fields, Value, tenor};
 
 /// A number, and the unit that was written beside it or above its column.
 pub(super) type Measure = (f64, Option<Unit>);
@@ -85,87 +79,21 @@ impl Fields<'_> {
         let (kind, unit) = (field.entry().kind, conventions.units[field as usize]);
         let measure = match self.values[field as usize] {
             Value::Number(number) => read(&number.to_string(), kind, Marks::LikelyPoint, unit),
-            _ => read(self.text(field).unwrap_or_default(), kind, conventions.marks, unit),
+            _ => {
+                let text = unmarked(field, self.text(field).unwrap_or_default());
+                read(text, kind, conventions.marks, unit)
+            }
         };
         measure.map(Some).map_err(|fault| self.refuse(field, self.number_remedy(field, fault)))
-    }
-
-    /// The years from today to the field's time, tenor or date.
-    #[inline]
-    pub(super) fn time(&self, field: Field) -> Result<Option<f64>, FieldError> {
-        if let Some(years) = self.plain(field).filter(|&years| years < 1900.0) {
-            return Ok(Some(years));
-        }
-        let Some(date) = self.date_of(field)? else {
-            return match self.number(field)? {
-                Some(years) if years >= 1900.0 => Err(self.refuse(
-                    field,
-                    "that is a year or a spreadsheet's serial number; write years from today, or \
-                     a date such as 2027-06-18",
-                )),
-                years => Ok(years),
-            };
-        };
-        let years = self.years_until(field, date)?;
-        if years == 0.0 && self.text(field).is_some_and(date::has_clock) {
-            return Err(
-                self.refuse(field, "dates count in whole days; give a shorter time in years")
-            );
-        }
-        Ok(Some(years))
-    }
-
-    /// The field's date, unless it is empty or a number of years.
-    pub(super) fn date_of(&self, field: Field) -> Result<Option<Date>, FieldError> {
-        match self.values[field as usize] {
-            Value::Number(number) if COMPACT_DATES.contains(&number) => {
-                self.date_in(field, &number.to_string())
-            }
-            Value::Text(text) => self.date_in(field, text),
-            _ => Ok(None),
-        }
-    }
-
-    /// The date that `text` spells, if it is one. It is all or part of `field`.
-    pub(super) fn date_in(&self, field: Field, text: &str) -> Result<Option<Date>, FieldError> {
-        let order = |order| match order {
-            DateOrder::DayFirst => "day",
-            DateOrder::MonthFirst => "month",
-        };
-        let remedy = match date::parse(text, self.conventions(field).date_order) {
-            // The digits of 0.20270618 are no date.
-            Ok(_) if text.parse::<f64>().is_ok_and(|it| it.fract() != 0.0) => return Ok(None),
-            Ok(date) => return Ok(Some(date)),
-            Err(DateFault::NotADate) => return Ok(None),
-            Err(DateFault::Ambiguous(day, month)) => format!(
-                "it is ambiguous; write {day} or {month}, or give --date-order dmy or --date-order mdy"
-            ),
-            Err(DateFault::Against(found)) => format!(
-                "it has the {} first, and the other dates are read the other way round; spell \
-                 them all alike, or give the right --date-order",
-                order(found)
-            ),
-        };
-        Err(self.refuse(field, remedy))
-    }
-
-    /// ACT/365 from the `date` field to `date`, which comes from `field`.
-    pub(super) fn years_until(&self, field: Field, date: Date) -> Result<f64, FieldError> {
-        if !self.is_filled(Field::Date) {
-            let remedy = "a date counts from today's, so give --date YYYY-MM-DD or a date column";
-            return Err(self.refuse(field, remedy));
-        }
-        let today = self.date_of(Field::Date)?;
-        let today =
-            today.ok_or_else(|| self.refuse(Field::Date, "write a date such as 2027-06-18"))?;
-        Ok(date::years_between(today, date))
     }
 
     pub(super) fn number_remedy(&self, field: Field, fault: NumberFault) -> String {
         match fault {
             NumberFault::NotFinite => "it must be a finite number".into(),
             NumberFault::NotANumber => match field.entry().kind {
-                Kind::Time => "write years (0.5), a tenor (6m) or a real date (2027-06-18)",
+                Kind::Time => {
+                    "write years (0.5, 133/252), a tenor (6m, 6.5h) or a real date (2027-06-18)"
+                }
                 Kind::Curve => "write a number (0.05), a percentage (5%) or a curve (0.5:3% 1:4%)",
                 _ => "it must be a number",
             }
@@ -194,6 +122,16 @@ impl Fields<'_> {
     }
 }
 
+/// `text` without the letter that Barchart puts after a settlement price or a strike.
+fn unmarked(field: Field, text: &str) -> &str {
+    let bare = match field {
+        Field::Last | Field::Quote => text.strip_suffix('s'),
+        Field::Strike => text.strip_suffix(['C', 'P']),
+        _ => None,
+    };
+    bare.filter(|it| it.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(text)
+}
+
 /// Reads a number in its own unit if it has one, and otherwise in `unit`.
 pub(super) fn read(
     text: &str,
@@ -201,6 +139,15 @@ pub(super) fn read(
     marks: Marks,
     unit: Unit,
 ) -> Result<Measure, NumberFault> {
+    let is_plain = unit == Unit::Natural && marks.favour_point();
+    if let Some(number) =
+        is_plain.then(|| number::plain(text)).flatten().filter(|it| it.is_finite())
+    {
+        return Ok((number, None));
+    }
+    if let Some(years) = (kind == Kind::Time).then(|| tenor::years(text, unit)).flatten() {
+        return Ok((years, Some(Unit::Natural)));
+    }
     let (digits, stated) = match Unit::split(text, kind) {
         Some((digits, unit)) => (digits, Some(unit)),
         None => (text, Some(unit).filter(|&unit| unit != Unit::Natural)),

@@ -9,6 +9,13 @@ pub(crate) enum Unit {
     Natural,
     Percent,
     BasisPoints,
+    /// Of money, as OptionMetrics gives its strikes.
+    Thousandths,
+    /// Of the underlying, as Deribit gives its premiums.
+    Coins,
+    Milliseconds,
+    Minutes,
+    Hours,
     Days,
     Weeks,
     Months,
@@ -32,14 +39,29 @@ impl Unit {
             "m" | "mo" | "month" | "months" if kind == Kind::Time => Self::Months,
             "w" | "wk" | "week" | "weeks" if kind == Kind::Time => Self::Weeks,
             "d" | "day" | "days" if kind == Kind::Time => Self::Days,
-            "$" | "€" | "£" | "¥" | "₹" | "usd" | "eur" | "gbp" | "jpy" | "inr" | "chf" | "cad"
-            | "aud"
+            "h" | "hr" | "hrs" | "hour" | "hours" if kind == Kind::Time => Self::Hours,
+            "min" | "mins" | "minutes" if kind == Kind::Time => Self::Minutes,
+            "ms" | "milliseconds" if kind == Kind::Time => Self::Milliseconds,
+            "thousandths" if kind == Kind::Money => Self::Thousandths,
+            "coins" if kind == Kind::Money => Self::Coins,
+            "money" | "$" | "€" | "£" | "¥" | "₹" | "usd" | "eur" | "gbp" | "jpy" | "inr"
+            | "chf" | "cad" | "aud"
                 if kind == Kind::Money =>
             {
                 Self::Natural
             }
             _ => return None,
         })
+    }
+
+    /// The units that a field of this kind can be in, for a message.
+    pub(crate) fn choices(kind: Kind) -> &'static str {
+        match kind {
+            Kind::Time => "years, months, weeks, days, hours, minutes or ms",
+            Kind::Fraction | Kind::Curve => "fraction, percent or bp",
+            Kind::Money => "money, thousandths, or for a quote coins",
+            _ => "none",
+        }
     }
 
     /// Splits a unit off the end of a value such as `5 %` or `30d`.
@@ -57,6 +79,7 @@ impl Unit {
     pub(crate) fn power(self) -> i32 {
         match self {
             Self::Percent => -2,
+            Self::Thousandths => -3,
             Self::BasisPoints => -4,
             _ => 0,
         }
@@ -65,6 +88,9 @@ impl Unit {
     /// `value` in years, if this is a unit of time.
     pub(crate) fn in_years(self, value: f64) -> f64 {
         match self {
+            Self::Milliseconds => value / (365.0 * 86_400_000.0),
+            Self::Minutes => value / (365.0 * 1440.0),
+            Self::Hours => value / (365.0 * 24.0),
             Self::Days => value / 365.0,
             Self::Weeks => value * 7.0 / 365.0,
             Self::Months => value / 12.0,

@@ -17,6 +17,11 @@ pub(super) struct Body {
     /// How many cells a row may have.
     pub(super) widths: RangeInclusive<usize>,
     pub(super) chain: Option<Chain>,
+    /// The column of the type, in a file that also lists futures.
+    pub(super) futures_in: Option<usize>,
+    pub(super) has_futures: bool,
+    /// The line with which a download signs off.
+    pub(super) footer: Option<String>,
     pub(super) place: &'static str,
     pub(super) warnings: Vec<String>,
 }
@@ -59,11 +64,27 @@ impl Body {
         }
     }
 
-    /// A row of blanks or dashes, a comment, a code fence, a totals row, or the header again where files were joined.
+    /// A future, a row of blanks or dashes, a comment, a code fence, a footer, a totals row, or the
+    /// header again where files were joined.
     fn is_no_contract(&mut self, row: Record<'_>) -> bool {
+        if self.futures_in.is_some_and(|it| it < row.len() && matches!(row.cell(it), "" | "XX")) {
+            if !std::mem::replace(&mut self.has_futures, true) {
+                self.warnings.push("the rows that are futures are left out".into());
+            }
+            return true;
+        }
         let first = row.cell(self.used.start);
         if first.starts_with(|c: char| c.is_ascii_digit()) {
             return false;
+        }
+        let is_footer =
+            |cell: &&str| cell.starts_with("Downloaded from ") && cell.contains(" as of ");
+        if (first.is_empty() || is_footer(&first))
+            && 2 * row.cells().filter(|cell| !cell.is_empty()).count() < self.header.len()
+            && let Some(footer) = row.cells().find(is_footer)
+        {
+            self.footer = Some(footer.into());
+            return true;
         }
         let is_total = ["total", "totals", "sum", "grand total"]
             .iter()

@@ -1,68 +1,118 @@
-//! Option chains with a call and a put on each row, as CBOE and NSE publish them.
+//! Option chains with a call and a put on each row.
 
 use super::records::{Record, Records};
-use crate::columns::heading::Heading;
-use crate::fields::date;
-use crate::fields::field::{Kind, key};
-use crate::fields::number::{self, Marks};
-use crate::{DateOrder, Field};
+use crate::Field;
+use crate::columns::guess;
+use crate::fields::field::key;
 
 /// How one two-sided row becomes two rows of one contract each.
 #[derive(Debug)]
 pub(super) struct Chain {
     /// The unfolded columns, `type` first.
     pub(super) names: Vec<String>,
+    /// Where each side gives its own type, if it does.
+    types: Option<[usize; 2]>,
     /// For each column after `type`, where the call's cell is and where the put's.
     sources: Vec<[usize; 2]>,
-    pub(super) is_cboe: bool,
     /// Whether anything in the file says which side is the calls.
     pub(super) is_labelled: bool,
+    /// Whether a side with no values is no contract, as a record without its `PE` is.
+    pub(super) drops_empty_sides: bool,
 }
 
-/// The side, 0 for calls and 1 for puts, and the rest of a name such as `call_bid` or `P Ask`.
-pub(super) fn side_prefixed(name: &str) -> Option<(usize, &str)> {
-    let (word, rest) = name.split_once([' ', '_', '.'])?;
-    Some((side_named(word)?, rest))
+/// The side, 0 for calls and 1 for puts, and the rest of a name such as `call_bid`, `[P_ASK]`,
+/// `CE.lastPrice`, `cBidPx`, `bid_put` or `Ask (Call)`.
+pub(super) fn sided(name: &str) -> Option<(usize, &str)> {
+    const JOINS: [char; 5] = [' ', '_', '.', '-', '('];
+    let name = name.trim_matches(['[', ']']);
+    let humps = || {
+        let is_hump = |pair: &[u8]| pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase();
+        (1..name.len()).filter(move |&at| is_hump(&name.as_bytes()[at - 1..=at]))
+    };
+    let prefixes = [name.split_once(JOINS), humps().next().map(|at| name.split_at(at))];
+    let suffixes = [
+        name.trim_end_matches(')').rsplit_once(JOINS),
+        humps().next_back().map(|at| name.split_at(at)),
+    ];
+    let suffixes = suffixes.map(|split| split.map(|(rest, word)| (word, rest)));
+    let mut splits = prefixes.into_iter().chain(suffixes).flatten();
+    // A database may have taken the capitals from `cBidPx`.
+    let run_together = |length| {
+        let (word, rest) = name.split_at_checked(length)?;
+        let side = side_named(word).filter(|_| field(name).is_none())?;
+        matches!(field(rest)?, Field::Bid | Field::Ask | Field::Vol).then_some((side, rest))
+    };
+    let split = splits.find_map(|(word, rest)| Some((side_named(word)?, rest.trim())));
+    split.or_else(|| (1..=4).find_map(run_together))
 }
 
-fn side_named(word: &str) -> Option<usize> {
+pub(super) fn side_named(word: &str) -> Option<usize> {
     let sides = [["call", "calls", "c", "ce"], ["put", "puts", "p", "pe"]];
     sides.iter().position(|names| names.iter().any(|name| name.eq_ignore_ascii_case(word)))
 }
 
+fn field(name: &str) -> Option<Field> {
+    guess::meaning(name).map(|meaning| meaning.0)
+}
+
 impl Chain {
-    /// A chain, if the header has no `type` and has its prices twice.
+    /// A chain, if the header has its prices twice, and its `type` twice or not at all.
     pub(super) fn recognise<'a>(
         header: &[String],
         titles: impl Iterator<Item = Record<'a>>,
     ) -> Option<Self> {
-        let field = |name: &str| Heading::parse(name).map(|heading| heading.field);
-        if header.iter().any(|name| field(name) == Some(Field::Type)) {
-            return None;
-        }
+        // pandas numbers a repeated name.
+        let unnumbered = |name: &'_ String| {
+            name.strip_suffix(".1").filter(|bare| header.iter().any(|it| it == bare)).map(str::len)
+        };
         let labelled: Vec<(Option<usize>, &str)> = header
             .iter()
-            .map(|name| match (side_named(name), side_prefixed(name)) {
+            .map(|name| match (side_named(name), sided(name)) {
                 (Some(side), _) if name.len() > 2 => (Some(side), "symbol"),
-                (_, Some((side, rest))) => (Some(side), rest),
-                _ => (None, name.as_str()),
+                (_, Some((side, rest))) if Field::from_name(name).is_none() => (Some(side), rest),
+                _ => (None, &name[..unnumbered(name).unwrap_or(name.len())]),
             })
             .collect();
+        let is_type =
+            |it: &usize| labelled[*it].0.is_none() && field(labelled[*it].1) == Some(Field::Type);
+        let types = match (0..header.len()).filter(is_type).collect::<Vec<_>>()[..] {
+            [] => None,
+            [one, other] if labelled[one].1 == labelled[other].1 => Some([one, other]),
+            _ => return None,
+        };
         let keys: Vec<String> = labelled.iter().map(|(_, name)| key(name)).collect();
         let title_sides =
             titles.flat_map(Record::cells).filter(|it| it.len() > 2).filter_map(side_named);
         let first_side = labelled.iter().filter_map(|it| it.0).chain(title_sides).next();
+        let first_side = if types.is_some() { Some(0) } else { first_side };
 
         let mut names = vec!["type".to_owned()];
         let mut sources: Vec<[usize; 2]> = Vec::new();
+        let mut is_taken = vec![false; header.len()];
+        types.iter().flatten().for_each(|&column| is_taken[column] = true);
         for (column, &(side, name)) in labelled.iter().enumerate() {
-            if name.is_empty() || sources.iter().any(|pair| pair.contains(&column)) {
+            if name.is_empty() || is_taken[column] || field(name) == Some(Field::Type) {
                 continue;
             }
-            let twin = (column + 1..keys.len()).find(|&other| keys[other] == keys[column]);
+            let namesakes =
+                || (0..keys.len()).filter(|&it| it != column && keys[it] == keys[column]);
+            let mut later = namesakes().filter(|&other| other > column && !is_taken[other]);
+            // A lone `Bid` may have its twin in `Put Bid`, but not if there is a `Call Bid` too.
+            let is_alike = |other: &usize| labelled[*other].0.is_some() == side.is_some();
+            let twin = later
+                .clone()
+                .find(is_alike)
+                .or_else(|| later.next().filter(|_| namesakes().count() == 1));
             let mut pair = [column, twin.unwrap_or(column)];
-            if side.or(first_side) == Some(1) {
+            pair.iter().for_each(|&column| is_taken[column] = true);
+            let facing = labelled[pair[1]].0.map(|side| 1 - side);
+            if side.or(facing).or(first_side) == Some(1) {
                 pair.reverse();
+            }
+            // Where the row and each side both give a term the row's stands, and a price the side's.
+            let is_rivalled = namesakes().count() == 2 && namesakes().any(|it| !is_alike(&it));
+            if is_rivalled && field(name).is_some_and(|it| it.is_of_quote() == side.is_none()) {
+                continue;
             }
             sources.push(pair);
             names.push(match twin {
@@ -72,25 +122,31 @@ impl Chain {
                 None => header[column].clone(),
             });
         }
-        let is_price =
-            |name: &String| matches!(field(name), Some(Field::Bid | Field::Last | Field::Quote));
-        let has_two_prices = names[1..]
-            .iter()
-            .zip(&sources)
-            .any(|(name, [call, put])| call != put && is_price(name));
-        let is_cboe = keys.iter().any(|key| key == "lastsale");
+        let has_two_prices = names[1..].iter().zip(&sources).any(|(name, [call, put])| {
+            call != put && matches!(field(name), Some(Field::Bid | Field::Last | Field::Quote))
+        });
+        let is_labelled = first_side.is_some();
         has_two_prices.then_some(Self {
             names,
+            types,
             sources,
-            is_cboe,
-            is_labelled: first_side.is_some(),
+            is_labelled,
+            drops_empty_sides: false,
         })
     }
 
     pub(super) fn unfold(&self, row: Record<'_>, into: &mut Records) {
         for (side, option_type) in ["call", "put"].into_iter().enumerate() {
+            let mut own = self.sources.iter().filter(|pair| pair[0] != pair[1]);
+            if self.drops_empty_sides
+                && row.fault().is_none()
+                && own.all(|pair| row.cell(pair[side]).is_empty())
+            {
+                continue;
+            }
+            let given = self.types.map(|types| row.cell(types[side])).filter(|it| !it.is_empty());
             into.start_row(row.number());
-            into.push_cell(option_type, false);
+            into.push_cell(given.unwrap_or(option_type), false);
             for source in &self.sources {
                 into.push_cell(row.cell(source[side]), row.is_typed(source[side]));
             }
@@ -99,43 +155,4 @@ impl Chain {
             }
         }
     }
-}
-
-/// The spot and the date in CBOE's title lines, new or old:
-///
-/// ```text
-/// Example Index,Last: 5210.37,Change: 12.41      SPX (S&P 500 INDEX),2684.79,+2.17,
-/// "Date: March 2 2026, 4:15 PM EST",Bid: 0       Dec 28 2017 @ 11:12 ET,Bid,0
-/// ```
-pub(super) fn cboe_title_fields<'a>(
-    titles: impl Iterator<Item = Record<'a>> + Clone,
-    marks: Marks,
-) -> impl Iterator<Item = (Field, String)> {
-    let number = |text: &str, is_typed: bool| {
-        let marks = if is_typed { Marks::LikelyPoint } else { marks };
-        let read = |marks| number::parse(text, Kind::Money, marks, 0).ok();
-        read(Marks::Unknown).or_else(|| read(marks))
-    };
-    let mut cells = titles.clone().flat_map(Record::cells);
-    let labelled_spot = cells.find_map(|cell| number(after_label(cell, "last:")?, false));
-    let old_title = |row: &Record<'_>| row.cell(0).ends_with(')');
-    let spot = labelled_spot.or_else(|| {
-        titles.clone().filter(old_title).find_map(|row| number(row.cell(1), row.is_typed(1)))
-    });
-
-    let date_in = |row: Record<'_>| {
-        let first = after_label(row.cell(0), "date:").unwrap_or(row.cell(0));
-        let read = |text: &str| date::parse(text, Some(DateOrder::MonthFirst)).ok();
-        // Unquoted, `March 2, 2026` falls into two cells.
-        read(first).or_else(|| read(&format!("{first} {}", row.cell(1))))
-    };
-    // The quotes' own date is the line nearest the header, below any that an export added.
-    let date = titles.filter_map(date_in).last();
-    let spot = spot.map(|spot| (Field::Spot, spot.to_string()));
-    spot.into_iter().chain(date.map(|date| (Field::Date, date.to_string())))
-}
-
-fn after_label<'a>(cell: &'a str, label: &str) -> Option<&'a str> {
-    let (start, rest) = cell.split_at_checked(label.len())?;
-    start.eq_ignore_ascii_case(label).then_some(rest.trim())
 }

@@ -1,10 +1,12 @@
 //! Learns a file's decimal mark and date order from the values that can be read only one way.
 
 use super::records::Record;
+use crate::fields::date::DateFault;
 use crate::fields::field::Kind;
 use crate::fields::number::Marks;
+use crate::fields::symbol::Symbol;
 use crate::fields::{date, lists, number};
-use crate::{Columns, DateOrder, DecimalMark};
+use crate::{Columns, DateOrder, DecimalMark, Field};
 
 /// After this many values that show a convention, more would not change the verdict.
 const ENOUGH: usize = 64;
@@ -48,25 +50,46 @@ pub(super) struct Evidence {
     /// Columns that are not read may hold anything, so they only speak when the fields do not.
     other_marks: Votes,
     dates: Votes,
+    other_dates: Votes,
 }
 
 impl Evidence {
     pub(super) fn gather<'a>(columns: &Columns, sample: impl Iterator<Item = Record<'a>>) -> Self {
         let mut kinds = vec![None; columns.names.len()];
         columns.bound.iter().for_each(|&(field, column)| kinds[column] = Some(field.entry().kind));
+        let [expiry, symbol] = [Field::Expiry, Field::Symbol].map(|it| columns.position(it));
         let mut evidence = Self::default();
         // A row with too many cells has its values in the wrong columns.
         for row in sample.filter(|row| row.fault().is_none()) {
             let wants_marks = evidence.marks.total() < ENOUGH;
             for (column, &kind) in kinds.iter().enumerate() {
-                let is_dated =
-                    matches!(kind, Some(Kind::Time | Kind::Date | Kind::List | Kind::Curve));
+                let is_dated = match kind {
+                    Some(kind) => {
+                        matches!(kind, Kind::Time | Kind::Date | Kind::List | Kind::Curve)
+                    }
+                    None => evidence.dates.wants_more(),
+                };
                 if (wants_marks || is_dated) && !row.is_typed(column) {
                     evidence.note(row.cell(column), kind, wants_marks);
                 }
             }
+            if let (Some(expiry), Some(symbol), true) =
+                (expiry, symbol, evidence.dates.wants_more())
+            {
+                evidence.note_symbol(row.cell(expiry), row.cell(symbol));
+            }
         }
         evidence
+    }
+
+    /// A symbol has its date in a fixed order, which shows that of the expiry beside it.
+    fn note_symbol(&mut self, expiry: &str, symbol: &str) {
+        if let (Err(DateFault::Ambiguous(day, month)), Some(symbol)) =
+            (date::parse(expiry, None), Symbol::parse(symbol))
+            && [day, month].contains(&symbol.expiry)
+        {
+            self.dates.cast(Some(symbol.expiry == month));
+        }
     }
 
     fn note(&mut self, cell: &str, kind: Option<Kind>, wants_marks: bool) {
@@ -84,6 +107,9 @@ impl Evidence {
                 }
             }
             Some(Kind::Time | Kind::Date) if could_be_date() => self.note_date(cell),
+            None if could_be_date() && date::evidence(cell).is_some() => {
+                self.other_dates.cast(date::evidence(cell).map(|it| it == DateOrder::MonthFirst));
+            }
             _ if wants_marks => self.note_mark(cell, kind),
             _ => {}
         }
@@ -104,8 +130,7 @@ impl Evidence {
             return;
         }
         let order = date::evidence(text);
-        if order.is_some() || matches!(date::parse(text, None), Err(date::DateFault::Ambiguous(..)))
-        {
+        if order.is_some() || matches!(date::parse(text, None), Err(DateFault::Ambiguous(..))) {
             self.dates.cast(order.map(|order| order == DateOrder::MonthFirst));
         }
     }
@@ -113,6 +138,11 @@ impl Evidence {
     /// Whether some values are ambiguous and rows further down might settle them.
     pub(super) fn wants_more(&self) -> bool {
         self.marks.wants_more() || self.dates.wants_more()
+    }
+
+    /// Whether some dates are ambiguous, and nothing shows their order.
+    pub(super) fn leaves_order_open(&self) -> bool {
+        self.dates.wants_more() && self.other_dates.total() == 0
     }
 
     /// The decimal mark, where `usual` is what this kind of file has when nothing shows.
@@ -128,7 +158,10 @@ impl Evidence {
 
     /// The date order, where `usual` is what this kind of file has when nothing shows.
     pub(super) fn date_order(&self, usual: Option<DateOrder>) -> Option<DateOrder> {
-        let shown = self.dates.winner([DateOrder::DayFirst, DateOrder::MonthFirst]);
-        if self.dates.total() == 0 { usual } else { shown }
+        let choices = [DateOrder::DayFirst, DateOrder::MonthFirst];
+        match self.dates.total() {
+            0 => self.other_dates.winner(choices).or(usual),
+            _ => self.dates.winner(choices),
+        }
     }
 }

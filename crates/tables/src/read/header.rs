@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::records::{Record, Records};
 use super::{ReadError, ReadOptions};
+use crate::columns::guess;
 use crate::columns::heading::Heading;
+use crate::columns::vendor::Vendor;
 use crate::fields::field::{Kind, key};
 use crate::fields::unit::Unit;
 use crate::limits::{MAX_COLUMNS, MAX_TITLE_LINES};
@@ -25,8 +27,10 @@ pub(super) struct Header {
 pub(super) fn find(top: &Records, options: &ReadOptions) -> Option<Header> {
     let mapped: Vec<String> = options.mappings.iter().map(|(_, name)| key(name)).collect();
     let is_known = |name: &str| {
-        let side = super::chain::side_prefixed(name).map_or(name, |(_, rest)| rest);
-        let is_near = name.len() < 60 && (Heading::parse(name).or(Heading::parse(side))).is_some();
+        let bare = super::chain::sided(name).map_or(name, |(_, rest)| rest);
+        let is_field =
+            |name: &str| Heading::parse(name).is_some() || guess::meaning(name).is_some();
+        let is_near = name.len() < 60 && (is_field(name) || is_field(bare));
         !name.is_empty() && (is_near || mapped.contains(&key(name)))
     };
     let mut best: Option<Header> = None;
@@ -34,6 +38,12 @@ pub(super) fn find(top: &Records, options: &ReadOptions) -> Option<Header> {
         let cells = record.cells().take(MAX_COLUMNS + 1);
         let figures = cells.clone().filter(|cell| is_figure(cell)).count();
         let names = cells.filter(|cell| !is_figure(cell) && is_known(cell)).count();
+        let is_vendors = || {
+            Vendor::of(&record.cells().take(MAX_COLUMNS).map(str::to_owned).collect::<Vec<_>>())
+                .is_some()
+        };
+        let names =
+            if figures == 0 && names < CONVINCING && is_vendors() { CONVINCING } else { names };
         // Columns named for years or numbered do not outweigh a real set of fields.
         let score = if names >= CONVINCING && figures == 0 {
             names
@@ -95,7 +105,7 @@ impl Header {
         };
         for (name, unit) in names.iter_mut().zip(units.cells()) {
             let kind = Heading::parse(name).map(|heading| heading.field.entry().kind);
-            let is_scaled = |kind| Unit::named(unit, kind) != Some(Unit::Natural);
+            let is_scaled = |kind| unit != name && Unit::named(unit, kind) != Some(Unit::Natural);
             if kind.is_some_and(|kind| is_numeric(kind) && is_scaled(kind)) {
                 *name = format!("{name} ({})", unit.trim_matches(['(', ')', '[', ']']));
             }

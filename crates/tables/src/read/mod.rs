@@ -1,20 +1,31 @@
 //! The one table reader. Bytes become text, text or a sheet becomes rows, a survey of the top
 //! settles the layout, and the rest streams.
 
+#[cfg(feature = "xlsx")]
+mod archive;
 mod body;
 mod chain;
 mod delimited;
+mod disagreements;
 mod error;
 mod evidence;
+mod gzip;
 mod header;
 mod json;
+#[cfg(feature = "xlsx")]
+mod merged;
 mod open;
 mod options;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod records;
 mod row;
+mod sample;
 mod surprises;
 mod survey;
 mod text;
+mod titles;
+mod units;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
@@ -26,6 +37,7 @@ use std::sync::Arc;
 
 use body::Body;
 pub use error::ReadError;
+use open::Input;
 pub use options::ReadOptions;
 use records::{BATCH_BYTES, Records};
 pub use row::{Batch, Row};
@@ -33,8 +45,9 @@ use row::{Echo, Layout};
 
 use crate::Columns;
 
-/// Streams a book, a chain or a smile from CSV, JSON, JSON Lines or `.xlsx`, whichever its content
-/// shows it to be. The [crate's page](crate) has an example.
+/// Streams a book, a chain or a smile from CSV, JSON, JSON Lines, Parquet or `.xlsx`, gzipped or
+/// not, whichever its content shows it to be.
+/// The [crate's page](crate) has an example.
 pub struct Reader {
     name: String,
     size: Option<u64>,
@@ -55,8 +68,11 @@ impl Reader {
         }
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| ReadError::from(error).in_file(&name))?;
-        let size = file.metadata().ok().map(|metadata| metadata.len()).filter(|&size| size > 0);
-        Ok(Self { size, ..Self::new(file, &name, options)? })
+        let metadata = file.metadata().ok().filter(std::fs::Metadata::is_file);
+        match metadata.map(|metadata| metadata.len()).filter(|&size| size > 0) {
+            Some(size) => Self::survey(Input::File(file), Some(size), &name, options),
+            None => Self::new(file, &name, options),
+        }
     }
 
     /// Reads from any stream, which messages call `name`.
@@ -65,16 +81,26 @@ impl Reader {
         name: &str,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        let surveyed =
-            open::open(Box::new(input), options).and_then(|file| survey::survey(file, options));
-        let (layout, sample, body) = surveyed.map_err(|error| error.in_file(name))?;
-        Ok(Self::assemble(name, layout, sample, Some(body)))
+        Self::survey(Input::Stream(Box::new(input)), None, name, options)
+    }
+
+    fn survey(
+        input: Input,
+        size: Option<u64>,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<Self, ReadError> {
+        let file = open::open(input, options).map_err(|error| error.in_file(name))?;
+        let size = size.filter(|_| !file.is_unpacked);
+        let (layout, sample, body) =
+            survey::survey(file, options).map_err(|error| error.in_file(name))?;
+        Ok(Self { size, ..Self::assemble(name, layout, sample, Some(body)) })
     }
 
     /// A table of one row that has the defaults as its columns: one contract, given by flags.
     pub fn of_defaults(options: &ReadOptions) -> Result<Self, ReadError> {
         let mut columns = Columns::of_defaults(options);
-        columns.check_required()?;
+        columns.check_required(&Default::default())?;
         let mut row = Records::default();
         row.start_row(1);
         for (field, text) in &options.defaults {

@@ -8,6 +8,7 @@ pub struct ReadOptions {
     pub(crate) purpose: Purpose,
     pub(crate) defaults: Vec<(Field, String)>,
     pub(crate) mappings: Vec<(Field, String)>,
+    pub(crate) units: Vec<(Field, String)>,
     pub(crate) ignored: Vec<String>,
     pub(crate) decimal: Option<DecimalMark>,
     pub(crate) date_order: Option<DateOrder>,
@@ -22,6 +23,7 @@ impl ReadOptions {
             purpose,
             defaults: Vec::new(),
             mappings: Vec::new(),
+            units: Vec::new(),
             ignored: Vec::new(),
             decimal: None,
             date_order: None,
@@ -41,6 +43,14 @@ impl ReadOptions {
     #[must_use]
     pub fn with_column(mut self, field: Field, name: impl Into<String>) -> Self {
         self.mappings.push((field, name.into()));
+        self
+    }
+
+    /// Reads the bare numbers of `field` in a unit such as `days`, `percent`, `thousandths` or
+    /// `coins`, whatever the column's name or its values suggest.
+    #[must_use]
+    pub fn with_unit(mut self, field: Field, unit: impl Into<String>) -> Self {
+        self.units.push((field, unit.into()));
         self
     }
 

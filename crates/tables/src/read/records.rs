@@ -19,6 +19,11 @@ pub(super) trait Source: Send {
     fn take_warning(&mut self) -> Option<String> {
         None
     }
+
+    /// The columns in which one long value stands for very many rows.
+    fn bulky_columns(&self) -> &[String] {
+        &[]
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::records::{Record, Records};
 use crate::fields::number::Marks;
+use crate::fields::symbol::Symbol;
 use crate::write::is_formula;
 use crate::{Cell, Columns, DecimalMark, Field, FieldError, Fields, Rows, Value};
 
@@ -61,15 +62,14 @@ impl<'a> Row<'a> {
         let mut fields = columns.no_fields();
         columns.fill(&mut fields, |column| Value::Text(record.cell(column)));
         if self.layout.is_typed {
-            for &(field, column) in columns.bound.iter().filter(|bound| record.is_typed(bound.1)) {
-                match record.cell(column).parse() {
-                    Ok(number) => fields.set_cell(field, Value::Number(number)),
-                    // A percentage or a list that we spelt, so not in the file's conventions.
-                    Err(_) => fields.set(field, record.cell(column)),
-                }
-            }
+            retype(&mut fields, columns, record);
         }
         Ok(fields)
+    }
+
+    /// The name of the row's underlying, from a column such as `ticker` or else from its symbol.
+    pub fn underlying(&self) -> Option<&'a str> {
+        underlying(&self.layout.columns, self.record)
     }
 
     /// `message`, led by the row's place in its file and, if the file has its own name for
@@ -122,4 +122,22 @@ impl<'a> Row<'a> {
             }
         }
     }
+}
+
+/// Sets the fields whose cells were typed in the file, and so do not follow its conventions.
+pub(super) fn retype<'a>(fields: &mut Fields<'a>, columns: &Columns, record: Record<'a>) {
+    for &(field, column) in columns.bound.iter().filter(|bound| record.is_typed(bound.1)) {
+        match record.cell(column).parse() {
+            Ok(number) => fields.set_cell(field, Value::Number(number)),
+            // A percentage or a list that we spelt.
+            Err(_) => fields.set(field, record.cell(column)),
+        }
+    }
+}
+
+pub(super) fn underlying<'a>(columns: &Columns, record: Record<'a>) -> Option<&'a str> {
+    let named = columns.underlying.map(|column| record.cell(column)).filter(|it| !it.is_empty());
+    named.or_else(|| {
+        Some(Symbol::parse(record.cell(columns.position(Field::Symbol)?))?.underlying())
+    })
 }

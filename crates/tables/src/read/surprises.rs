@@ -2,7 +2,8 @@
 
 use super::ReadOptions;
 use super::open::FileKind;
-use super::records::{Record, Records};
+use super::records::Record;
+use super::sample::Sample;
 use crate::fields::excerpt;
 use crate::fields::field::Kind;
 use crate::fields::unit::Unit;
@@ -22,15 +23,15 @@ pub(super) fn unread_title(title: Record<'_>, columns: &Columns, kind: FileKind)
 }
 
 /// The warnings that a sample of rows gives cause for.
-pub(super) fn column_surprises(
+pub(super) fn of_columns(
     columns: &Columns,
-    sample: &Records,
+    sample: &Sample<'_>,
     options: &ReadOptions,
 ) -> Vec<String> {
     let mut warnings = Vec::new();
-    for &(field, column) in columns.bound.iter().filter(|_| sample.len() > 0) {
+    for &(field, column) in columns.bound.iter().filter(|_| !sample.rows.is_empty()) {
         let name = &columns.names[column];
-        let cells = sample.iter().map(|row| row.cell(column));
+        let cells = sample.rows.iter().map(|row| row.cell(column));
         let names = |given: &[(Field, String)]| given.iter().any(|it| it.0 == field);
         let has_idle_flag = names(&options.defaults)
             && !names(&options.mappings)
@@ -42,8 +43,10 @@ pub(super) fn column_surprises(
                 excerpt(name)
             ));
         }
-        if field.entry().kind == Kind::Curve {
-            let doubt = doubtful_scale(field, columns.cells.units[field as usize], cells);
+        if field.entry().kind == Kind::Curve && !names(&options.units) {
+            let is_vendors =
+                columns.vendor.is_some_and(|it| it.units.iter().any(|it| it.0 == field));
+            let doubt = doubtful_scale(field, columns.unit(field), cells).filter(|_| !is_vendors);
             warnings.extend(doubt.map(|doubt| format!("column {} {doubt}", excerpt(name))));
         }
     }
@@ -66,12 +69,12 @@ fn doubtful_scale<'a>(
             if !sizes.is_empty() && above(if field == Field::Vol { 1.0 } else { 0.1 }) == 0 =>
         {
             Some(format!(
-                "is in percent, so 0.05 there means 0.05%; rename it {field} if it holds fractions"
+                "is in percent, so 0.05 there means 0.05%; give --unit {field}=fraction if it holds fractions"
             ))
         }
         // Its large numbers fail their rows, but its small ones would pass unremarked.
         Unit::Natural if 2 * refused > sizes.len() && refused < sizes.len() => Some(format!(
-            "looks like percentages, yet 0.5 there is read as 50%; name it `{field} %` if it means 0.5%"
+            "looks like percentages, yet 0.5 there is read as 50%; if it means 0.5%, name it `{field} %` or give --unit {field}=percent"
         )),
         _ => None,
     }

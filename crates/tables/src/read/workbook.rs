@@ -1,12 +1,12 @@
 //! One sheet of an `.xlsx` workbook as rows, with its dates and percentages as they are shown.
 
-use std::io::{self, Cursor, Read};
+use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::open::{Exhausted, FileKind, Opened};
 use super::records::Records;
-use super::{ReadError, ReadOptions, header};
+use super::{ReadError, ReadOptions, header, merged};
 use crate::fields::excerpt;
 use crate::limits::{MAX_COLUMNS, MAX_SHEET_CELLS, MAX_TITLE_LINES, MAX_WORKBOOK_BYTES};
 
@@ -15,47 +15,23 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 /// Stands for a formula that was saved without its result, so that it is not taken for empty.
 const UNCALCULATED: &str = "#UNCALCULATED";
 
-pub(super) fn open(input: impl Read, options: &ReadOptions) -> Result<Opened, ReadError> {
-    let mut bytes = Vec::new();
-    input.take(MAX_WORKBOOK_BYTES + 1).read_to_end(&mut bytes)?;
-    check_size(&bytes)?;
+/// Reads a workbook from an archive that [`archive::read`](super::archive::read) has checked.
+pub(super) fn open(bytes: &[u8], options: &ReadOptions) -> Result<Opened, ReadError> {
     // The parser trusts the sizes and indices in the file, and a damaged one can make it panic.
-    let read = std::panic::catch_unwind(|| read_workbook(&bytes, options));
+    let read = std::panic::catch_unwind(|| read_workbook(bytes, options));
     read.unwrap_or_else(|_| Err(damaged("its parts do not agree")))
 }
 
-fn damaged(cause: impl std::fmt::Display) -> ReadError {
+pub(super) fn damaged(cause: impl std::fmt::Display) -> ReadError {
     ReadError::new(format!(
         "it is not a sound .xlsx workbook ({cause}); save it again as .xlsx or as CSV"
     ))
 }
 
-fn too_large(limit: String) -> ReadError {
+pub(super) fn too_large(limit: String) -> ReadError {
     ReadError::new(format!(
         "the workbook is beyond the limit of {limit}; save the sheet as CSV, which streams"
     ))
-}
-
-/// Refuses an archive that unzips to more than the limit, or to more than it declares.
-fn check_size(bytes: &[u8]) -> Result<(), ReadError> {
-    let over = || too_large(format!("{} GiB unzipped", MAX_WORKBOOK_BYTES >> 30));
-    if bytes.len() as u64 > MAX_WORKBOOK_BYTES {
-        return Err(over());
-    }
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut total = 0_u64;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let size = part.size();
-        total = Some(total.saturating_add(size))
-            .filter(|&it| it <= MAX_WORKBOOK_BYTES)
-            .ok_or_else(over)?;
-        // Reading a part to its end also checks its checksum, which the parser stops short of.
-        if io::copy(&mut part.take(size + 1), &mut io::sink()).map_err(damaged)? != size {
-            return Err(damaged("a part has the wrong size"));
-        }
-    }
-    Ok(())
 }
 
 fn read_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Opened, ReadError> {
@@ -63,10 +39,38 @@ fn read_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Opened, ReadErro
     let mut warnings = Vec::new();
     let name = choose_sheet(&mut workbook, options, &mut warnings)?;
     let (mut top, has_empties) = read_sheet(&mut workbook, &name, usize::MAX)?;
-    if has_empties && mark_uncalculated(&mut workbook, &name, &mut top)? {
+    let is_stale = awaits_calculation(bytes);
+    if (has_empties || is_stale) && mark_uncalculated(&mut workbook, &name, is_stale, &mut top)? {
         warnings.push(format!("formulas saved without their results read as {UNCALCULATED}; open the workbook in a spreadsheet and save it"));
     }
-    Ok(Opened { kind: FileKind::Workbook, top, rest: Box::new(Exhausted), warnings })
+    let regions = workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?;
+    if !regions.is_empty() {
+        top = merged::spread(&top, regions).ok_or_else(too_many_cells)?;
+    }
+    Ok(Opened {
+        kind: FileKind::Workbook,
+        top,
+        rest: Box::new(Exhausted),
+        warnings,
+        is_unpacked: true,
+    })
+}
+
+fn too_many_cells() -> ReadError {
+    too_large(format!("{MAX_SHEET_CELLS} cells in a sheet"))
+}
+
+/// Whether the workbook asks to be calculated when it is opened, as one does that a library wrote.
+fn awaits_calculation(bytes: &[u8]) -> bool {
+    let settings = || {
+        let (mut archive, mut text) =
+            (zip::ZipArchive::new(Cursor::new(bytes)).ok()?, String::new());
+        archive.by_name("xl/workbook.xml").ok()?.read_to_string(&mut text).ok()?;
+        Some(text.replace('\'', "\""))
+    };
+    // In its manual mode XlsxWriter drops the request, and says that it has not calculated.
+    let marks = ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\"", "calcOnSave=\"0\""];
+    settings().is_some_and(|text| marks.iter().any(|mark| text.contains(mark)))
 }
 
 /// The sheet that was asked for, or else the first visible one with a header as good as any.
@@ -115,10 +119,8 @@ fn read_sheet(
     rows: usize,
 ) -> Result<(Records, bool), ReadError> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let is_percent = |style: &calamine::Style| {
-        style.number_format.as_ref().is_some_and(|it| scales_by_100(&it.format_code))
-    };
-    let percent_styles: Vec<bool> = cells.styles().iter().map(is_percent).collect();
+    let percent = |style: &calamine::Style| percent_in(&style.number_format.as_ref()?.format_code);
+    let percents: Vec<Option<Percent>> = cells.styles().iter().map(percent).collect();
     let (mut records, mut has_empties) = (Records::default(), false);
     let (mut current_row, mut width) = (None, 0);
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
@@ -143,20 +145,22 @@ fn read_sheet(
             return Err(damaged("its cells are out of order"));
         }
         (width..column).for_each(|_| records.push_cell("", false));
-        let (text, is_typed) = spelt(cell.get_value(), percent_styles.get(style) == Some(&true));
+        let (text, is_typed) = spelt(cell.get_value(), percents.get(style).copied().flatten());
         records.push_cell(&text, is_typed);
         width = column + 1;
         if records.size().1 > MAX_SHEET_CELLS || records.bytes() as u64 > MAX_WORKBOOK_BYTES {
-            return Err(too_large(format!("{MAX_SHEET_CELLS} cells in a sheet")));
+            return Err(too_many_cells());
         }
     }
     Ok((records, has_empties))
 }
 
-/// Marks the cells whose formula has no saved result, and tells whether there are any.
+/// Marks the cells whose formula has no saved result, and tells whether there are any. In a stale
+/// workbook a result of 0 or of no text is none: XlsxWriter stores that for every formula.
 fn mark_uncalculated(
     workbook: &mut Workbook<'_>,
     name: &str,
+    is_stale: bool,
     records: &mut Records,
 ) -> Result<bool, ReadError> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
@@ -165,7 +169,14 @@ fn mark_uncalculated(
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
         let (row, column) =
             (numbers.binary_search(&(u64::from(cell.pos.0) + 1)), cell.pos.1 as usize);
-        if let (Some(_), DataRef::Empty, Ok(row)) = (&cell.formula, &cell.value, row)
+        let is_unsaved = match &cell.value {
+            DataRef::Empty => true,
+            DataRef::Int(0) | DataRef::Float(0.0) => is_stale,
+            DataRef::DateTime(moment) => is_stale && moment.as_f64() == 0.0,
+            DataRef::String(text) => is_stale && matches!(text.as_str(), "" | "0"),
+            _ => false,
+        };
+        if let (Some(_), true, Ok(row)) = (&cell.formula, is_unsaved, row)
             && column < records.get(row).len()
         {
             records.set_cell(row, column, UNCALCULATED);
@@ -175,21 +186,49 @@ fn mark_uncalculated(
     Ok(has_any)
 }
 
-/// Whether a number format has a percent sign that is not just quoted text.
-fn scales_by_100(format_code: &str) -> bool {
-    format_code.replace("\\%", "").split('"').step_by(2).any(|code| code.contains('%'))
+/// How a number format comes by its percent sign.
+#[derive(Clone, Copy, PartialEq)]
+enum Percent {
+    /// `0.0%` shows 0.05 as 5.0%.
+    Scaled,
+    /// `0.0"%"` and `0.0\%` show 5 as 5.0%.
+    Literal,
+}
+
+/// The percent sign that a format shows, if any. After `_` or `*` one only sets a width.
+fn percent_in(format_code: &str) -> Option<Percent> {
+    let (mut codes, mut found) = (format_code.chars(), None);
+    while let Some(code) = codes.next() {
+        let shown: String = match code {
+            '%' => return Some(Percent::Scaled),
+            '"' => codes.by_ref().take_while(|&it| it != '"').collect(),
+            '\\' => codes.next().into_iter().collect(),
+            '_' | '*' | '[' => {
+                codes.find(|&it| code != '[' || it == ']');
+                continue;
+            }
+            _ => continue,
+        };
+        found = found.or(shown.contains('%').then_some(Percent::Literal));
+    }
+    found
 }
 
 /// A cell's text, and whether the sheet holds it as a typed value.
-fn spelt(value: &DataRef<'_>, is_percent: bool) -> (String, bool) {
-    let number = |number: f64| match is_percent {
+fn spelt(value: &DataRef<'_>, percent: Option<Percent>) -> (String, bool) {
+    let number = |number: f64| match percent {
         // The digits are shifted, since 0.07 times 100 is not 7.
-        true => format!("{}%", format!("{number}e2").parse().unwrap_or(number)),
-        false => number.to_string(),
+        Some(Percent::Scaled) => format!("{}%", format!("{number}e2").parse().unwrap_or(number)),
+        Some(Percent::Literal) => format!("{number}%"),
+        None => number.to_string(),
     };
     match value {
         DataRef::Int(whole) => (number(*whole as f64), true),
         DataRef::Float(float) => (number(*float), true),
+        // Under a day it may be a time of day, and is spelt as one.
+        DataRef::DateTime(moment) if moment.is_duration() && moment.as_f64() >= 1.0 => {
+            (format!("{}d", moment.as_f64()), true)
+        }
         DataRef::DateTime(moment) => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
             let (date, clock) = (

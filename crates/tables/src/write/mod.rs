@@ -1,8 +1,10 @@
-//! The one table writer: aligned text, CSV or JSON, to a stream or to a file that appears whole.
+//! The one table writer: aligned text, CSV, JSON or Parquet, to a stream or to a file that appears whole.
 
 mod aligned;
 mod cell;
 mod output;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod rows;
 
 use std::io::{self, Write};
@@ -23,6 +25,9 @@ pub enum Format {
     Csv,
     /// An array of row objects, at full precision.
     Json,
+    /// Typed columns, written when the table is finished.
+    #[cfg(feature = "parquet")]
+    Parquet,
 }
 
 /// Rows given one at a time are passed on once they fill this many bytes.
@@ -44,6 +49,8 @@ pub struct TableWriter<W: Write> {
     format: Format,
     pending: Rows,
     aligner: Aligner,
+    #[cfg(feature = "parquet")]
+    draft: parquet::Draft,
     has_rows: bool,
 }
 
@@ -51,11 +58,19 @@ impl<W: Write> TableWriter<W> {
     /// A table with these column names.
     pub fn new(sink: W, format: Format, columns: &[impl AsRef<str>]) -> Self {
         let mut pending = Rows::new(format, columns);
-        if format != Format::Json {
+        if matches!(format, Format::Table | Format::Csv) {
             pending.extend(columns.iter().map(|name| Cell::Text(name.as_ref())));
             pending.end_row();
         }
-        Self { sink, format, pending, aligner: Aligner::default(), has_rows: false }
+        Self {
+            sink,
+            format,
+            pending,
+            aligner: Aligner::default(),
+            #[cfg(feature = "parquet")]
+            draft: parquet::Draft::new(columns),
+            has_rows: false,
+        }
     }
 
     /// Adds one row, of one cell for each column.
@@ -82,6 +97,8 @@ impl<W: Write> TableWriter<W> {
         match self.format {
             Format::Table => self.aligner.flush(&mut self.sink)?,
             Format::Csv => {}
+            #[cfg(feature = "parquet")]
+            Format::Parquet => self.draft.write(&mut self.sink)?,
             Format::Json => self.sink.write_all(if self.has_rows { b"\n]\n" } else { b"[]\n" })?,
         }
         self.sink.flush()?;
@@ -101,6 +118,8 @@ impl<W: Write> TableWriter<W> {
         let is_first = !std::mem::replace(&mut self.has_rows, true);
         match self.format {
             Format::Table => self.aligner.write(bytes, &mut self.sink),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => self.draft.add(bytes),
             // Every object comes with a comma before it, since a run does not know its place.
             Format::Json if is_first => {
                 self.sink.write_all(b"[")?;

@@ -58,6 +58,8 @@ impl Rows {
                 json(cell, &mut self.bytes);
             }
             Format::Table => table(cell, &mut self.bytes),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => super::parquet::spell(cell, &mut self.bytes),
         }
         self.column += 1;
     }
@@ -68,7 +70,12 @@ impl Rows {
         while self.column < self.keys.len() {
             self.push(Cell::Empty);
         }
-        self.bytes.push(if self.format == Format::Json { b'}' } else { b'\n' });
+        match self.format {
+            Format::Csv | Format::Table => self.bytes.push(b'\n'),
+            Format::Json => self.bytes.push(b'}'),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => {}
+        }
         self.column = 0;
     }
 

@@ -69,6 +69,6 @@ fn limits() {
 fn files_that_are_no_table() {
     assert_mentions(&refusal(""), &["book", "empty"]);
     assert_mentions(&refusal("1,2,3\n4,5,6\n"), &["`1,2,3`", "header"]);
-    assert_mentions(&refusal(b"\x1f\x8b\x08\0"), &["compressed"]);
+    assert_mentions(&refusal(b"\x28\xb5\x2f\xfd"), &["compressed"]);
     assert_mentions(&refusal(b"\xd0\xcf\x11\xe0\xa1\xb1"), &[".xls", "save"]);
 }

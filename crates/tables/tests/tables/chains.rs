@@ -107,10 +107,28 @@ fn nse_is_mirrored_about_the_strike() {
 #[test]
 fn sides_can_be_named_in_the_header() {
     let chain = "expiry,strike,put_bid,put_ask,call_bid,call_ask\n2026-03-12,190,4,5,1,2\n";
-    assert_eq!(
-        quotes(chain, &TODAY),
-        [Ok((Call, 187.4, 190.0, 10.0, 1.5)), Ok((Put, 187.4, 190.0, 10.0, 4.5))]
-    );
+    let expected = [Ok((Call, 187.4, 190.0, 10.0, 1.5)), Ok((Put, 187.4, 190.0, 10.0, 4.5))];
+    for sides in [
+        "put_bid,put_ask,call_bid,call_ask",
+        "[P_BID],[P_ASK],[C_BID],[C_ASK]",
+        "pbidpx,paskpx,cbidpx,caskpx",
+        "pBidPx,pAskPx,cBidPx,cAskPx",
+        "PE.bidprice,PE.askPrice,CE.bidprice,CE.askPrice",
+        "Bid (Put),Ask (Put),Bid (Call),Ask (Call)",
+        "bidPut,askPut,bidCall,askCall",
+        "bid,ask,bid_call,ask_call",
+    ] {
+        let chain = chain.replace("put_bid,put_ask,call_bid,call_ask", sides);
+        assert_eq!(quotes(&chain, &TODAY), expected, "{sides}");
+    }
+    for chain in [
+        "expiry,strike,Bid,Ask,Bid.1,Ask.1\n2026-03-12,190,1,2,4,5",
+        "expiry,bid,strike,call_bid,call_ask,put_bid,put_ask\n2026-03-12,187,190,1,2,4,5",
+    ] {
+        assert_eq!(quotes(chain, &TODAY), expected, "{chain}");
+    }
+    let typed = "expiry,Type,Last,Strike,Type,Last\n2026-03-12,Put,4.5s,190,Call,1.5s";
+    assert!(quotes(typed, &TODAY).iter().rev().eq(&expected));
 }
 
 #[test]
@@ -125,4 +143,66 @@ fn the_quote_is_the_mid_else_the_last_price() {
     for (row, cause) in [(3, "no quote"), (4, "no quote"), (5, "above the ask")] {
         assert_mentions(read[row].as_ref().unwrap_err(), &[cause]);
     }
+}
+
+#[test]
+fn a_last_price_beyond_the_one_side_that_is_quoted_is_stale() {
+    let chain = "type,strike,expiry,bid,ask,last\nput,175,1,0,0.05,1.8\nput,175,1,4,0,3";
+    let read = quotes(chain, &TODAY);
+    assert_mentions(read[0].as_ref().unwrap_err(), &["above the ask", "stale"]);
+    assert_mentions(read[1].as_ref().unwrap_err(), &["below the bid", "stale"]);
+}
+
+#[test]
+fn symbols_in_each_spelling_and_under_any_name() {
+    for symbol in
+        ["O:XYZ260312P00190000", "XYZ_031226P190", "XYZ|20260312|190.00P", "XYZ7260312P00190000"]
+    {
+        let read = quotes(&format!("instrument,quote\n{symbol},4.5"), &TODAY);
+        assert_eq!(read, [Ok((Put, 187.4, 190.0, 10.0, 4.5))], "{symbol}");
+    }
+}
+
+#[test]
+fn an_adjusted_contract_needs_its_root_stated() {
+    let chain = "symbol,quote\nXYZ1260312P00190000,4.5";
+    assert_mentions(quotes(chain, &TODAY)[0].as_ref().unwrap_err(), &["XYZ1", "--root XYZ"]);
+    assert!(quotes(chain, &[TODAY[0], TODAY[1], (Field::Root, "XYZ")])[0].is_ok());
+}
+
+#[test]
+fn premiums_are_in_coins_only_where_they_cannot_be_in_money() {
+    let of = |symbol: &str, price: f64| {
+        let chain = format!("instrument_name,index_price,quote\n{symbol},50000,{price}");
+        quotes(&chain, &TODAY[1..])[0].as_ref().unwrap().4
+    };
+    assert_eq!(of("BTC-12MAR26-50000-C", 0.02), 1000.0);
+    assert_eq!(of("BTC-260312-50000-C", 1000.0), 1000.0);
+    assert_eq!(of("BTC_USDC-12MAR26-90000-C", 0.5), 0.5);
+}
+
+#[test]
+fn the_order_of_dates_is_shown_by_any_column_or_by_the_symbols() {
+    for chain in [
+        "type,strike,expiry,quote,listed\nput,190,03/12/2026,4.5,01/30/2026",
+        "symbol,expiry,quote\nXYZ260312P00190000,12/03/2026,4.5",
+    ] {
+        assert_eq!(quotes(chain, &TODAY), [Ok((Put, 187.4, 190.0, 10.0, 4.5))], "{chain}");
+    }
+}
+
+#[test]
+fn a_layouts_usual_order_of_dates_is_taken_with_a_warning() {
+    let chain = "date,stock_price_close,option_expiration,strike,call/put,quote
+        03/02/2026,100,06/01/2026,100,C,5.46";
+    let reading = try_read(chain, &options(&[])).unwrap();
+    assert_eq!(reading.requests()[0].contract().expiry(), 91.0 / 365.0);
+    assert_mentions(&reading.warnings[0], &["month", "--date-order dmy"]);
+}
+
+#[test]
+fn the_spot_comes_from_the_snapshot_that_the_quotes_do() {
+    let chain = "underlying_ask_eod,underlying_bid_eod,underlying_ask_1545,underlying_bid_1545,\
+        quote_date,bid_1545,ask_1545,symbol\n91,89,101,99,2026-03-02,4,5,XYZ260312P00100000";
+    assert_eq!(quotes(chain, &[]), [Ok((Put, 100.0, 100.0, 10.0, 4.5))]);
 }

@@ -74,6 +74,12 @@ fn samples() -> Vec<Vec<u8>> {
         include_bytes!("../../../../data/chains/nse.csv").into(),
         include_bytes!("../../../../data/chains/yfinance.csv").into(),
         workbook(&[sheet(BOOK)]),
+        include_bytes!("../../../../data/inputs/clock.csv").into(),
+        include_bytes!("../../../../data/inputs/deribit.csv").into(),
+        include_bytes!("../../../../data/inputs/barchart.csv").into(),
+        include_bytes!("../../../../data/inputs/schwab.json").into(),
+        include_bytes!("../../../../data/inputs/yahoo.json").into(),
+        include_bytes!("../../../../data/inputs/chain.csv.gz").into(),
     ]
 }
 
@@ -127,5 +133,21 @@ proptest! {
     fn damaged_sheets_in_sound_archives(wounds in wounds()) {
         let table = "type,strike,expiry,vol,yield\nput,95,@46191,%0.2,=1/50\ncall,95,1,0.2,0";
         assert_survives(&workbook(&[wounded(sheet(table), &wounds)]));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    /// Bytes are changed in place, so that the footer still finds its pages.
+    #[test]
+    fn damaged_parquet(
+        name in prop::sample::select(&["polars", "zoned", "encodings"][..]),
+        changes in prop::collection::vec((any::<Index>(), any::<u8>()), 1..4),
+    ) {
+        let path = format!("{}/../../data/inputs/{name}.parquet", env!("CARGO_MANIFEST_DIR"));
+        let mut bytes = std::fs::read(path).unwrap();
+        changes.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+        let _ = try_read(bytes, &options());
     }
 }

@@ -1,5 +1,9 @@
 //! JSON and JSON Lines.
 
+use std::io::Cursor;
+
+use thetagrid_tables::Reader;
+
 use crate::{assert_mentions, expected, read, refusal};
 
 pub(crate) const FIRST: &str = r#"{"type": "put", "exercise": "american", "spot": 1250.5, "strike": 1300,
@@ -76,4 +80,47 @@ fn a_broken_record_costs_no_other() {
     }
     assert_mentions(read(format!("[{FIRST},{SECOND},")).status(2), &["record 3", "cut short"]);
     assert_mentions(&refusal("[]"), &["empty"]);
+}
+
+#[test]
+fn rows_and_fields_at_any_depth() {
+    let plain = read("type,spot,strike,expiry,rate,vol\ncall,100,90,1,0,0.2\nput,100,90,1,0,0.3");
+    for form in [
+        r#"{"data":{"market":{"spot":100,"rate":0},"expiries":[{"T":1,"calls":[{"K":90,"vol":0.2}],"puts":[{"K":90,"vol":0.3}]},{"T":2,"calls":[]}]}}"#,
+        r#"[{"spot":100,"r":0,"T":1,"calls":[{"K":90,"vol":0.2}],"puts":[{"K":{"raw":90,"fmt":"90.00"},"vol":0.3}]}]"#,
+        r#"{"spot":100,"r":0,"T":1,"callMap":{"90.0":[{"vol":0.2}]},"putMap":{"90.0":[{"vol":0.3}]}}"#,
+        r#"{"0":{"type":"call","S":100,"K":90,"T":1,"r":0,"vol":0.2},"1":{"type":"put","S":100,"K":90,"T":1,"r":0,"vol":0.3}}"#,
+        r#"[{"terms":{"side":"C","strike":90,"expiry":1},"underlying":{"last":100},"r":0,"vol":0.2},
+            {"terms":{"side":"P","strike":90,"expiry":1},"underlying":{"last":100},"r":0,"vol":0.3}]"#,
+    ] {
+        assert_eq!(read(form).requests(), plain.requests(), "{form}");
+    }
+}
+
+#[test]
+fn an_object_in_a_complete_row_is_passed_through_unread() {
+    let members = r#"[{"meta":{"dividends":"0.1:5"},"legs":[{"K":1}],"#;
+    let reading = read(FIRST.replacen('{', members, 1) + "]");
+    assert_eq!(reading.requests(), expected()[..1]);
+    assert!(reading.echo.starts_with("meta,legs,type,"), "{}", reading.echo);
+}
+
+#[test]
+fn nesting_beyond_the_limit_is_only_text() {
+    let deep = format!("{}1{}", r#"{"a":[{"b":"#.repeat(20_000), "}]}".repeat(20_000));
+    assert_mentions(&refusal(deep), &["no column"]);
+}
+
+#[test]
+fn a_long_shared_field_reaches_each_row_in_small_batches_and_is_not_echoed() {
+    let dividends = vec!["[0.5,0.001]"; 5000].join(",");
+    let rows = vec![r#"{"strike":95}"#; 30_000].join(",");
+    let book = format!(
+        r#"{{"type":"put","S":100,"T":1,"r":0,"vol":0.2,"dividends":[{dividends}],"rows":[{rows}]}}"#
+    );
+    let mut reader = Reader::new(Cursor::new(book), "book", &crate::options()).unwrap();
+    assert_eq!(reader.output_columns(&[]), ["type", "S", "T", "r", "vol", "strike"]);
+    let batch = reader.next_batch(30_000).unwrap().unwrap();
+    let request = batch.rows().last().unwrap().fields().unwrap().request().unwrap();
+    assert!(batch.rows().len() < 100 && request.market().dividends().len() == 5000);
 }

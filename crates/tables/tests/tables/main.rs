@@ -3,10 +3,13 @@
 mod ambiguity;
 mod bad_rows;
 mod chains;
+mod clock;
 mod damage;
+mod doubts;
 mod fields;
 mod forms;
 mod json;
+mod packed;
 mod workbook;
 mod writer;
 

@@ -7,8 +7,9 @@ use zip::write::SimpleFileOptions;
 
 use crate::{assert_mentions, expected, options, read, refusal, try_read};
 
-const STYLES: &str = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0&quot;%&quot;"/></numFmts>
-<cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>"#;
+const STYLES: &str = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0&quot;%&quot;"/>
+<numFmt numFmtId="165" formatCode="0.0\%"/><numFmt numFmtId="166" formatCode="0.0_%"/></numFmts>
+<cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/></cellXfs></styleSheet>"#;
 
 /// A sheet whose table starts at B2. `%0.2` is a percent cell, `@46191` a date cell, `~20` a
 /// number shown with a literal percent sign, and `=1+1` a formula without a result.
@@ -119,4 +120,32 @@ fn damaged_and_oversized_workbooks_are_refused() {
     let entry = book.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
     book[entry + 24..entry + 28].copy_from_slice(&3_000_000_000_u32.to_le_bytes());
     assert_mentions(&refusal(&book), &["limit", "GiB"]);
+}
+
+#[test]
+fn a_percent_sign_that_is_only_text_is_shown_and_one_that_only_pads_is_not() {
+    let table = sheet("type,spot,strike,expiry,rate,vol\nput,100,95,1,~0.5,0.2");
+    for (style, rate) in [(3, 0.005), (4, 0.005), (5, 0.5)] {
+        let book = workbook(&[table.replace(r#"s="3""#, &format!(r#"s="{style}""#))]);
+        assert_eq!(read(book).requests()[0].market().rate().at(0.0), rate, "{style}");
+    }
+}
+
+#[test]
+fn a_formula_whose_result_is_zero_is_believed_unless_the_workbook_is_stale() {
+    let table = sheet("type,spot,strike,expiry,rate,vol\nput,100,95,1,=1-1,0.2");
+    let book = workbook(&[table.replace("<v></v>", "<v>0</v>")]);
+    assert_eq!(read(book).requests()[0].market().rate().at(0.0), 0.0);
+    let stale = read(include_bytes!("../../../../data/inputs/uncalculated.xlsx"));
+    assert_mentions(stale.status(0), &["rate", "#UNCALCULATED"]);
+}
+
+#[test]
+fn a_merged_cell_fills_its_region_and_a_merged_title_stays_a_title() {
+    let table = "Vol\ntype,spot,strike,expiry,vol,rate,yield\nput,100,,1,0.2,0.05\n,90,,1,0.2";
+    let regions = ["B2:H2", "B4:B5", "C4:D4", "C5:D5", "G4:H5"];
+    let regions = regions.map(|region| format!(r#"<mergeCell ref="{region}"/>"#)).concat();
+    let merged = format!("<mergeCells>{regions}</mergeCells></worksheet>");
+    let echo = read(workbook(&[sheet(table).replace("</worksheet>", &merged)])).echo;
+    assert!(echo.ends_with("put,100,100,1,0.2,0.05,0.05\nput,90,90,1,0.2,0.05,0.05\n"), "{echo}");
 }

@@ -3,24 +3,24 @@
 //! A key may first appear in the last record, and must be a column from the first. So one pass
 //! gathers the keys while it spools the records, and the rows then come from the spool.
 
+mod keys;
+mod nest;
 mod object;
 mod scan;
 
-use std::borrow::Cow;
-use std::collections::HashMap;
 use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 
-use object::{Object, elements};
+use keys::Keys;
+use nest::{Finder, Piece};
+use object::Object;
 use scan::Scanner;
 use tempfile::SpooledTempFile;
 
-use super::ReadError;
 use super::open::FileKind;
 use super::records::{Records, Source};
 use super::text::Text;
+use super::{ReadError, ReadOptions};
 use crate::fields::excerpt;
-use crate::fields::field::key;
-use crate::limits::MAX_COLUMNS;
 
 /// A spool larger than this moves from memory to a temporary file.
 const SPOOL_BYTES: usize = 8 << 20;
@@ -48,43 +48,11 @@ fn is_remark(line: &str) -> bool {
     ["```", "//", "#"].iter().any(|mark| line.starts_with(mark))
 }
 
-/// The columns, in the order first met. A key is the same in any letter case.
-#[derive(Default)]
-struct Keys {
-    names: Vec<String>,
-    by_name: HashMap<String, usize>,
-}
-
-impl Keys {
-    /// Adds the keys of one record.
-    fn gather(&mut self, record: &Object<'_>) -> Result<(), ReadError> {
-        for (name, _) in &record.0 {
-            if self.by_name.contains_key(name) {
-                continue;
-            }
-            if self.by_name.len() == MAX_COLUMNS {
-                return Err(ReadError::new(format!(
-                    "it has more than the limit of {MAX_COLUMNS} keys"
-                )));
-            }
-            let is_same = |known: &String| {
-                known.trim().eq_ignore_ascii_case(name.trim())
-                    && record.0.iter().all(|it| it.0 != *known)
-            };
-            let column = self.names.iter().position(is_same).unwrap_or_else(|| {
-                self.names.push(name.clone());
-                self.names.len() - 1
-            });
-            self.by_name.insert(name.clone(), column);
-        }
-        Ok(())
-    }
-}
-
 pub(super) struct Json {
     kind: FileKind,
     keys: Keys,
-    /// A line for each record: its number, a space, and its text.
+    bulky: Vec<String>,
+    /// A line for each [`Piece`]: a row's number or a mark, a space, and its text.
     spool: BufReader<SpooledTempFile>,
     count: u64,
     /// The rows yielded, of which the first is the header.
@@ -92,68 +60,107 @@ pub(super) struct Json {
     warning: Option<String>,
 }
 
+/// The first pass.
+struct Spooler {
+    kind: FileKind,
+    finder: Finder,
+    keys: Keys,
+    spool: BufWriter<SpooledTempFile>,
+    count: u64,
+    first_fault: Option<String>,
+}
+
+impl Spooler {
+    /// Adds a piece from this line. It is searched for rows unless it was found by a search.
+    fn add(&mut self, line: u64, piece: Piece, may_nest: bool) -> Result<(), ReadError> {
+        let on_one_line = |text: String| text.replace(['\n', '\r'], " ");
+        let record = match piece {
+            Piece::Row(record) => repaired(on_one_line(record)),
+            Piece::Open { members, is_usual } => {
+                self.keys.open(&members, is_usual);
+                let mark = if is_usual { "usual" } else { "open" };
+                return Ok(writeln!(self.spool, "{mark} {}", on_one_line(members))?);
+            }
+            Piece::Close => {
+                self.keys.close();
+                return Ok(writeln!(self.spool, "close ")?);
+            }
+        };
+        match Object::parse(&record) {
+            Ok(object) => {
+                let inner = if may_nest { self.finder.in_record(&object, 0) } else { Vec::new() };
+                if !inner.is_empty() {
+                    return inner.into_iter().try_for_each(|piece| self.add(line, piece, false));
+                }
+                self.keys.gather(&object)?;
+            }
+            Err(error) => {
+                let fault = || format!("line {line}: {}", fault(&record, &error));
+                self.first_fault.get_or_insert_with(fault);
+            }
+        }
+        self.count += 1;
+        let number = if self.kind == FileKind::Json { self.count } else { line };
+        Ok(writeln!(self.spool, "{number} {record}")?)
+    }
+}
+
 impl Json {
-    pub(super) fn new(text: Text) -> Result<Self, ReadError> {
-        let mut scanner = Scanner::new(text);
+    pub(super) fn new(text: Text, options: &ReadOptions) -> Result<Self, ReadError> {
+        let (mut scanner, finder) = (Scanner::new(text), Finder::new(options));
         let (first, second) = (scanner.next_record()?, scanner.next_record()?);
         let document = first.as_ref().filter(|_| second.is_none() && !scanner.is_array);
-        let wrapped = document.and_then(|(_, text)| Object::parse(text).ok()?.wrapped_rows());
-        let kind = if scanner.is_array || wrapped.is_some() {
-            FileKind::Json
-        } else {
-            FileKind::JsonLines
-        };
-        let mut in_hand = match wrapped {
-            Some(rows) => rows.into_iter().map(|row| (0, row)).collect(),
-            None => Vec::from_iter(first.into_iter().chain(second)),
-        }
-        .into_iter();
-
-        let (mut keys, mut count, mut first_fault) = (Keys::default(), 0, None);
-        let mut spool = BufWriter::new(SpooledTempFile::new(SPOOL_BYTES));
-        while let Some((line, record)) =
-            in_hand.next().map_or_else(|| scanner.next_record(), |it| Ok(Some(it)))?
-        {
-            count += 1;
-            let record = repaired(record.replace(['\n', '\r'], " "));
-            match Object::parse(&record) {
-                Ok(object) => keys.gather(&object)?,
-                Err(error) => {
-                    _ = first_fault
-                        .get_or_insert_with(|| format!("line {line}: {}", fault(&record, &error)))
+        let wrapped = document.and_then(|(_, text)| finder.in_document(&repaired(text.clone())));
+        let is_whole = scanner.is_array || wrapped.is_some();
+        let kind = if is_whole { FileKind::Json } else { FileKind::JsonLines };
+        let spool = BufWriter::new(SpooledTempFile::new(SPOOL_BYTES));
+        let mut pass =
+            Spooler { kind, finder, keys: Keys::default(), spool, count: 0, first_fault: None };
+        match wrapped {
+            Some(pieces) => pieces.into_iter().try_for_each(|piece| pass.add(0, piece, false))?,
+            None => {
+                let rest = std::iter::from_fn(|| scanner.next_record().transpose());
+                for record in first.into_iter().chain(second).map(Ok).chain(rest) {
+                    let (line, record) = record?;
+                    pass.add(line, Piece::Row(record), true)?;
                 }
             }
-            writeln!(spool, "{} {record}", if kind == FileKind::Json { count } else { line })?;
         }
-        if keys.names.is_empty() {
+
+        let Spooler { mut keys, spool, count, first_fault, .. } = pass;
+        if keys.is_empty() {
             return Err(ReadError::new(first_fault.unwrap_or_else(|| "it is empty".into())));
         }
+        keys.settle(options)?;
         let mut spool = spool.into_inner().map_err(std::io::IntoInnerError::into_error)?;
         spool.rewind()?;
-        Ok(Self {
-            kind,
-            keys,
-            spool: BufReader::new(spool),
-            count,
-            yielded: 0,
-            warning: scanner.text.take_warning(),
-        })
+        let (bulky, warning) = (keys.bulky(), scanner.text.take_warning());
+        Ok(Self { kind, keys, bulky, spool: BufReader::new(spool), count, yielded: 0, warning })
     }
 
     pub(super) fn kind(&self) -> FileKind {
         self.kind
     }
 
-    fn push_object(&self, object: &Object<'_>, records: &mut Records) {
-        let mut values = vec![None; self.keys.names.len()];
-        for (name, value) in &object.0 {
-            if values[self.keys.by_name[name]].replace(*value).is_some() {
-                records.fail_row(format!("the key {} comes twice; remove one", excerpt(name)));
+    fn read_record(&mut self, records: &mut Records) -> Result<bool, ReadError> {
+        loop {
+            let mut line = String::new();
+            self.spool.read_line(&mut line)?;
+            match line.split_once(' ') {
+                None => return Ok(false),
+                Some(("close", _)) => self.keys.close(),
+                Some((mark @ ("open" | "usual"), members)) => {
+                    self.keys.open(members, mark == "usual")
+                }
+                Some((number, record)) => {
+                    records.start_row(number.parse().unwrap_or_default());
+                    match Object::parse(record) {
+                        Ok(object) => self.keys.push(&object, records),
+                        Err(error) => records.fail_row(fault(record, &error)),
+                    }
+                    return Ok(true);
+                }
             }
-        }
-        for value in values {
-            let value = value.unwrap_or("null");
-            records.push_cell(&cell(value, &[" ", ":"]), !value.starts_with('"'));
         }
     }
 }
@@ -162,19 +169,16 @@ impl Source for Json {
     fn read(&mut self, records: &mut Records) -> Result<bool, ReadError> {
         if self.yielded == 0 {
             records.start_row(0);
-            self.keys.names.iter().for_each(|name| records.push_cell(name, false));
-        } else {
-            let mut line = String::new();
-            self.spool.read_line(&mut line)?;
-            let Some((number, record)) = line.split_once(' ') else { return Ok(false) };
-            records.start_row(number.parse().unwrap_or_default());
-            match Object::parse(record) {
-                Ok(object) => self.push_object(&object, records),
-                Err(error) => records.fail_row(fault(record, &error)),
-            }
+            self.keys.names().for_each(|name| records.push_cell(name, false));
+        } else if !self.read_record(records)? {
+            return Ok(false);
         }
         self.yielded += 1;
         Ok(true)
+    }
+
+    fn bulky_columns(&self) -> &[String] {
+        &self.bulky
     }
 
     fn progress(&self, _: Option<u64>) -> Option<f64> {
@@ -209,29 +213,4 @@ fn fault(record: &str, error: &serde_json::Error) -> String {
     let cause = error.to_string();
     let cause = cause.split(" at line ").next().unwrap_or_default();
     format!("{} is not a JSON object: {cause}", excerpt(record.trim()))
-}
-
-/// A value as a cell spells it. Arrays are joined by the first of `joins`, and arrays within
-/// them by the next, so that `[[0.25, 1.2], [0.75, "2%"]]` is `0.25:1.2 0.75:2%`.
-fn cell<'a>(value: &'a str, joins: &[&str]) -> Cow<'a, str> {
-    let joined = |parts: Vec<&str>| {
-        parts.into_iter().map(|it| cell(it, &joins[1..])).collect::<Vec<_>>().join(joins[0])
-    };
-    let spelt = match value.as_bytes().first() {
-        Some(b'n') => return "".into(),
-        Some(b'"') => serde_json::from_str(value).ok(),
-        Some(b'[') if !joins.is_empty() => elements(value).map(joined),
-        Some(b'{') if joins.len() == 1 => timed_pair(value).map(joined),
-        _ => None,
-    };
-    spelt.map_or(value.into(), Cow::Owned)
-}
-
-/// The time and the amount of `{"time": 0.25, "amount": 1.2}`.
-fn timed_pair(value: &str) -> Option<Vec<&str>> {
-    let object = Object::parse(value).ok().filter(|object| object.0.len() == 2)?;
-    let named = |names: &[&str]| {
-        object.0.iter().find(|it| names.contains(&key(&it.0).as_str())).map(|it| it.1)
-    };
-    Some(vec![named(&["time", "t", "date", "exdate"])?, named(&["amount", "cash", "value"])?])
 }

@@ -1,12 +1,12 @@
-//! JSON objects with their keys in order and their numbers as written, and the tables that a
-//! single object can hold.
+//! JSON objects with their keys in order and their numbers as written, the cells that they
+//! make, and pandas's layouts of a table by column.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::Field;
 use crate::fields::field::key;
 
 /// An object's keys, and the text of each value.
@@ -17,17 +17,12 @@ impl<'a> Object<'a> {
         serde_json::from_str(text)
     }
 
-    fn get(&self, name: &str) -> Option<&'a str> {
+    pub(super) fn get(&self, name: &str) -> Option<&'a str> {
         self.0.iter().find(|member| member.0 == name).map(|member| member.1)
     }
 
-    /// The rows that this object wraps, each as JSON, if it is a table and not itself a row.
-    pub(super) fn wrapped_rows(&self) -> Option<Vec<String>> {
-        self.split_rows().or_else(|| self.listed_rows()).or_else(|| self.column_rows())
-    }
-
     /// `{"columns": [...], "data": [[...], ...]}`
-    fn split_rows(&self) -> Option<Vec<String>> {
+    pub(super) fn split_rows(&self) -> Option<Vec<String>> {
         let names: Vec<String> = serde_json::from_str(self.get("columns")?).ok()?;
         let row = |cells| {
             let cells = elements(cells).filter(|cells| cells.len() == names.len())?;
@@ -36,42 +31,8 @@ impl<'a> Object<'a> {
         elements(self.get("data")?)?.into_iter().map(row).collect()
     }
 
-    /// `{"spot": 100, "options": [{...}, ...]}`, or with one list `calls` and another `puts`.
-    /// Fields beside the lists belong to every row that does not have its own.
-    fn listed_rows(&self) -> Option<Vec<String>> {
-        let is_field = |name: &str| Field::from_name(name).is_some();
-        let shared: Vec<_> = self.0.iter().filter(|member| is_field(&member.0)).collect();
-        let mut rows = None;
-        for (name, list) in self.0.iter().filter(|member| !is_field(&member.0)) {
-            let Some(list) =
-                elements(list).filter(|it| it.first().is_some_and(|it| it.starts_with('{')))
-            else {
-                continue;
-            };
-            let side = match key(name).as_str() {
-                "calls" => Some(("type", "\"call\"")),
-                "puts" => Some(("type", "\"put\"")),
-                _ => None,
-            };
-            let completed = |text: &str| {
-                let Ok(row) = Object::parse(text) else { return text.to_owned() };
-                let has = |name: &str| {
-                    row.0.iter().any(|own| Field::from_name(&own.0) == Field::from_name(name))
-                };
-                let inherited = shared
-                    .iter()
-                    .map(|it| (it.0.as_str(), it.1))
-                    .chain(side)
-                    .filter(|it| !has(it.0));
-                spelt(inherited.chain(row.0.iter().map(|it| (it.0.as_str(), it.1))))
-            };
-            rows.get_or_insert_with(Vec::new).extend(list.into_iter().map(completed));
-        }
-        rows
-    }
-
     /// `{"strike": [90, 100], ...}`, or pandas's `{"strike": {"0": 90, "1": 100}, ...}`.
-    fn column_rows(&self) -> Option<Vec<String>> {
+    pub(super) fn column_rows(&self) -> Option<Vec<String>> {
         let column = |text: &'a str| {
             let by_label = || Some(Object::parse(text).ok()?.0.into_iter().unzip());
             by_label().or_else(|| Some((Vec::<String>::new(), elements(text)?)))
@@ -93,9 +54,39 @@ pub(super) fn elements(text: &str) -> Option<Vec<&str>> {
     Some(elements.into_iter().map(RawValue::get).collect())
 }
 
-fn spelt<'a>(members: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+pub(super) fn spelt<'a>(members: impl Iterator<Item = (&'a str, &'a str)>) -> String {
     let members = members.map(|(name, value)| format!("{}:{value}", serde_json::Value::from(name)));
     format!("{{{}}}", members.collect::<Vec<_>>().join(","))
+}
+
+/// A value as a cell spells it.
+pub(super) fn cell(value: &str) -> Cow<'_, str> {
+    joined(value, &[" ", ":"])
+}
+
+/// Arrays are joined by the first of `joins`, and arrays within
+/// them by the next, so that `[[0.25, 1.2], [0.75, "2%"]]` is `0.25:1.2 0.75:2%`.
+fn joined<'a>(value: &'a str, joins: &[&str]) -> Cow<'a, str> {
+    let join = |parts: Vec<&str>| {
+        parts.into_iter().map(|it| joined(it, &joins[1..])).collect::<Vec<_>>().join(joins[0])
+    };
+    let spelt = match value.as_bytes().first() {
+        Some(b'n') => return "".into(),
+        Some(b'"') => serde_json::from_str(value).ok(),
+        Some(b'[') if !joins.is_empty() => elements(value).map(join),
+        Some(b'{') if joins.len() == 1 => timed_pair(value).map(join),
+        _ => None,
+    };
+    spelt.map_or(value.into(), Cow::Owned)
+}
+
+/// The time and the amount of `{"time": 0.25, "amount": 1.2}`.
+fn timed_pair(value: &str) -> Option<Vec<&str>> {
+    let object = Object::parse(value).ok().filter(|object| object.0.len() == 2)?;
+    let named = |names: &[&str]| {
+        object.0.iter().find(|it| names.contains(&key(&it.0).as_str())).map(|it| it.1)
+    };
+    Some(vec![named(&["time", "t", "date", "exdate"])?, named(&["amount", "cash", "value"])?])
 }
 
 impl<'de> Deserialize<'de> for Object<'de> {
