@@ -6,7 +6,7 @@ use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use thetagrid_pricing::{Greeks, Pricer, PricingError, Valuation};
-use thetagrid_solvers::Method;
+use thetagrid_solvers::{Method, Preconditioner};
 use thetagrid_tables::{Field, FieldError, Fields};
 
 use crate::answers::Answers;
@@ -22,6 +22,7 @@ const SHARED_STRIKES: usize = 1 << 16;
 pub(crate) struct Settings {
     greeks: bool,
     solver: Method,
+    preconditioner: Option<Preconditioner>,
     threads: Option<i64>,
 }
 
@@ -30,7 +31,9 @@ impl FromPyObject<'_, '_> for Settings {
     type Error = PyErr;
 
     fn extract(settings: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let preconditioner: Option<String> = settings.get_item("preconditioner")?.extract()?;
         Ok(Self {
+            preconditioner: preconditioner.map(|name| name.parse()).transpose().map_err(refusal)?,
             greeks: settings.get_item("greeks")?.is_truthy()?,
             solver: settings.get_item("solver")?.extract::<&str>()?.parse().map_err(refusal)?,
             threads: settings.get_item("threads")?.extract()?,
@@ -40,7 +43,8 @@ impl FromPyObject<'_, '_> for Settings {
 
 impl Settings {
     fn pricer(&self) -> Pricer {
-        Pricer::new().with_greeks(self.greeks).with_solver(self.solver)
+        let pricer = Pricer::new().with_greeks(self.greeks).with_solver(self.solver);
+        self.preconditioner.into_iter().fold(pricer, Pricer::with_preconditioner)
     }
 
     fn answers(&self, results: &[&'static str], rows: usize) -> Answers {

@@ -34,20 +34,22 @@ impl Table {
         Ok(Self(Arc::new(Book { layout, columns, rows })))
     }
 
-    /// A frame's columns, matched to fields by name. `fetch` gives a column by its position, and is
-    /// asked only for those that are read.
+    /// A frame's columns, matched to fields by their names and a `sample` of so many of their rows.
+    /// `fetch` gives a whole column by its position, and is asked only for those that are read.
     #[staticmethod]
     fn of_frame(
         purpose: &str,
         rows: usize,
         names: Vec<String>,
+        sample: (usize, Vec<Column>),
         fetch: &Bound<'_, PyAny>,
         reading: Reading,
     ) -> PyResult<Self> {
         let options = reading.over(ReadOptions::new(purpose_named(purpose)?))?;
-        let matched = Columns::new(&names, &options).map_err(refusal)?;
+        let cell = |row, column: usize| sample.1[column].value(row);
+        let matched = Columns::surveyed(&names, sample.0, cell, &options).map_err(refusal)?;
         let mut columns: Vec<_> = names.iter().map(|_| Column::Numbers(Vec::new())).collect();
-        for position in Field::ALL.iter().filter_map(|&field| matched.position(field)) {
+        for position in matched.positions() {
             columns[position] = fetch.call1((position,))?.extract()?;
         }
         Ok(Self(Arc::new(Book { layout: Layout::Frame(Box::new(matched)), columns, rows })))
@@ -152,6 +154,7 @@ impl FromPyObject<'_, '_> for Column {
 struct Reading {
     defaults: HashMap<String, String>,
     columns: Vec<(String, String)>,
+    units: Vec<(String, String)>,
     ignore: Vec<String>,
     decimal: Option<String>,
     date_order: Option<String>,
@@ -164,6 +167,9 @@ impl Reading {
         }
         for (name, column) in self.columns {
             options = options.with_column(field(&name)?, column);
+        }
+        for (name, unit) in self.units {
+            options = options.with_unit(field(&name)?, unit);
         }
         if let Some(order) = self.date_order {
             options = options.with_date_order(date_order_named(&order)?);

@@ -63,16 +63,24 @@ def cell(value: Any) -> Cell:
         case numbers.Real() | decimal.Decimal():
             return float(value)
         case datetime.timedelta():
-            return value / _YEAR
-        case datetime.datetime():
-            return "" if value != value else f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+            # With its unit, or a column of days would divide it again.
+            return f"{value / _YEAR!r}y"
+        case datetime.datetime() | datetime.time():
+            return "" if value != value else _clock(value)
         case bytes():
             return value.decode(errors="replace")
         case Mapping():
             return " ".join(map(_entry, value.items()))
         case list() | tuple() | range() | np.ndarray():
             return " ".join(map(_entry, value))
-    return str(value)
+    return "" if value is getattr(sys.modules.get("pandas"), "NA", None) else str(value)
+
+
+def _clock(value: datetime.datetime | datetime.time) -> str:
+    """A time in its own zone, which keeps it on its own date."""
+    text = str(value).removesuffix(" 00:00:00")
+    region = getattr(value.tzinfo, "key", None) or getattr(value.tzinfo, "zone", None)
+    return f"{text}[{region}]" if region else text
 
 
 def _entry(entry: Any) -> str:
@@ -118,6 +126,17 @@ def series_column(series: Any) -> Column:
     return Column(codes.astype(np.int64, copy=False), cells)
 
 
+def polars_column(series: Any) -> Column:
+    """A polars Series, in which a null is an empty cell. NumPy would drop the zone of its times."""
+    dtype = series.dtype
+    if (dtype.is_float() or dtype.is_integer()) and not series.null_count():
+        return Column(series.cast(float).to_numpy())
+    if not (dtype.is_numeric() or dtype.is_temporal() or dtype == sys.modules["polars"].String):
+        return _coded(series.to_list(), (len(series),))
+    codes = series.rank("dense").fill_null(0).to_numpy().astype(np.int64) - 1
+    return Column(codes, list(map(cell, series.drop_nulls().unique().sort().to_list())))
+
+
 def _is_pair(value: Any) -> bool:
     return isinstance(value, _SEQUENCES) and len(value) == 2 and not any(map(_is_list, value))
 
@@ -137,8 +156,14 @@ def argument_column(name: str, value: Any) -> Column:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(value, pandas.Series):
         return series_column(value)
-    if pandas and isinstance(value, pandas.Index):
+    if (polars := sys.modules.get("polars")) and isinstance(value, polars.Series):
+        if value.dtype.is_nested() or name not in ("dividends", "exercise_times"):
+            return polars_column(value)
+        value = value.to_list()
+    if pandas and isinstance(value, pandas.Index | pandas.api.extensions.ExtensionArray):
         value = list(value)
+    if hasattr(value, "to_pylist") and getattr(getattr(value, "type", None), "tz", None):
+        value = value.to_pylist()  # An Arrow array would lose its zone in NumPy too.
     if isinstance(value, np.ma.MaskedArray):
         value = np.array(value.tolist(), object)
 

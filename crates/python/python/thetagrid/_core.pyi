@@ -43,6 +43,7 @@ class Table:
         purpose: _Purpose,
         rows: int,
         names: list[str],
+        sample: tuple[int, list[_Column]],
         fetch: Callable[[int], _Column],
         reading: Mapping[str, object],
     ) -> Table: ...

@@ -27,6 +27,11 @@ class SolverError(np.linalg.LinAlgError):
 _SPELLINGS = [
     (r"--column '(\w+)=([^']*)'", r"columns={'\1': '\2'}"),
     (r"--column (\w+)=([^\s:]+)", r"columns={'\1': '\2'}"),
+    (r"--unit (\w+)=(\w+)", r"units={'\1': '\2'}"),
+    (r"--date '([^']*)'", r"date='\1'"),
+    (r"--date (\d[\d-]+)", r"date='\1'"),
+    (r"--expiry-time HH:MM", "expiry_time='HH:MM'"),
+    (r"--root (\w+)", r"root='\1'"),
     (r"--ignore '([^']*)'", r"ignore=['\1']"),
     (r"--ignore (\w+)", r"ignore=['\1']"),
     (r"--ignore:", "ignore:"),

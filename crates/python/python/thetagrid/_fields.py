@@ -29,6 +29,7 @@ class Terms(TypedDict, total=False):
     payoff: Values
     spot: Values
     date: Times
+    expiry_time: Values | datetime.time
     rate: Schedules
     dividend_yield: Schedules
     dividends: Schedules
@@ -68,6 +69,7 @@ class ImpliedFields(Terms, OneStrike, total=False):
     bid: Values
     ask: Values
     last: Values
+    root: Values
 
 
 class SchemeFields(PriceFields, total=False):

@@ -1,39 +1,43 @@
-"""Books as pandas DataFrames, whose columns are read as a file's are."""
+"""Books as pandas or polars DataFrames, whose columns are read as a file's are."""
 
-import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack
+from typing import Literal, TypeAlias, TypeVar, Unpack
 
 from . import _core
 from ._answers import DateOrder, Errors, check_errors, delivered, result_columns, warn
-from ._columns import argument_column, series_column
+from ._columns import argument_column
 from ._errors import PricingError, refusals_as
 from ._fields import ImpliedFields, PriceFields, Purpose, SchemeFields, checked, takes
+from ._libraries import Frame, is_dask_inferring, wrapped
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
+DataFrame = TypeVar("DataFrame")
 DecimalMark: TypeAlias = Literal["point", "comma"]
+
+# The rows, from all over a frame, by which its columns are judged.
+_SAMPLE_ROWS = 500
 
 
 @takes("price")
 def price_frame(
-    frame: "DataFrame",
+    frame: DataFrame,
     *,
     greeks: bool = False,
     solver: str = "auto",
+    preconditioner: str | None = None,
     threads: int | None = None,
     errors: Errors = "status",
     columns: Mapping[str, Hashable] | None = None,
+    units: Mapping[str, str] | None = None,
     ignore: Iterable[Hashable] = (),
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
     **fields: Unpack[PriceFields],
-) -> "DataFrame":
+) -> DataFrame:
     """Prices a book. The new frame has the same index and columns, then the results and `status`.
 
-    Columns are recognised as in a file, by their usual names (`K`, `sigma`, `vol %`). A field given
-    as a keyword fills a column that is missing or a cell that is empty. An input column that has a
+    It is of the same library, pandas or polars. Columns, and the named levels of an index, are
+    recognised as in a file (`K`, `sigma`, `vol %`), with the same warnings. A field given as a
+    keyword fills a column that is missing or a cell that is empty. An input column that has a
     result's name gets the prefix `input_`.
 
     >>> import pandas as pd
@@ -43,67 +47,72 @@ def price_frame(
 
     Parameters
     ----------
-    greeks, solver, threads, date_order: As in `price`.
+    greeks, solver, preconditioner, threads, date_order: As in `price`.
     errors: "status" marks a row that fails, and costs no other row. "raise" raises `PricingError`.
     columns: The column for each field that has an unusual one, as in `{"strike": "Level"}`.
+    units: The unit of a column's bare numbers, as in `{"expiry": "days", "yield": "percent"}`.
     ignore: Columns to pass through without reading.
     decimal: "point" or "comma", for numbers that are held as text.
     """
-    settings = {"greeks": greeks, "solver": solver, "threads": threads}
+    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
     reading = _reading(
-        checked("price_frame", "price", fields), columns, ignore, decimal, date_order
+        checked("price_frame", "price", fields), columns, units, ignore, decimal, date_order
     )
     return _answer(frame, "price", reading, errors, lambda table: _core.price(table, settings))
 
 
 @takes("implied")
 def implied_frame(
-    frame: "DataFrame",
+    frame: DataFrame,
     *,
     greeks: bool = False,
     solver: str = "auto",
+    preconditioner: str | None = None,
     threads: int | None = None,
     errors: Errors = "status",
     columns: Mapping[str, Hashable] | None = None,
+    units: Mapping[str, str] | None = None,
     ignore: Iterable[Hashable] = (),
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
     **fields: Unpack[ImpliedFields],
-) -> "DataFrame":
+) -> DataFrame:
     """Adds `implied_vol` and `status` to a frame of quotes, such as a yfinance option chain.
 
     The frame is read as by `price_frame`, and the settings are the same.
     """
-    settings = {"greeks": greeks, "solver": solver, "threads": threads}
+    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
     defaults = checked("implied_frame", "implied", fields)
-    reading = _reading(defaults, columns, ignore, decimal, date_order)
+    reading = _reading(defaults, columns, units, ignore, decimal, date_order)
     return _answer(frame, "implied", reading, errors, lambda table: _core.implied(table, settings))
 
 
 @takes("scheme")
 def scheme_frame(
-    frame: "DataFrame",
+    frame: DataFrame,
     *,
     threads: int | None = None,
     errors: Errors = "status",
     columns: Mapping[str, Hashable] | None = None,
+    units: Mapping[str, str] | None = None,
     ignore: Iterable[Hashable] = (),
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
     **fields: Unpack[SchemeFields],
-) -> "DataFrame":
+) -> DataFrame:
     """Runs the lecture scheme in each row, and adds the results of `scheme`.
 
     The frame is read as by `price_frame`, and the settings are the same.
     """
     defaults = checked("scheme_frame", "scheme", fields)
-    reading = _reading(defaults, columns, ignore, decimal, date_order)
+    reading = _reading(defaults, columns, units, ignore, decimal, date_order)
     return _answer(frame, "scheme", reading, errors, lambda table: _core.scheme(table, threads))
 
 
 def _reading(
     defaults: Mapping[str, object],
     columns: Mapping[str, Hashable] | None,
+    units: Mapping[str, str] | None,
     ignore: Iterable[Hashable],
     decimal: DecimalMark | None,
     date_order: DateOrder | None,
@@ -121,6 +130,7 @@ def _reading(
     return {
         "defaults": texts,
         "columns": [(field, str(name)) for field, name in (columns or {}).items()],
+        "units": list((units or {}).items()),
         "ignore": [ignore] if isinstance(ignore, str) else list(map(str, ignore)),
         "decimal": decimal,
         "date_order": date_order,
@@ -128,39 +138,43 @@ def _reading(
 
 
 def _answer(
-    frame: "DataFrame",
+    frame: DataFrame,
     purpose: Purpose,
     reading: Mapping[str, object],
     errors: Errors,
     solve: Callable[[_core.Table], "_core._Answers"],
-) -> "DataFrame":
+) -> DataFrame:
     check_errors(errors)
-    pandas = sys.modules.get("pandas")
-    if not (pandas and isinstance(frame, pandas.DataFrame)):
-        remedy = "convert it"
-        if hasattr(frame, "map_partitions"):
-            remedy = f"with Dask, call frame.map_partitions(thetagrid.{purpose}_frame, threads=1)"
-        kind = f"{type(frame).__module__.partition('.')[0]}.{type(frame).__name__}"
-        raise TypeError(f"frame is a {kind}, and must be a pandas DataFrame: {remedy}")
-
-    def fetch(position: int) -> "_core._Column":
-        return series_column(frame.iloc[:, position]).flat((len(frame),))
-
-    names = list(map(str, frame.columns))
+    book = wrapped(frame, f"{purpose}_frame")
     with refusals_as(PricingError):
-        table = _core.Table.of_frame(purpose, len(frame), names, fetch, reading)
-        for warning in table.warnings():
-            warn(warning, UserWarning)
+        if is_dask_inferring():
+            book = wrapped(frame[:0], f"{purpose}_frame")  # type: ignore[index]
+            table = _core.Table.of_arguments(purpose, 0, [], None)
+        else:
+            table = _table(book, purpose, reading)
         answers = solve(table)
 
     results = result_columns(answers, is_scheme=purpose == "scheme")
+    names = book.names[: book.width]
     renamed = {}
     for name in results.keys() & set(names):
         renamed[name] = f"input_{name}"
         while renamed[name] in names:
             renamed[name] = f"input_{renamed[name]}"
-    answered = frame.rename(columns=renamed)
-    for name, column in results.items():
-        # Even with no rows, text must be text: Dask checks each partition's types.
-        answered[name] = pandas.array(column, "str") if column.dtype == object else column
-    return delivered(answered, answers, errors, lambda row: f"index {frame.index[row]}")
+    answered: DataFrame = book.extended(renamed, results)
+    return delivered(answered, answers, errors, book.place)
+
+
+def _table(book: Frame, purpose: Purpose, reading: Mapping[str, object]) -> _core.Table:
+    # An odd step takes calls and puts alike from a chain that has them in turns.
+    step = book.rows // _SAMPLE_ROWS | 1
+    sampled = len(range(0, book.rows, step))
+    sample = [book.column(it, step).flat((sampled,)) for it in range(len(book.names))]
+
+    def fetch(position: int) -> "_core._Column":
+        return sample[position] if step == 1 else book.column(position).flat((book.rows,))
+
+    table = _core.Table.of_frame(purpose, book.rows, book.names, (sampled, sample), fetch, reading)
+    for warning in table.warnings():
+        warn(warning, UserWarning)
+    return table

@@ -85,6 +85,7 @@ def price(
     *,
     greeks: bool = False,
     solver: str = "auto",
+    preconditioner: str | None = None,
     threads: int | None = None,
     errors: Errors = "raise",
     date_order: DateOrder | None = None,
@@ -100,6 +101,7 @@ def price(
     ----------
     greeks: Whether to add delta, gamma, theta, vega and rho.
     solver: A named solver for each time step, through the CSR matrix. "auto" is the SIMD kernel.
+    preconditioner: For the solvers cg, bicgstab and gmres, such as "jacobi" or "ilu0".
     threads: How many to use; by default, one for each core. Prices are the same for any number.
     errors: "raise" raises `PricingError` if any contract fails. "status" only marks those that do.
     date_order: "dmy" or "mdy", for dates in text such as "03/04/2027".
@@ -107,7 +109,7 @@ def price(
     check_errors(errors)
     columns = argument_columns(checked("price", "price", fields))
     shape = broadcast_shape(columns)
-    settings = {"greeks": greeks, "solver": solver, "threads": threads}
+    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
     with refusals_as(PricingError):
         answers = _core.price(table("price", columns, shape, date_order), settings)
     result = Prices(**shaped(result_columns(answers), shape))
@@ -121,6 +123,7 @@ def sweep(
     expiries: Times,
     greeks: bool = False,
     solver: str = "auto",
+    preconditioner: str | None = None,
     threads: int | None = None,
     errors: Errors = "raise",
     date_order: DateOrder | None = None,
@@ -151,7 +154,7 @@ def sweep(
     columns["expiry"] = argument_column("expiry", expiries).with_last_axis()
     every_strike = columns | {"strike": Column(strikes)}
     shape, slices = broadcast_shape(every_strike), broadcast_shape(columns)
-    settings = {"greeks": greeks, "solver": solver, "threads": threads}
+    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
     with refusals_as(PricingError):
         if slices[-1:] in ((), (1,)):
             # The core replaces this strike by each of the others.
@@ -168,6 +171,7 @@ def implied(
     *,
     greeks: bool = False,
     solver: str = "auto",
+    preconditioner: str | None = None,
     threads: int | None = None,
     errors: Errors = "raise",
     date_order: DateOrder | None = None,
@@ -187,7 +191,7 @@ def implied(
     check_errors(errors)
     columns = argument_columns(checked("implied", "implied", fields))
     shape = broadcast_shape(columns)
-    settings = {"greeks": greeks, "solver": solver, "threads": threads}
+    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
     with refusals_as(PricingError):
         answers = _core.implied(table("implied", columns, shape, date_order), settings)
     result = ImpliedVols(**shaped(result_columns(answers), shape))
@@ -196,7 +200,11 @@ def implied(
 
 @takes("price")
 def boundary(
-    *, solver: str = "auto", date_order: DateOrder | None = None, **fields: Unpack[PriceFields]
+    *,
+    solver: str = "auto",
+    preconditioner: str | None = None,
+    date_order: DateOrder | None = None,
+    **fields: Unpack[PriceFields],
 ) -> Boundary:
     """Traces one contract's early-exercise boundary, from today to expiry.
 
@@ -209,7 +217,7 @@ def boundary(
     columns = argument_columns({"exercise": "american"} | checked("boundary", "price", fields))
     if shape := broadcast_shape(columns):
         raise PricingError(f"the fields have shape {shape}: a boundary is for one contract")
-    settings = {"greeks": False, "solver": solver, "threads": 1}
+    settings = dict(greeks=False, solver=solver, preconditioner=preconditioner, threads=1)
     with refusals_as(PricingError):
         answers = _core.boundary(table("price", columns, (), date_order), settings)
     return Boundary(**answers["numbers"])
