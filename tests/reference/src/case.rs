@@ -6,7 +6,7 @@ use thetagrid_pricing::{
     OptionType, Payoff, Pricer, PricingError, Request, Valuation,
 };
 
-use crate::{Heston, Model, Steps, flat, flat_vol};
+use crate::{Heston, Jumps, Model, Steps, flat, flat_vol};
 
 /// A dividend: the spot loses `fraction` of itself, or `cash`.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +36,8 @@ pub struct Case {
     pub side: OptionType,
     /// When the holder may exercise.
     pub exercise: Exercise,
+    /// The time from which an American may be.
+    pub exercise_from: f64,
     /// What exercise pays.
     pub payoff: Payoff,
     /// Today's spot.
@@ -50,6 +52,8 @@ pub struct Case {
     pub carry: Steps,
     /// How the spot diffuses.
     pub model: Model,
+    /// How it jumps.
+    pub jumps: Option<Jumps>,
     /// Discrete dividends, on top of the yield.
     pub dividends: Vec<Payout>,
     /// Whether cash dividends come out of an escrow account, or out of the spot.
@@ -73,6 +77,7 @@ pub fn put() -> Case {
     Case {
         side: OptionType::Put,
         exercise: Exercise::European,
+        exercise_from: 0.0,
         payoff: Payoff::Vanilla,
         spot: 100.0,
         strike: 100.0,
@@ -80,6 +85,7 @@ pub fn put() -> Case {
         rate: flat(0.05),
         carry: flat(0.02),
         model: flat_vol(0.25),
+        jumps: None,
         dividends: Vec::new(),
         escrowed: false,
         lower: None,
@@ -104,7 +110,7 @@ impl Case {
 
     /// The same case with European exercise.
     pub fn european(&self) -> Self {
-        Self { exercise: Exercise::European, ..self.clone() }
+        Self { exercise: Exercise::European, exercise_from: 0.0, ..self.clone() }
     }
 
     /// The same case with no barrier.
@@ -164,7 +170,8 @@ impl Case {
 
     /// The root of the variance that the log of the spot is expected to gather by expiry.
     pub fn deviation(&self) -> f64 {
-        self.model.total_variance(self.expiry).sqrt()
+        let of_jumps = self.jumps.map_or(0.0, |jumps| jumps.intensity * jumps.size().powi(2));
+        (self.model.total_variance(self.expiry) + of_jumps * self.expiry).sqrt()
     }
 
     /// The times at which a curve changes its value.
@@ -212,6 +219,7 @@ impl Case {
     pub fn contract(&self) -> Contract {
         let mut contract = Contract::new(self.side, self.strike, self.expiry)
             .with_exercise(self.exercise.clone())
+            .with_exercise_from(self.exercise_from)
             .with_payoff(self.payoff);
         let barrier = match (self.lower, self.upper) {
             (Some(lower), Some(upper)) => Some(Barrier::double(lower, upper)),
@@ -236,7 +244,8 @@ impl Case {
             .with_dividend_yield(self.carry.curve())
             .with_dividends(dividends)
             .with_dividend_model(model);
-        self.model.apply_to(market)
+        let market = self.model.apply_to(market);
+        self.jumps.iter().fold(market, |market, jumps| market.with_jumps(jumps.for_pricer()))
     }
 
     /// The question for the pricer.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use thetagrid_pricing::{Exercise, Observation, Payoff};
 
-use crate::{Case, Heston, Model, Payout, Steps};
+use crate::{Case, Heston, Jumps, Model, Payout, Sizes, Steps};
 
 fn list<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
     format!("'{}'", items.iter().map(show).collect::<Vec<_>>().join(" "))
@@ -23,9 +23,25 @@ impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::BlackScholes(vol) => write!(f, "--vol {vol}"),
+            Self::LocalVol(smile) => write!(f, "--local-vol '{}'", smile.formula()),
             Self::Heston(Heston { v0, kappa, theta, xi, rho }) => {
                 write!(f, "--heston-v0 {v0:?} --heston-kappa {kappa:?} --heston-theta {theta:?}")?;
                 write!(f, " --heston-xi {xi:?} --heston-rho {rho:?}")
+            }
+        }
+    }
+}
+
+impl fmt::Display for Jumps {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "--jump-intensity {:?}", self.intensity)?;
+        match self.sizes {
+            Sizes::Merton(mean, vol) => write!(f, " --jump-mean {mean:?} --jump-vol {vol:?}"),
+            Sizes::Kou(up, rise, fall) => {
+                write!(
+                    f,
+                    " --jump-up-chance {up:?} --jump-up-rate {rise:?} --jump-down-rate {fall:?}"
+                )
             }
         }
     }
@@ -37,6 +53,10 @@ impl fmt::Display for Case {
         let side = format!("{side:?}").to_lowercase();
         write!(f, "thetagrid price --type {side} --spot {spot:?} --strike {strike:?}")?;
         write!(f, " --expiry {expiry:?} --rate {rate} --yield {carry} {model} --tol {tol:e}")?;
+        self.jumps.map_or(Ok(()), |jumps| write!(f, " {jumps}"))?;
+        if self.exercise_from != 0.0 {
+            write!(f, " --exercise-from {:?}", self.exercise_from)?;
+        }
         match &self.exercise {
             Exercise::American => write!(f, " --exercise american")?,
             Exercise::Bermudan(times) => {

@@ -5,7 +5,7 @@
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff};
 
-use crate::{Case, Heston, Model, Steps, cash, flat, flat_vol, put, share};
+use crate::{Case, Heston, Jumps, Model, Sizes, Smile, Steps, cash, flat, flat_vol, put, share};
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
@@ -143,6 +143,33 @@ impl Draw {
         Case { strike: self.level(&case, -1.5, 1.5), ..case }
     }
 
+    /// A European vanilla under a skew, or under CEV, that may fade.
+    pub fn local_vanilla(&mut self) -> Case {
+        let (case, is_cev) = (self.vanilla(), self.chance(0.3));
+        let smile = Smile {
+            centre: self.level(&case, -0.5, 0.5),
+            level: case.vol().at(0.0),
+            skew: if is_cev { 0.0 } else { self.between(-0.2, 0.5) },
+            steepness: self.scale(0.5, 5.0),
+            power: if is_cev { self.between(-1.0, -0.1) } else { 0.0 },
+            fading: if self.chance(0.3) { 0.0 } else { self.between(-0.4, 0.5) },
+        };
+        Case { model: Model::LocalVol(smile), tol: 2e-4, ..case }
+    }
+
+    /// Merton's jumps or Kou's, from one in ten years to three a year.
+    pub fn with_jumps(&mut self, case: Case) -> Case {
+        let merton = Sizes::Merton(self.between(-0.5, 0.15), self.scale(0.03, 0.45));
+        let kou = Sizes::Kou(self.between(0.1, 0.6), self.scale(4.0, 40.0), self.scale(3.0, 30.0));
+        let jumps = Jumps { intensity: self.scale(0.1, 3.0), sizes: self.pick(&[merton, kou]) };
+        Case { jumps: Some(jumps), tol: case.tol.max(2e-4), ..case }
+    }
+
+    /// American exercise, from some time on.
+    pub fn with_window(&mut self, case: Case) -> Case {
+        Case { exercise_from: self.times(&case, 1)[0], ..case.american() }
+    }
+
     /// Bends the rate, the yield and a Black-Scholes vol.
     pub fn with_curves(&mut self, case: Case) -> Case {
         let mut bend = |steps: &Steps, change: fn(f64, f64) -> f64| {
@@ -235,7 +262,8 @@ impl Draw {
     /// Any mixture of features on top of a vanilla, which the pricer may refuse.
     pub fn with_anything(&mut self, case: Case) -> Case {
         let case = self.in_any_market(case);
-        if self.chance(0.1) {
+        let is_lognormal = matches!((&case.model, case.jumps), (Model::BlackScholes(_), None));
+        if self.chance(0.1) && is_lognormal {
             return self.asian(case);
         }
         let case = self.with_any_exercise(case);
@@ -243,9 +271,13 @@ impl Draw {
         self.maybe(0.5, case, Self::with_barrier)
     }
 
-    /// Any mixture of features that the pricer takes.
+    /// Any mixture of features that the pricer takes, under Black-Scholes.
     pub fn contract(&mut self) -> Case {
-        let vanilla = self.vanilla();
+        self.chain(Self::vanilla, &[Self::with_any_terms])
+    }
+
+    /// The same in the model of a vanilla.
+    pub fn with_any_terms(&mut self, vanilla: Case) -> Case {
         let case = self.with_anything(vanilla);
         let is_digital = matches!(case.payoff, Payoff::Cash(_) | Payoff::Asset);
         match case.exercise {

@@ -43,7 +43,7 @@ const fn family(
     Family { name, source, rows, draw }
 }
 
-/// Every family: those under Black-Scholes, and then those under Heston.
+/// Every family: those under Black-Scholes, and then under each other model.
 pub const FAMILIES: &[Family] = &[
     family("european", ClosedForm, 2000, Draw::vanilla),
     family("extreme", ClosedForm, 2000, Draw::extreme_vanilla),
@@ -72,6 +72,9 @@ pub const FAMILIES: &[Family] = &[
         tol: 1e-3,
         ..d.extreme_vanilla().american()
     }),
+    family("american-window", PlainSolver, 50, |d| {
+        d.chain(Draw::vanilla, &[Draw::in_any_market, Draw::with_window])
+    }),
     family("bermudan", PlainSolver, 100, |d| {
         d.chain(Draw::vanilla, &[Draw::bermudan, at_times_digital])
     }),
@@ -83,6 +86,29 @@ pub const FAMILIES: &[Family] = &[
         d.chain(Draw::vanilla, &[Draw::in_any_market, Draw::asian])
     }),
     family("mixture", PlainSolver, 100, Draw::contract),
+    family("local-vol", PlainSolver, 100, |d| d.chain(Draw::local_vanilla, &[at_times_digital])),
+    family("local-vol-american", PlainSolver, 50, |d| d.local_vanilla().american()),
+    family("local-vol-dividends", PlainSolver, 50, |d| {
+        d.chain(Draw::local_vanilla, &[Draw::with_any_exercise, Draw::with_dividends])
+    }),
+    family("local-vol-mixture", PlainSolver, 100, |d| {
+        d.chain(Draw::local_vanilla, &[Draw::with_any_terms])
+    }),
+    family("jumps", Fourier, 1000, |d| {
+        d.chain(Draw::vanilla, &[Draw::with_jumps, at_times_curves, at_times_digital])
+    }),
+    family("jumps-escrowed", Fourier, 200, |d| {
+        d.chain(Draw::vanilla, &[Draw::with_jumps, escrowed])
+    }),
+    family("jumps-american", PlainSolver, 20, |d| {
+        d.chain(Draw::vanilla, &[Draw::with_jumps, american])
+    }),
+    family("jumps-mixture", PlainSolver, 30, |d| {
+        d.chain(Draw::vanilla, &[Draw::with_jumps, Draw::with_any_terms, loosely])
+    }),
+    family("jumps-local-vol", PlainSolver, 20, |d| {
+        d.chain(Draw::local_vanilla, &[Draw::with_jumps, Draw::with_any_terms, loosely])
+    }),
     family("heston", Fourier, 500, Draw::heston_vanilla),
     family("heston-extreme", Fourier, 100, Draw::extreme_heston_vanilla),
     family("heston-curves", Fourier, 200, |d| d.chain(Draw::heston_vanilla, &[Draw::with_curves])),
@@ -100,7 +126,19 @@ pub const FAMILIES: &[Family] = &[
     family("heston-dated-barrier", PlainSolver, 10, |d| {
         d.chain(Draw::heston_vanilla, &[dated_barrier])
     }),
+    family("heston-jumps", Fourier, 200, |d| {
+        d.chain(Draw::heston_vanilla, &[Draw::with_jumps, at_times_digital])
+    }),
+    family("heston-jumps-mixture", PlainSolver, 10, |d| Case {
+        tol: 1e-2,
+        ..d.chain(Draw::heston_vanilla, &[Draw::with_jumps, Draw::with_any_terms])
+    }),
 ];
+
+/// The plain solver's dense jump term limits how sharp its references can be.
+fn loosely(_: &mut Draw, case: Case) -> Case {
+    Case { tol: 1e-3, ..case }
+}
 
 fn american(_: &mut Draw, case: Case) -> Case {
     case.american()

@@ -1,7 +1,7 @@
 //! Wild but valid input: no panic, no NaN, bounded work, and no price that allows arbitrage.
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff, Pricer, PricingError};
-use thetagrid_reference::{Case, Draw, Model, Steps, cash, draws, formulas, share};
+use thetagrid_reference::{Case, Draw, Model, Steps, cash, draws, formulas, put, share};
 
 /// A few seconds of one core.
 const MOST_WORK: u64 = 5_000_000_000;
@@ -69,6 +69,7 @@ fn wild(draw: &mut Draw) -> Case {
         rebate: spot * draw.pick(&[0.0, 0.0, 0.02, 2.0]),
         monitoring: dates(draw),
         tol: spot.max(strike) * draw.pick(&[1e-2, 1e-3, 1e-4]),
+        ..put()
     }
 }
 

@@ -13,7 +13,7 @@ Usage: trust --seed N [--rows N] [--tol X] [--own] [--list] [FAMILY...]
 
   --seed N  The seed of the draws
   --rows N  The contracts in each family [default: 10 to 2,000, by the cost of its references]
-  --tol X   The tolerance, on a spot of 100 [default: 1e-4, or more under Heston and at extremes]
+  --tol X   The tolerance, on a spot of 100 [default: 1e-4, or more under other models and at extremes]
   --own     Take every reference from the pricer at tol/100: quicker, but not independent
   --list    List the command of each contract that is not ok, or whose estimate is too low
 

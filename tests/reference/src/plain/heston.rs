@@ -6,8 +6,7 @@
 //!
 //! by the ADI scheme of Hundsdorfer and Verwer. Early exercise is by Ikonen and Toivanen's splitting.
 
-use thetagrid_pricing::Exercise;
-
+use super::jumps::Source;
 use super::line::{self, Line, Row};
 use super::march::{Layers, March};
 use crate::{Case, Heston};
@@ -98,8 +97,8 @@ pub(super) fn diffuse(
 ) -> Vec<Layers> {
     let (case, spots) = (march.case, &march.line);
     let Heston { kappa, theta, xi, rho, .. } = case.heston();
-    let [rate, carry] = [&case.rate, &case.carry].map(|steps| steps.at(span[0].midpoint(span[1])));
-    let in_spot = |v: &f64| spots.operator(|x| [0.5 * v * x * x, (rate - carry) * x, rate]);
+    let [rate, drift] = march.rate_and_drift(span);
+    let in_spot = |v: &f64| spots.operator(|x| [0.5 * v * x * x, drift * x, rate]);
     let mut slopes =
         [spots.operator(|x| [0.0, x, 0.0]), variances.operator(|v| [0.0, rho * xi * v, 0.0])];
     // A far edge has no second derivatives, and the mixed one alone would be unstable.
@@ -111,14 +110,23 @@ pub(super) fn diffuse(
     };
     let (mut live, mut waiting): (Plane, Plane) =
         rows.into_iter().map(|row| (row.live, row.waiting)).unzip();
-    let knocked_out = vec![march.knocked_out(); live.len()];
-    let zero = plane(&live, |_, _| 0.0);
-    let mut multiplier = zero.clone();
+    let knocked_out = vec![march.knocked_out(span); live.len()];
+    let mut multiplier = plane(&live, |_, _| 0.0);
+    let mut sources = [0, 1].map(|_| vec![Source::default(); live.len()]);
     for step in times.windows(2) {
         let dt = step[0] - step[1];
-        live = operator.step(&live, &multiplier, dt, &knocked_out);
-        if case.exercise == Exercise::American {
-            let floor = march.floor(span, step[1]);
+        let mut jump_terms = |layer: usize, u: &Plane| -> Plane {
+            let rows = sources[layer].iter_mut().zip(u);
+            rows.map(|(source, row)| source.next(march.integral.as_ref(), row, dt)).collect()
+        };
+        let terms = jump_terms(0, &live);
+        live = operator.step(
+            &live,
+            &plane(&live, |j, i| multiplier[j][i] + terms[j][i]),
+            dt,
+            &knocked_out,
+        );
+        if let Some(floor) = march.floor(span, step[1]) {
             for (values, multipliers) in live.iter_mut().zip(&mut multiplier) {
                 for i in (0..floor.len()).filter(|&i| floor[i] > 0.0 && knocked_out[0][i].is_none())
                 {
@@ -130,7 +138,7 @@ pub(super) fn diffuse(
         }
         if march.knocks_in {
             let knocked_in = live.iter().map(|row| march.knocked_in(row)).collect();
-            waiting = operator.step(&waiting, &zero, dt, &knocked_in);
+            waiting = operator.step(&waiting, &jump_terms(1, &waiting), dt, &knocked_in);
         }
     }
     live.into_iter().zip(waiting).map(|(live, waiting)| Layers { live, waiting }).collect()

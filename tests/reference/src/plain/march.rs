@@ -5,8 +5,9 @@
 
 use thetagrid_pricing::{Exercise, Knock, Observation};
 
+use super::jumps::Integral;
 use super::line::Line;
-use super::{black_scholes, heston};
+use super::{diffusion, heston};
 use crate::{Case, Model};
 
 /// The values of the option that may be exercised, and of a knock-in that is still waiting to be.
@@ -19,6 +20,7 @@ pub(super) struct March<'a> {
     pub(super) case: &'a Case,
     pub(super) line: Line,
     pub(super) knocks_in: bool,
+    pub(super) integral: Option<Integral>,
     monitoring_times: Vec<f64>,
     exercise_times: &'a [f64],
 }
@@ -35,17 +37,22 @@ pub(super) fn solve(case: &Case, refinement: usize) -> [f64; 2] {
     }
     // A second dimension can afford fewer nodes, and has fatter tails to reach over.
     let (density, reach, variances) = match case.model {
-        Model::BlackScholes(_) => (1.0, 6.0, None),
         Model::Heston(_) => (0.35, 10.0, Some(heston::variances(case, refinement))),
+        _ if case.jumps.is_some() => (0.5, 9.0, None),
+        Model::LocalVol(_) => (1.0, 9.0, None),
+        Model::BlackScholes(_) => (1.0, 6.0, None),
     };
     let count = if let Observation::Dates(count) = case.monitoring { count } else { 0 };
-    let march = March {
+    let mut march = March {
         case,
         line: mesh(case, density, reach, refinement),
         knocks_in,
+        integral: None,
         monitoring_times: (1..=count).map(|i| case.expiry * (i as f64 / count as f64)).collect(),
         exercise_times: if let Exercise::Bermudan(times) = &case.exercise { times } else { &[] },
     };
+    let rebate = |x| (!knocks_in && march.is_wall(x)).then_some(case.rebate);
+    march.integral = case.jumps.map(|jumps| Integral::new(&jumps, &march.line, rebate));
     // One row of values for each variance.
     let mut rows: Vec<Layers> = Vec::new();
     for span in march.dates().windows(2).rev() {
@@ -56,7 +63,7 @@ pub(super) fn solve(case: &Case, refinement: usize) -> [f64; 2] {
         let times: Vec<f64> = (0..=steps).map(time).collect();
         let before = |row: usize| march.cross(span[1], rows.get(row));
         rows = match &variances {
-            None => vec![black_scholes::diffuse(&march, before(0), span, &times)],
+            None => vec![diffusion::diffuse(&march, before(0), span, &times)],
             Some(line) => {
                 let before = (0..line.nodes.len()).map(before).collect();
                 heston::diffuse(&march, line, before, span, &times)
@@ -103,7 +110,9 @@ fn mesh(case: &Case, density: f64, reach: f64, refinement: usize) -> Line {
     }
     let drift = (case.forward(case.expiry).max(0.2 * spot) / spot).ln().abs();
     let highest = breaks.iter().copied().fold(0.0, f64::max);
-    breaks.push(highest * (reach * deviation + drift).exp());
+    breaks.push(
+        highest * (reach * deviation + drift + 3.0 * case.jumps.map_or(0.0, |it| it.size())).exp(),
+    );
     // Logarithmic down to `shift`, and densest within `width` of the spot.
     let (shift, width) = (0.1 * spot * (-3.0 * deviation - drift).exp(), 0.7 * deviation);
     let scale = 1.0 + drift / deviation;
@@ -117,6 +126,7 @@ impl March<'_> {
         let case = self.case;
         let mut dates = case.knots();
         dates.extend(case.dividends.iter().map(|payout| payout.time));
+        dates.push(case.exercise_from);
         dates.extend(self.monitoring_times.iter().chain(self.exercise_times));
         dates.retain(|&time| 0.0 < time && time < case.expiry);
         dates.extend([0.0, case.expiry]);
@@ -142,7 +152,7 @@ impl March<'_> {
         };
         let live = self.line.sample(|x| {
             let value = if knocked(x) && !self.knocks_in { case.rebate } else { held(x) };
-            let american = case.exercise == Exercise::American;
+            let american = case.exercise == Exercise::American && time >= case.exercise_from;
             if american { value.max(case.intrinsic(x + escrow[0])) } else { value }
         });
         if !self.knocks_in {
@@ -162,8 +172,8 @@ impl March<'_> {
     }
 
     /// The values that a knock-out holds on its walls.
-    pub(super) fn knocked_out(&self) -> Vec<Option<f64>> {
-        let (case, american) = (self.case, self.case.exercise == Exercise::American);
+    pub(super) fn knocked_out(&self, span: &[f64]) -> Vec<Option<f64>> {
+        let (case, american) = (self.case, self.is_american(span));
         let value = |x| case.rebate.max(if american { case.intrinsic(x) } else { 0.0 });
         self.line
             .nodes
@@ -182,10 +192,28 @@ impl March<'_> {
             .collect()
     }
 
-    /// What exercise pays at each node, at a `time` within `span`.
-    pub(super) fn floor(&self, span: &[f64], time: f64) -> Vec<f64> {
+    fn is_american(&self, span: &[f64]) -> bool {
+        self.case.exercise == Exercise::American
+            && span[0].midpoint(span[1]) > self.case.exercise_from
+    }
+
+    /// The rate of interest within `span`, and the drift of `x` between jumps.
+    pub(super) fn rate_and_drift(&self, span: &[f64]) -> [f64; 2] {
         let (case, middle) = (self.case, span[0].midpoint(span[1]));
-        let escrow = case.escrow(middle) * (case.rate.at(middle) * (time - middle)).exp();
-        self.line.nodes.iter().map(|x| case.intrinsic(x + escrow)).collect()
+        let [rate, carry] = [&case.rate, &case.carry].map(|steps| steps.at(middle));
+        [rate, rate - carry - case.jumps.map_or(0.0, |jumps| jumps.compensator())]
+    }
+
+    /// The escrow account at a `time` within `span`.
+    pub(super) fn escrow(&self, span: &[f64], time: f64) -> f64 {
+        let (case, middle) = (self.case, span[0].midpoint(span[1]));
+        case.escrow(middle) * (case.rate.at(middle) * (time - middle)).exp()
+    }
+
+    /// What exercise pays at each node at such a time, if it is allowed.
+    pub(super) fn floor(&self, span: &[f64], time: f64) -> Option<Vec<f64>> {
+        let escrow = self.escrow(span, time);
+        let paid = self.line.nodes.iter().map(|x| self.case.intrinsic(x + escrow));
+        self.is_american(span).then(|| paid.collect())
     }
 }

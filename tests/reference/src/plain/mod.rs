@@ -4,8 +4,9 @@
 //! their own extrapolated values settle. They never see the price that they are to check.
 
 mod average;
-mod black_scholes;
+mod diffusion;
 mod heston;
+mod jumps;
 mod line;
 mod march;
 
@@ -31,7 +32,12 @@ pub fn gamma(case: &Case, accuracy: f64) -> Reference {
 const LEAST_DECAY: f64 = 1.0 / 16.0;
 
 fn refine(case: &Case, accuracy: f64, solve: impl Fn(usize) -> f64) -> Reference {
-    let finest = if matches!(case.model, Model::Heston(_)) { 8 } else { 32 };
+    let finest = match (&case.model, case.jumps) {
+        (Model::Heston(_), Some(_)) => 4,
+        (Model::Heston(_), None) => 8,
+        (_, Some(_)) => 16,
+        (_, None) => 32,
+    };
     let extrapolate = |coarse: f64, fine: f64| (4.0 * fine - coarse) / 3.0;
     let (mut refinement, mut last) = (2, solve(2));
     let value = extrapolate(solve(1), last);
