@@ -8,8 +8,8 @@ use super::table::Table;
 use crate::error::{PricingError, spelt};
 
 /// The steps in which a tail is walked, and the times at which the vol is looked at on the way.
-const WALK_STEPS: usize = 10;
-const WALK_TIMES: usize = 4;
+const WALK_STEPS: usize = 8;
+const WALK_TIMES: usize = 3;
 /// A mean vol is at least this, so that a vol which vanishes at the spot is not taken to vanish
 /// everywhere.
 const LEAST_MEAN_VOL: f64 = 1e-3;
@@ -218,7 +218,7 @@ impl Sampler {
             }
         }
         self.sampled = Some(key);
-        let is_vol = |vol: f64| (vol >= 0.0) & (vol < 1e100);
+        let is_vol = |vol: f64| (0.0..1e100).contains(&vol);
         if !vols.iter().fold(true, |all, &vol| all & is_vol(vol)) {
             let faults = self.spots.iter().zip(&*vols).filter(|(_, vol)| !is_vol(**vol));
             // The one nearest the middle of the mesh is the likeliest to be met.
@@ -229,7 +229,9 @@ impl Sampler {
                 nearest.map_or(PricingError::Overflow, |(&spot, &vol)| no_vol(vol, spot, time))
             );
         }
-        vols.iter_mut().for_each(|vol| *vol += self.vol.shift);
+        if self.vol.shift != 0.0 {
+            vols.iter_mut().for_each(|vol| *vol += self.vol.shift);
+        }
         Ok(true)
     }
 }

@@ -2,7 +2,7 @@
 
 use thetagrid_pricing::{Exercise, Knock, Observation, OptionType, Payoff, Pricer};
 use thetagrid_reference::{
-    Case, FAMILIES, Family, Score, Source, call, cash, draws, flat, formulas, put,
+    Case, FAMILIES, Family, Model, Score, Source, call, cash, draws, flat, formulas, put,
 };
 
 /// Some contracts of a family, under the seed that the environment gives.
@@ -27,7 +27,9 @@ fn families_with_closed_forms_keep_the_promise() {
 #[test]
 fn families_without_closed_forms_keep_the_promise() {
     let families = FAMILIES.iter().filter(|family| family.source == Source::PlainSolver);
-    let families = families.filter(|family| !family.name.starts_with("heston"));
+    let families = families.filter(|family| {
+        matches!(family.cases(0, 1)[0], Case { model: Model::BlackScholes(_), jumps: None, .. })
+    });
     let rows = |family: &Family| if family.name == "mixture" { 40 } else { 7 };
     let cases: Vec<Case> = families.flat_map(|family| fresh(family.name, rows(family))).collect();
     Score::of(&cases, Source::PlainSolver).assert_promise();

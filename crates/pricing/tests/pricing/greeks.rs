@@ -7,13 +7,13 @@ use thetagrid_reference::{
     formulas, plain, put, share,
 };
 
-fn as_array(Greeks { delta, gamma, theta, vega, rho, .. }: Greeks) -> [f64; 5] {
+pub(crate) fn as_array(Greeks { delta, gamma, theta, vega, rho, .. }: Greeks) -> [f64; 5] {
     [delta, gamma, theta, vega, rho]
 }
 
 /// Delta to 2e-4 and the others to 0.2%, times `slack`, with floors for a spot of 100.
 #[track_caller]
-fn assert_near(case: &Case, got: [f64; 5], want: [f64; 5], slack: f64) {
+pub(crate) fn assert_near(case: &Case, got: [f64; 5], want: [f64; 5], slack: f64) {
     let floors = [("delta", 2e-4), ("gamma", 1e-5), ("theta", 2e-3), ("vega", 2e-3), ("rho", 2e-3)];
     for (i, (name, floor)) in floors.into_iter().enumerate() {
         let allowed = floor + want[i].abs() * if i == 0 { 1e-4 } else { 2e-3 };
@@ -50,7 +50,7 @@ fn later(case: &Case, years: f64) -> Case {
 }
 
 /// Fourth-order central differences of `price`, with steps of `size` in natural units.
-fn bumps(case: &Case, size: f64, price: impl Fn(&Case) -> f64) -> [f64; 5] {
+pub(crate) fn bumps(case: &Case, size: f64, price: impl Fn(&Case) -> f64) -> [f64; 5] {
     let middle = price(case);
     let derivatives = |h: f64, bump: &dyn Fn(f64) -> Case| {
         let [a, b, c, d] = [-2.0, -1.0, 1.0, 2.0].map(|i| price(&bump(i * h)));

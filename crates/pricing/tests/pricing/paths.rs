@@ -19,7 +19,7 @@ fn mixed_book(seed: u64, count: u64) -> Vec<Request> {
 }
 
 /// `Debug` prints the shortest text that gives back a float, so equal texts are equal bits.
-fn bits<T: std::fmt::Debug>(outcomes: impl IntoIterator<Item = T>) -> Vec<String> {
+pub(crate) fn bits<T: std::fmt::Debug>(outcomes: impl IntoIterator<Item = T>) -> Vec<String> {
     outcomes.into_iter().map(|outcome| format!("{outcome:?}")).collect()
 }
 
@@ -71,12 +71,12 @@ fn empty_books_and_sweeps_have_no_answers() {
 }
 
 /// Strikes spread evenly over `width` standard deviations on each side of the spot.
-fn strikes(case: &Case, width: f64, count: u32) -> Vec<f64> {
+pub(crate) fn strikes(case: &Case, width: f64, count: u32) -> Vec<f64> {
     let position = |i: u32| width * (2.0 * f64::from(i) / f64::from(count - 1) - 1.0);
     (0..count).map(|i| case.spot * (position(i) * case.deviation()).exp()).collect()
 }
 
-fn sweep_against_singles(case: &Case, strikes: &[f64], greeks: bool) {
+pub(crate) fn sweep_against_singles(case: &Case, strikes: &[f64], greeks: bool) {
     let pricer = Pricer::new().with_greeks(greeks);
     let swept = pricer.sweep(&case.request(), strikes);
     assert_eq!(swept.len(), strikes.len());
@@ -164,7 +164,7 @@ fn a_bad_strike_spoils_only_its_own_row_of_a_sweep() {
 }
 
 /// The larger of the gaps in price and in delta between the kernel and the CSR matrix.
-fn gap(case: &Case, method: Method, greeks: bool) -> f64 {
+pub(crate) fn gap(case: &Case, method: Method, greeks: bool) -> f64 {
     let pricer = Pricer::new().with_greeks(greeks);
     let [kernel, matrix] = [pricer.clone(), pricer.with_solver(method)].map(|pricer| {
         pricer.price(&case.request()).unwrap_or_else(|error| panic!("{case}, {method}: {error}"))
@@ -181,7 +181,7 @@ const DIRECT: [Method; 4] =
     [Method::Thomas, Method::BandedLu, Method::SparseLu, Method::PolicyIteration];
 
 #[track_caller]
-fn assert_same_solution(case: &Case, method: Method, greeks: bool) {
+pub(crate) fn assert_same_solution(case: &Case, method: Method, greeks: bool) {
     let gap = gap(case, method, greeks);
     assert!(gap <= ROUNDING, "{case} --solver {method} is {gap:.1e} from the kernel");
 }

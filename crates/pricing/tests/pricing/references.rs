@@ -3,8 +3,8 @@
 use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::{Observation, OptionType, Payoff};
 use thetagrid_reference::{
-    Case, Heston, Reference, Score, Source, allowed_too_low, call, cash, flat, flat_vol, formulas,
-    fourier, plain, put,
+    Case, Heston, Jumps, Model, Reference, Score, Sizes, Smile, Source, allowed_too_low, call,
+    cash, flat, flat_vol, formulas, fourier, plain, put,
 };
 
 use crate::accuracy::fresh;
@@ -49,6 +49,27 @@ fn the_fourier_integral_gives_benchop_s_values() {
         let case = Case { spot, rate: flat(0.03), carry: flat(0.0), ..call().under(model) };
         assert_abs_diff_eq!(fourier::european(&case), published, epsilon = 1e-8);
     }
+}
+
+#[test]
+fn the_references_for_jumps_and_local_vol_give_published_values() {
+    // Von Sydow and others (2015), problem 5; d'Halluin, Forsyth and Vetzal (2005), to 1e-6.
+    let merton = |intensity, mean, vol| Some(Jumps { intensity, sizes: Sizes::Merton(mean, vol) });
+    let base = Case { rate: flat(0.03), carry: flat(0.0), model: flat_vol(0.15), ..call() };
+    let benchop = Case { jumps: merton(0.4, -0.5, 0.4), ..base.clone() };
+    assert_abs_diff_eq!(fourier::european(&benchop), 14.336_250_885, epsilon = 1e-8);
+    assert_plain(&benchop, 5e-4, 14.336_250_885, 0.0);
+    let jumps = Some(Jumps { intensity: 0.1, sizes: Sizes::Kou(0.3445, 3.0465, 3.0775) });
+    let kou = Case { jumps, expiry: 0.25, rate: flat(0.05), ..base.clone() };
+    assert_abs_diff_eq!(fourier::european(&kou), 3.973_479, epsilon = 1e-6);
+    // Toivanen (2008).
+    assert_plain(&Case { side: OptionType::Put, ..kou.american() }, 2e-4, 2.807_879, 2e-5);
+    // Davydov and Linetsky (2001), table 1.
+    let cev =
+        Smile { centre: 100.0, level: 0.25, skew: 0.0, steepness: 0.0, power: -1.0, fading: 0.0 };
+    let cev =
+        Case { model: Model::LocalVol(cev), strike: 95.0, expiry: 0.5, rate: flat(0.1), ..base };
+    assert_plain(&cev, 2e-5, 12.7426, 5e-5);
 }
 
 #[test]

@@ -10,10 +10,10 @@ use crate::model::Jumps;
 
 /// The nodes are nearly even within this share of the core deviation of each centre, up to a length
 /// of 1. Narrower resolves the kink better, and starves the wings.
-const WIDTH: f64 = 0.55;
+const WIDTH: f64 = 0.7;
 /// The same for an American's spot, against the others. Its error is largest when the exercise
 /// boundary passes close by.
-const WIDTH_AT_SPOT: f64 = 0.7;
+const WIDTH_AT_SPOT: f64 = 0.6;
 /// Below this share of the smallest cash dividend, the value is as good as affine in the spot.
 const RUINED: f64 = 0.02;
 /// A local vol is dear to find again at each step, so its mesh moves only if the drift covers so

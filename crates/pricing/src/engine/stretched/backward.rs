@@ -42,10 +42,8 @@ pub(crate) struct Layout {
     pub(crate) truncation_error: f64,
     /// The jumps of `y`.
     pub(crate) jumps: Option<Jumps>,
-    /// Whether a boundary keeps the solution rough all through its life.
+    /// Whether a boundary keeps the solution rough all through its life. Then the steps are graded.
     pub(crate) has_boundary: bool,
-    /// Whether the steps shorten towards both ends of each interval.
-    pub(crate) graded: bool,
     intervals: Vec<Interval>,
     keeps_dates: bool,
 }
@@ -76,7 +74,6 @@ impl Layout {
                 .live_jumps()
                 .map(|&jumps| if claim.orientation() > 0.0 { jumps } else { jumps.mirrored() }),
             has_boundary,
-            graded: has_boundary,
             intervals: claim.intervals.clone(),
             keeps_dates: specification.for_all_times,
         }
@@ -99,7 +96,7 @@ impl Layout {
     }
 
     fn steps(&self, interval: &Interval, steps: usize) -> TimeSteps {
-        TimeSteps::new(interval, self.expiry(), steps, self.graded)
+        TimeSteps::new(interval, self.expiry(), steps, self.has_boundary)
     }
 
     /// The steps in all, where a life without dates would take `steps`.

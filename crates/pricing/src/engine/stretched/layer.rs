@@ -123,6 +123,11 @@ impl Layer {
         self.mesh().shift - self.drifts()[1] * elapsed
     }
 
+    /// Whether the values may be discontinuous at a date.
+    fn has_steps(&self) -> bool {
+        self.claim.is_digital() || self.claim.barriers.is_some()
+    }
+
     pub(crate) fn has_jumps(&self) -> bool {
         self.integral.is_some()
     }
@@ -136,6 +141,7 @@ impl Layer {
         workspace: &mut Workspace,
     ) -> Vec<Slice<Stretched>> {
         (self.index, self.steps) = (self.index - 1, steps);
+        let has_steps = self.has_steps();
         let (claim, index, mesh) = (&self.claim, self.index, &self.lines[0].mesh);
         let (interval, at_expiry) = (&claim.intervals[index], index + 1 == claim.intervals.len());
         let line = |row: usize| {
@@ -156,7 +162,6 @@ impl Layer {
             });
             let mut values = Vec::new();
             // Narrow corrections are as exact as a second-order scheme needs at a kink.
-            let has_steps = claim.is_digital() || claim.barriers.is_some();
             value.sample(boundary_values, 0.0, claim.american || !has_steps, &mut values);
             Slice { mesh: mesh.clone(), values, far_fields }
         };
@@ -169,11 +174,13 @@ impl Layer {
     pub(crate) fn step(&self, index: usize) -> StepTerms {
         let (interval, (elapsed, length)) = (self.interval(), self.steps.step(index));
         let obstacle = self.claim.obstacle(interval, interval.date.time - elapsed);
+        // A step in the values rings longer than a kink does.
+        let damped = DAMPED_STEPS + usize::from(self.has_steps());
         StepTerms {
             elapsed,
             length,
             obstacle,
-            follows_kink: index < DAMPED_STEPS && self.claim.leaves_kink(self.index),
+            follows_kink: index < damped && self.claim.leaves_kink(self.index),
         }
     }
 

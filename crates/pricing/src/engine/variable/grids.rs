@@ -14,10 +14,10 @@ use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities};
 use crate::valuation::ExerciseRegion;
 
-/// The base grid's cells, and the multiple of the least steps: without a boundary, and with one.
-/// They balance the errors in space and in time.
+/// The base grid's cells, and the multiple of the least steps. They balance the errors in space and in
+/// time. With more cells to a step, Crank-Nicolson leaves a digital ringing at its strike.
 const BASE_CELLS: usize = 16;
-const TIME_MULTIPLES: [f64; 2] = [2.0, 2.0];
+const TIME_MULTIPLE: f64 = 2.0;
 /// On a mesh that stands still, time takes a multiple more for each core deviation that the drift
 /// covers, up to this many.
 const MOST_FOR_DRIFT: f64 = 16.0;
@@ -128,13 +128,11 @@ impl Engine for Variable {
             .sum::<f64>()
             .sqrt();
         let mut layout = Layout::new(claim, &request.market, &specification, core);
-        layout.graded = true;
         layout.align(BASE_CELLS);
         let axis = &layout.axes.0;
         let for_drift =
             if axis.moves { 0.0 } else { (axis.travel.abs() / core).min(MOST_FOR_DRIFT) };
-        let base_steps =
-            layout.base_steps(TIME_MULTIPLES[usize::from(layout.has_boundary)].max(for_drift));
+        let base_steps = layout.base_steps(TIME_MULTIPLE.max(for_drift));
         Self {
             layout,
             base_steps,

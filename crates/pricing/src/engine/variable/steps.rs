@@ -108,10 +108,9 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
         for (lane, LineProblem { layer, operator }) in live {
             let terms = layer.step(index);
             if operator.sample(layer, &terms, index == 0) || index == 0 {
-                step.nodes
-                    .iter_mut()
-                    .zip(&operator.vols)
-                    .for_each(|(node, &vol)| *node.vol.lane_mut(lane) = vol);
+                for (node, &vol) in step.nodes.iter_mut().zip(&operator.vols) {
+                    *node.vol.lane_mut(lane) = vol;
+                }
             }
             let explicit = if terms.follows_kink { 0.0 } else { 0.5 * terms.length };
             let half_discount = (-0.5 * layer.interval().coefficients.rate * terms.length).exp();
@@ -132,10 +131,9 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
             }
             if layer.has_jumps() {
                 let weight = terms.length * half_discount;
-                step.source
-                    .iter_mut()
-                    .zip(layer.jump_term(index, 0))
-                    .for_each(|(source, term)| *source.lane_mut(lane) = weight * term);
+                for (source, term) in step.source.iter_mut().zip(layer.jump_term(index, 0)) {
+                    *source.lane_mut(lane) = weight * term;
+                }
             }
         }
         step

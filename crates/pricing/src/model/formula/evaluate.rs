@@ -52,14 +52,24 @@ impl Evaluator {
     }
 }
 
+/// Plain loops, which are inlined into the kernel and so use its instruction set.
 #[inline(always)]
 fn combine(binary: Binary, operands: [&[f64]; 2], values: &mut [f64]) {
     match operands {
-        [&[x], ys] => values.iter_mut().zip(ys).for_each(|(value, &y)| *value = binary.apply(x, y)),
-        [xs, &[y]] => values.iter_mut().zip(xs).for_each(|(value, &x)| *value = binary.apply(x, y)),
-        [xs, ys] => values
-            .iter_mut()
-            .zip(xs.iter().zip(ys))
-            .for_each(|(value, (&x, &y))| *value = binary.apply(x, y)),
+        [&[x], ys] => {
+            for (value, &y) in values.iter_mut().zip(ys) {
+                *value = binary.apply(x, y)
+            }
+        }
+        [xs, &[y]] => {
+            for (value, &x) in values.iter_mut().zip(xs) {
+                *value = binary.apply(x, y)
+            }
+        }
+        [xs, ys] => {
+            for (value, (&x, &y)) in values.iter_mut().zip(xs.iter().zip(ys)) {
+                *value = binary.apply(x, y)
+            }
+        }
     }
 }

@@ -4,7 +4,9 @@ use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::{
     Barrier, Contract, Curve, Exercise, Knock, OptionType, Payoff, Pricer, Request,
 };
-use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, flat, flat_vol, fourier};
+use thetagrid_reference::{
+    Case, Draw, FAMILIES, Heston, Score, Source, draws, flat, flat_vol, fourier,
+};
 
 use super::{SKEW, assert_agree, price, published, skewed};
 use crate::accuracy::{assert_within_tol, fresh};
@@ -26,8 +28,10 @@ fn american_puts_match_fang_and_oosterlee() {
 
 #[test]
 fn early_exercise_and_barriers_match_the_plain_solver() {
-    let families = ["heston-american", "heston-bermudan", "heston-knock-out"];
-    let cases = families.into_iter().flat_map(|name| fresh(name, 2));
+    let families = FAMILIES
+        .iter()
+        .filter(|it| it.name.starts_with("heston") && it.source == Source::PlainSolver);
+    let cases = families.flat_map(|family| fresh(family.name, 1));
     let cases: Vec<Case> = cases.map(|case| Case { tol: 1e-2, ..case }).collect();
     assert_within_tol(&cases, Source::PlainSolver);
 }
