@@ -44,8 +44,10 @@ pub(crate) fn meaning(name: &str) -> Option<(Field, usize)> {
         let price = prices.iter().position(|&it| it == key(leaf)).map(|rank| (Field::Spot, rank));
         return price.or_else(|| listed(leaf).filter(|it| it.0 == Field::Spot));
     }
+    // Within a path one letter may be anything: a trade's `s` is its size.
     let usual = || {
-        let Heading { field, claim, .. } = Heading::parse(leaf)?;
+        let Heading { field, claim, .. } =
+            Heading::parse(leaf).filter(|_| path.is_empty() || leaf.len() > 1)?;
         Some((field, if claim == Claim::Sure { 0 } else { usize::MAX }))
     };
     listed(name).or_else(|| listed(leaf)).or_else(usual)

@@ -305,7 +305,8 @@ impl<'a> Matcher<'a> {
             };
             let suspect = match guess::meaning(name) {
                 Some((field, 1..)) => Some(field).filter(is_lost),
-                _ => near_miss(name, &wanted),
+                _ => near_miss(name, &wanted)
+                    .filter(|&it| it != Field::Last || !columns.has(Field::Bid)),
             };
             let (field, meaning) = match suspect? {
                 Field::LowerBarrier | Field::UpperBarrier => {

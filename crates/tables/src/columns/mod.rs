@@ -3,6 +3,7 @@
 pub(crate) mod contents;
 pub(crate) mod guess;
 pub(crate) mod heading;
+mod hints;
 pub(crate) mod matching;
 pub(crate) mod vendor;
 
@@ -206,7 +207,8 @@ impl Columns {
             )));
         }
         let offer = |&field: &Field| {
-            let fitting = (0..self.names.len()).filter(|&it| self.could_hold(it, field, contents));
+            let fitting =
+                (0..self.names.len()).filter(|&it| hints::could_hold(self, it, field, contents));
             let names = listed(fitting.map(|column| &self.names[column]));
             (!names.is_empty()).then(|| format!("--column {field}=NAME with one of {names}"))
         };
@@ -216,34 +218,6 @@ impl Columns {
             (_, Some(offer)) => format!("give {flags}, or {offer}"),
         };
         Err(ReadError::new(format!("no column for {names}: {remedy}")))
-    }
-
-    /// Whether it makes sense to offer `column` for `field`: it is unread, its name does not say
-    /// that it is something else, and its values are of the right kind and size.
-    fn could_hold(&self, column: usize, field: Field, contents: &Contents<'_>) -> bool {
-        const OTHERS: &str =
-            "delta gamma theta vega rho volume interest openint size qty change chng chg";
-        let name = crate::fields::field::key(&self.names[column]);
-        let is_other = OTHERS
-            .split(' ')
-            .any(|word| name.contains(word) && (word != "interest" || name.contains("open")))
-            || ["", "oi", "net", "id"].contains(&name.as_str())
-            || guess::meaning(&self.names[column]).is_some_and(|it| it.0 != field);
-        let scale = [Field::Strike, Field::Spot]
-            .into_iter()
-            .find_map(|it| contents.typical(self.position(it)?));
-        let is_sized = match (field, contents.typical(column), scale) {
-            (Field::Spot | Field::Strike, Some(size), Some(scale)) => {
-                (0.2..5.0).contains(&(size / scale))
-            }
-            (Field::Quote, Some(size), Some(scale)) => size > 0.0 && size < scale,
-            (Field::Rate, Some(size), _) => size.abs() < 25.0,
-            _ => true,
-        };
-        self.positions().all(|it| it != column)
-            && !is_other
-            && is_sized
-            && contents.suit(column, field)
     }
 }
 

@@ -100,7 +100,7 @@ const VENDORS: &[Vendor] = &[
     // NSE's option chain in JSON.
     Vendor {
         marks: "underlyingvalue impliedvolatility changeinopeninterest",
-        columns: &[(Date, "timestamp"), (Bid, "buyprice1"), (Ask, "sellprice1")],
+        columns: &[(Date, "timestamp"), (Expiry, "expirydates"), (Bid, "buyprice1"), (Ask, "sellprice1")],
         units: &[(Vol, Unit::Percent)],
         date_order: Some(DateOrder::DayFirst),
         ..ANY

@@ -96,7 +96,9 @@ impl Chain {
             }
             let namesakes =
                 || (0..keys.len()).filter(|&it| it != column && keys[it] == keys[column]);
-            let mut later = namesakes().filter(|&other| other > column && !is_taken[other]);
+            let mut later = namesakes().filter(|&other| {
+                other > column && !is_taken[other] && (side.is_none() || labelled[other].0 != side)
+            });
             // A lone `Bid` may have its twin in `Put Bid`, but not if there is a `Call Bid` too.
             let is_alike = |other: &usize| labelled[*other].0.is_some() == side.is_some();
             let twin = later

@@ -206,3 +206,27 @@ fn the_spot_comes_from_the_snapshot_that_the_quotes_do() {
         quote_date,bid_1545,ask_1545,symbol\n91,89,101,99,2026-03-02,4,5,XYZ260312P00100000";
     assert_eq!(quotes(chain, &[]), [Ok((Put, 100.0, 100.0, 10.0, 4.5))]);
 }
+
+#[test]
+fn one_letter_within_a_path_is_no_field() {
+    let chain = r#"{"XYZ260312P00190000":{"quote":{"bp":4,"ap":5},"trade":{"s":150,"t":1}}}"#;
+    let refusal = try_read(chain, &options(&TODAY[1..])).unwrap_err().to_string();
+    assert_mentions(&refusal, &["no column for spot"]);
+    assert_eq!(quotes(chain, &TODAY), [Ok((Put, 187.4, 190.0, 10.0, 4.5))]);
+}
+
+#[test]
+fn nse_may_leave_out_a_side_or_its_terms() {
+    let chain = r#"{"records":{"timestamp":"02-Mar-2026 15:30:00","underlyingValue":100,"data":[
+        {"expiryDates":"12-Mar-2026","strikePrice":95,
+         "CE":{"expiryDate":"12-03-2026","optionType":null,"changeinOpenInterest":0,
+               "impliedVolatility":0,"lastPrice":9,"buyPrice1":5,"sellPrice1":6}},
+        {"expiryDates":"12-Mar-2026","strikePrice":99,
+         "PE":{"expiryDate":null,"optionType":null,"changeinOpenInterest":0,
+               "impliedVolatility":0,"lastPrice":9,"buyPrice1":1,"sellPrice1":2}}]},
+        "filtered":{"data":[{"strikePrice":95,"CE":{"lastPrice":9}}]}}"#;
+    assert_eq!(
+        quotes(chain, &[]),
+        [Ok((Call, 100.0, 95.0, 10.0, 5.5)), Ok((Put, 100.0, 99.0, 10.0, 1.5))]
+    );
+}

@@ -8,8 +8,10 @@ use thetagrid_tables::{Field, Purpose, ReadOptions};
 use crate::workbook::{sheet, workbook};
 use crate::{BOOK, expected, json, options, try_read};
 
+/// `THETAGRID_SEED` draws other cases.
 pub(crate) fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Config::default() }
+    let seed = std::env::var("THETAGRID_SEED").map_or(6, |seed| seed.parse().unwrap());
+    Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() }
 }
 
 /// Bytes that mean something to one of the readers.
