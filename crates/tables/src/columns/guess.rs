@@ -1,7 +1,7 @@
 //! Less usual names, paths such as `details.strike_price`, and columns known by what they hold.
 //!
-//! These are tried only for a table that lacks a field under the usual names, and a flag comes
-//! before them. So no column of a complete book is ever read by surprise.
+//! These are tried only for a vendor's table or one that lacks a field under the usual names, and
+//! a flag comes before them. So no column of a complete book is ever read by surprise.
 
 use super::contents::Contents;
 use super::heading::Heading;

@@ -7,6 +7,7 @@ use super::vendor::Vendor;
 use super::{Columns, guess, listed};
 use crate::fields::excerpt;
 use crate::fields::field::{Claim, key};
+use crate::fields::symbol::Symbol;
 use crate::fields::unit::Unit;
 use crate::{Field, Purpose, ReadError, ReadOptions};
 
@@ -31,7 +32,11 @@ impl<'a> Matcher<'a> {
             matcher.follow_vendor(vendor);
         }
         matcher.follow_names()?;
-        if !matcher.columns.missing().is_empty() {
+        // A last price makes a download look complete, though its bid and ask are still to be found.
+        let symbols =
+            matcher.columns.position(Field::Symbol).map_or(&[][..], |it| contents.cells(it));
+        let is_crypto = symbols.iter().any(|it| Symbol::parse(it).is_some_and(|it| it.is_crypto));
+        if !matcher.columns.missing().is_empty() || matcher.columns.vendor.is_some() || is_crypto {
             matcher.guess(Field::ALL)?;
         }
         // A trade's date in a book to price is not today's, but a quote's is.

@@ -7,7 +7,7 @@ use thetagrid_pricing::{Curve, Dividend};
 use super::error::spelt;
 use super::field::Kind;
 use super::literal::{is_literal, respelt};
-use super::number::{DecimalMark, Marks, NumberFault};
+use super::number::{DecimalMark, Marks, NumberFault, plain};
 use super::scalars::{Measure, read};
 use super::unit::Unit;
 use super::{Field, FieldError, Fields, Value, excerpt};
@@ -74,6 +74,9 @@ impl Fields<'_> {
         if !self.has_pairs(field) && self.number(field) == Ok(Some(0.0)) {
             return Ok(Vec::new());
         }
+        if let Some(dividends) = self.plain_dividends() {
+            return Ok(dividends);
+        }
         self.list(field, |entry, marks| {
             let (time, amount) = self.pair(field, entry, marks, FORM)?;
             let is_share = amount.ends_with('%');
@@ -85,6 +88,25 @@ impl Fields<'_> {
                 Dividend::cash(time, size)
             })
         })
+    }
+
+    /// Cash dividends that are spelt as a program would write them: the fast path.
+    fn plain_dividends(&self) -> Option<Vec<Dividend>> {
+        let field = Field::Dividends;
+        let text = self.text(field).filter(|_| self.conventions(field).marks.favour_point())?;
+        let (mut dividends, mut start, mut time) = (Vec::new(), 0, None);
+        for (at, byte) in text.bytes().chain([b' ']).enumerate() {
+            if matches!(byte, b':' | b' ') {
+                let number = plain(&text[start..at]).filter(|it| it.is_finite())?;
+                match (byte, time.take()) {
+                    (b':', None) if number < 1900.0 => time = Some(number),
+                    (b' ', Some(time)) => dividends.push(Dividend::cash(time, number)),
+                    _ => return None,
+                }
+                start = at + 1;
+            }
+        }
+        (dividends.len() <= MAX_LIST_ENTRIES).then_some(dividends)
     }
 
     pub(super) fn exercise_times(&self) -> Result<Vec<f64>, FieldError> {

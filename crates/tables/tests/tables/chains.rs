@@ -230,3 +230,13 @@ fn nse_may_leave_out_a_side_or_its_terms() {
         [Ok((Call, 100.0, 95.0, 10.0, 5.5)), Ok((Put, 100.0, 99.0, 10.0, 1.5))]
     );
 }
+
+#[test]
+fn deribits_best_quotes_come_before_its_last_price() {
+    let chain = "instrument_name,underlying_price,last_price,best_bid_price,best_ask_price
+        BTC-12MAR26-50000-C,50000,0.05,0.019,0.021";
+    let options = ReadOptions::new(Purpose::Implied).with_default(Field::Date, "2026-03-02");
+    let reading = try_read(chain, &options).unwrap();
+    assert_mentions(&reading.echo, &["call,50000,2026-03-12,1000,"]);
+    assert_eq!(reading.warnings, [""; 0]);
+}
