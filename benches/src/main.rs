@@ -21,6 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         ["matrix", method, path] => solvers::matrix(method.parse()?, path),
         ["lecture", time, space] => lecture::implicit_call(time.parse()?, space.parse()?),
         ["alone", path] => pricing::alone(path),
+        ["line", model, nodes, steps] => pricing::line(model, nodes.parse()?, steps.parse()?),
         ["kernel", nodes] => pricing::kernel(nodes.parse()?),
         ["frontier", path, ref points @ ..] => pricing::frontier(path, points),
         _ => Err(format!("no job is called {arguments:?}; see benches/src/main.rs").into()),

@@ -1,9 +1,10 @@
-//! The pricer's jobs: one contract at a time, the kernel, and the plot of error against time.
+//! The pricer's jobs: one contract at a time, one grid, the kernel, and the plot of error against time.
 
 use std::hint::black_box;
 use std::time::Instant;
 
-use thetagrid_pricing::Pricer;
+use thetagrid_pricing::{Contract, Exercise, Grid, Jumps, LocalVol, Market, Pricer, Request};
+use thetagrid_solvers::Options;
 use thetagrid_solvers::batch::{InstructionSet, Lanes, Obstacle, Toeplitz};
 use thetagrid_studies::plot::{Chart, Figure, Series};
 use thetagrid_tables::{Purpose, ReadOptions, Reader};
@@ -24,6 +25,33 @@ pub(crate) fn alone(path: &str) -> Figures {
     }
     seconds.sort_by(f64::total_cmp);
     Ok(vec![("median_seconds", *seconds.get(seconds.len() / 2).ok_or("the book is empty")?)])
+}
+
+/// The time of an American put on one grid under a model, and the rise in the process's peak memory.
+pub(crate) fn line(model: &str, nodes: usize, steps: usize) -> Figures {
+    let market = Market::new(100.0).with_rate(0.05).with_vol(0.2);
+    let market = match model {
+        "local-vol" => market.with_local_vol(LocalVol::formula("0.2 * (s / 100)^-0.5 * (1 + t)")?),
+        "kou" => market.with_jumps(Jumps::kou(1.0, 0.3, 12.0, 8.0)),
+        "merton" => market.with_jumps(Jumps::merton(1.0, -0.1, 0.15)),
+        _ => return Err(format!("no model is called {model}").into()),
+    };
+    let request = Request::new(Contract::put(100.0, 1.0).with_exercise(Exercise::American), market);
+    let solve = |nodes| Grid::line(nodes, steps).measure(&request, &Options::new());
+    // A small grid first, so that the code's own pages are not counted.
+    solve(50)?;
+    let before = peak_bytes();
+    solve(nodes)?;
+    let bytes = peak_bytes() - before;
+    Ok(vec![("seconds", best_seconds(3, || solve(nodes))), ("bytes", bytes)])
+}
+
+/// The most memory that this process has held, or NaN where the system does not say.
+fn peak_bytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    let kilobytes = line.and_then(|line| line.split_whitespace().next()?.parse().ok());
+    1024.0 * kilobytes.unwrap_or(f64::NAN)
 }
 
 /// On each instruction set: the kernel's seconds per node and lane, and one multiplication's.

@@ -95,6 +95,56 @@ fn a_lecture_scheme() -> Outcome {
 }
 
 #[test]
+fn local_vol_jumps_and_their_sweeps() -> Outcome {
+    use thetagrid_pricing::{
+        Barrier, Contract, Curve, Exercise, Grid, JumpSizes, Jumps, LocalVol, Market, Observation,
+        Payoff, Pricer, Request,
+    };
+
+    let flat = Market::new(100.0)
+        .with_rate(Curve::from_zero_rates([(0.5, 0.02), (1.0, 0.03)])?)
+        .with_vol(0.2);
+    let (put, pricer) = (Contract::put(100.0, 1.0), Pricer::new());
+    let request = |contract: &Contract, market: Market| {
+        Request::new(contract.clone(), market).with_tolerance(1e-3)
+    };
+    let want = pricer.price(&request(&put, flat.clone()))?.price;
+    for vol in [
+        LocalVol::formula("0.2 + 0 * s * t")?,
+        LocalVol::from_fn(|_, _| 0.2),
+        LocalVol::table(&[100.0], &[1.0], &[[0.2]])?,
+    ] {
+        assert_eq!(vol.at(90.0, 0.5), 0.2);
+        let local = request(&put, flat.clone().with_local_vol(vol));
+        let by_spot = pricer.sweep_spots(&local, &[100.0]).remove(0)?;
+        let by_expiry = pricer.sweep_expiries(&local, &[100.0], &[1.0]).remove(0).remove(0)?;
+        let on_a_grid = Grid::line(400, 100).measure(&local, &Default::default())?;
+        assert!(
+            [by_spot.price, by_expiry.price, on_a_grid.price]
+                .iter()
+                .all(|got| (got - want).abs() < 2e-3)
+        );
+    }
+    for jumps in [Jumps::merton(0.5, -0.1, 0.2), Jumps::kou(0.5, 0.3, 10.0, 5.0)] {
+        assert!(
+            jumps.intensity() == 0.5
+                && matches!(jumps.sizes(), JumpSizes::Merton { .. } | JumpSizes::Kou { .. })
+        );
+        assert!(pricer.price(&request(&put, flat.clone().with_jumps(jumps)))?.price > want);
+    }
+    for contract in [
+        Contract::one_touch(10.0, Barrier::upper(120.0), 1.0),
+        Contract::no_touch(10.0, Barrier::lower(80.0), 2.0).with_expiry(1.0),
+        put.clone().with_exercise(Exercise::American).with_exercise_from(0.5),
+        put.with_payoff(Payoff::Asian(Observation::Dates(4))).with_past_fixings(2, 98.0),
+    ] {
+        let price = pricer.price(&request(&contract, Market::futures(100.0).with_vol(0.2)))?.price;
+        assert!((1.0..10.0).contains(&price));
+    }
+    Ok(())
+}
+
+#[test]
 fn a_matrix_built_factored_and_solved() -> Outcome {
     use thetagrid_grid::{sparse, tridiagonal};
     use thetagrid_solvers::{Method, Options, Solver, backslash, backward_error};

@@ -37,10 +37,17 @@
 //!
 //! Builders check nothing. Every field is checked when it is priced, and an error names it.
 //!
+//! # Models
+//!
+//! A [`Market`] has a vol or a [`Curve`] of vols, a [`LocalVol`], or [`Heston`]'s variance. Any of them
+//! can have [`Jumps`] on top. Every contract is priced under each, but for an Asian, which needs
+//! Black-Scholes.
+//!
 //! # Many prices
 //!
 //! [`Pricer::price_book`] is several times quicker for each contract than [`Pricer::price`], because
-//! it fills SIMD lanes, and gives the same bits. [`Pricer::sweep`] reads many strikes off one solve.
+//! it fills SIMD lanes, and gives the same bits. [`Pricer::sweep`] reads many strikes off one solve,
+//! and [`Pricer::sweep_spots`] many spots.
 //!
 //! # Features
 //!

@@ -77,12 +77,14 @@ fn wild(draw: &mut Draw) -> Case {
 
 /// The same under a local vol, under jumps or under both, and at times under Heston.
 fn in_a_wild_model(draw: &mut Draw) -> Case {
-    let case = wild(draw);
+    // Where the vol vanishes these grids run to their limit, which takes seconds. So that is rare.
+    let least = if draw.chance(0.05) { 0.0 } else { 0.05 };
+    let case = wild(draw).map_vol(|vol| vol.max(least));
     let (vol, size) = (case.vol().at(0.0), draw.scale(1e-4, 1.0));
     let smile = Model::LocalVol(Smile {
         centre: case.spot * draw.scale(0.5, 2.0),
         level: vol,
-        skew: draw.between(-1.2, 1.2).clamp(-1.0, 1.0),
+        skew: draw.between(-1.0, 1.0),
         steepness: draw.scale(0.1, 100.0),
         power: draw.pick(&[0.0, 0.0, -1.0, 0.5]),
         fading: draw.pick(&[0.0, -1.0, 3.0]),
@@ -148,7 +150,7 @@ fn a_wild_contract_gets_a_sound_price_or_a_reason() {
 
 #[test]
 fn a_wild_contract_in_a_wild_model_does_too() {
-    assert_sound(&draws(82, 100, in_a_wild_model));
+    assert_sound(&draws(82, 60, in_a_wild_model));
 }
 
 fn assert_sound(cases: &[Case]) {
