@@ -81,8 +81,8 @@ impl Pricer {
     }
 
     /// Prices `request` at each of `strikes` in place of its own. Where the price scales with the
-    /// strike, and for a European under a local vol, one solve serves most of them, so the results match [`price`](Self::price) to the
-    /// tolerance and not to the bit.
+    /// strike, and for a European under a local vol, one solve serves most of them, so the results
+    /// match [`price`](Self::price) to the tolerance and not to the bit.
     ///
     /// ```
     /// use thetagrid_pricing::{Contract, Market, Pricer, Request};

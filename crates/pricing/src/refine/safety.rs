@@ -47,7 +47,7 @@ classes! {
     GENERAL_ROUGH:   0.72,  0.07,      0.38,  1.0,  4;
     VARIABLE_SMOOTH: 0.7,   0.005,     0.2,   1.0,  4;
     VARIABLE_ROUGH:  0.72,  0.07,      0.38,  1.0,  4;
-    PLANE_SMOOTH:    1.0,   0.02,      0.35,  2.0,  3;
+    PLANE_SMOOTH:    1.0,   0.035,     0.35,  2.0,  3;
     PLANE_ROUGH:     1.5,   0.1,       0.35,  2.0,  3;
 }
 
