@@ -108,6 +108,10 @@ impl LocalVol {
         self.reversed_from.map_or(time, |end| end - time)
     }
 
+    pub(crate) fn is_table(&self) -> bool {
+        matches!(self.source, Source::Table(_))
+    }
+
     pub(crate) fn raised(&self, shift: f64) -> Self {
         Self { shift: self.shift + shift, ..self.clone() }
     }

@@ -6,7 +6,7 @@ use thetagrid_grid::Stretching;
 use crate::claim::{ABOVE, BELOW, Claim, OUTWARD};
 use crate::line::Stretched;
 use crate::market::Market;
-use crate::model::Jumps;
+use crate::model::{Jumps, LocalVol};
 
 /// The nodes are nearly even within this share of the core deviation of each centre, up to a length
 /// of 1. Narrower resolves the kink better, and starves the wings.
@@ -14,6 +14,8 @@ const WIDTH: f64 = 0.7;
 /// The same for an American's spot, against the others. Its error is largest when the exercise
 /// boundary passes close by.
 const WIDTH_AT_SPOT: f64 = 0.6;
+/// However soon the first date comes, a table's spot has at least this share of the width.
+const LEAST_WIDTH: f64 = 0.03;
 /// Below this share of the smallest cash dividend, the value is as good as affine in the spot.
 const RUINED: f64 = 0.02;
 /// A local vol is dear to find again at each step, so its mesh moves only if the drift covers so
@@ -67,10 +69,15 @@ impl Axis {
         for side in [BELOW, ABOVE].into_iter().filter(|&side| in_reach[side]) {
             stretching = stretching.with_focus(inside(levels[side]), width);
         }
-        if claim.american {
+        // A table that was fitted to a smile has its finest features at the spot, in its first rows.
+        let (first, is_table) =
+            (&claim.intervals[0], spread.market.local_vol().is_some_and(LocalVol::is_table));
+        let for_table =
+            is_table.then(|| (first.vol * first.length().sqrt()).max(LEAST_WIDTH * width));
+        let for_exercise = claim.american.then_some(WIDTH_AT_SPOT * width);
+        if let Some(width) = [for_table, for_exercise].into_iter().flatten().reduce(f64::min) {
             let centre = spots[BELOW].midpoint(spots[ABOVE]) + if moves { travel } else { 0.0 };
-            stretching = stretching
-                .with_focus(centre, WIDTH_AT_SPOT * width + 0.5 * (spots[ABOVE] - spots[BELOW]));
+            stretching = stretching.with_focus(centre, width + 0.5 * (spots[ABOVE] - spots[BELOW]));
         }
         Self { stretching, edges, dirichlet, moves, travel }
     }
