@@ -13,6 +13,10 @@ pub(crate) enum Node<'a> {
     Struct(Vec<(i16, Node<'a>)>),
 }
 
+pub(crate) fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
 /// The next `count` bytes of `input`, which moves past them.
 pub(crate) fn take<'a>(input: &mut &'a [u8], count: usize) -> Option<&'a [u8]> {
     input.split_off(..count)

@@ -15,6 +15,7 @@ mod json;
 #[cfg(feature = "xlsx")]
 mod merged;
 mod open;
+mod opened;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;

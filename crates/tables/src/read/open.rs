@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Read};
 
 use super::delimited::Delimited;
 use super::gzip::Gunzip;
+use super::opened::{FileKind, Opened};
 use super::records::{BATCH_BYTES, Records, Source};
 use super::text::Text;
 use super::{ReadError, ReadOptions, json};
@@ -32,49 +33,6 @@ const FOREIGN: [(&[u8], &str); 10] = [
     (b"\xff\xfe\0\0", "it is UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "it is UTF-32; save it as UTF-8"),
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum FileKind {
-    Delimited { leaves_commas_free: bool },
-    JsonLines,
-    Json,
-    Workbook,
-    Parquet,
-}
-
-impl FileKind {
-    /// What a row's number counts.
-    pub(super) fn place(self) -> &'static str {
-        match self {
-            Self::Delimited { .. } | Self::JsonLines => "line",
-            Self::Json | Self::Parquet => "record",
-            Self::Workbook => "row",
-        }
-    }
-}
-
-/// A file with its first rows in hand.
-pub(super) struct Opened {
-    pub(super) kind: FileKind,
-    pub(super) top: Records,
-    pub(super) rest: Box<dyn Source>,
-    pub(super) warnings: Vec<String>,
-    /// Whether it was compressed, so that its size on disk is not its length.
-    pub(super) is_unpacked: bool,
-}
-
-/// The rest of a file that is all in its top.
-pub(super) struct Exhausted;
-
-impl Source for Exhausted {
-    fn read(&mut self, _: &mut Records) -> Result<bool, ReadError> {
-        Ok(false)
-    }
-
-    fn progress(&self, _: Option<u64>) -> Option<f64> {
-        None
-    }
-}
 
 /// Where bytes come from. Parquet is read from its end, which only a file has.
 pub(super) enum Input {

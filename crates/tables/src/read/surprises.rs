@@ -1,7 +1,7 @@
 //! Warnings of readings that follow the rules, and may still not be what the user meant.
 
 use super::ReadOptions;
-use super::open::FileKind;
+use super::opened::FileKind;
 use super::records::Record;
 use super::sample::Sample;
 use crate::fields::excerpt;

@@ -4,7 +4,7 @@ use super::body::Body;
 use super::chain::Chain;
 use super::evidence::Evidence;
 use super::header::{self, Header};
-use super::open::{FileKind, Opened};
+use super::opened::{FileKind, Opened};
 use super::records::{BATCH_BYTES, Record, Records};
 use super::row::{Echo, Layout};
 use super::sample::Sample;

@@ -4,7 +4,7 @@ use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::open::{Exhausted, FileKind, Opened};
+use super::opened::{Exhausted, FileKind, Opened};
 use super::records::Records;
 use super::{ReadError, ReadOptions, header, merged};
 use crate::fields::excerpt;

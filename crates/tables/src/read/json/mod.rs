@@ -16,7 +16,7 @@ use object::Object;
 use scan::Scanner;
 use tempfile::SpooledTempFile;
 
-use super::open::FileKind;
+use super::opened::FileKind;
 use super::records::{Records, Source};
 use super::text::Text;
 use super::{ReadError, ReadOptions};

@@ -3,9 +3,8 @@
 
 use jiff::tz::TimeZone;
 
-use super::decode::little_endian;
 use crate::fields::clock;
-use crate::parquet::thrift::Node;
+use crate::parquet::thrift::{Node, little_endian};
 
 pub(super) enum Hint {
     /// With the ticks in a second.

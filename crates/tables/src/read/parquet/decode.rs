@@ -2,12 +2,8 @@
 //! `count` of values, which the caller has checked.
 
 use super::schema::Leaf;
-use crate::parquet::thrift::{take, varint, zigzag};
+use crate::parquet::thrift::{little_endian, take, varint, zigzag};
 use crate::parquet::{encoding, physical};
-
-pub(super) fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
-}
 
 /// The next run of bytes that is led by its length.
 pub(super) fn counted<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {

@@ -16,7 +16,7 @@ use super::ReadError;
 use super::records::{Records, Source};
 use crate::limits::{MAX_LINE_BYTES, MAX_PARQUET_FOOTER_BYTES, MAX_PARQUET_PAGE_BYTES};
 use crate::parquet::MAGIC;
-use crate::parquet::thrift::Node;
+use crate::parquet::thrift::{Node, little_endian};
 
 /// The file, and the memory that its decoded pages may still take.
 struct Store {
@@ -74,7 +74,7 @@ impl Parquet {
         let mut store = Store { file, length, allowance: MAX_PARQUET_PAGE_BYTES };
         let end = length.checked_sub(8).ok_or_else(damaged)?;
         let tail = store.read(end, 8)?;
-        let size = tail.strip_suffix(MAGIC).map(decode::little_endian).ok_or_else(damaged)?;
+        let size = tail.strip_suffix(MAGIC).map(little_endian).ok_or_else(damaged)?;
         let start = end.checked_sub(size).ok_or_else(damaged)?;
         if size > MAX_PARQUET_FOOTER_BYTES as u64 {
             let limit = MAX_PARQUET_FOOTER_BYTES >> 20;

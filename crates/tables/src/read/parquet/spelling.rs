@@ -6,8 +6,7 @@ use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
 use super::arrow::Hint;
-use super::decode::little_endian;
-use crate::parquet::thrift::Node;
+use crate::parquet::thrift::{Node, little_endian};
 use crate::parquet::{converted, physical};
 
 /// What a column's values mean. Times have their ticks in a second.
