@@ -175,3 +175,36 @@ fn a_book_read_from_text() -> Outcome {
     assert_eq!((request.contract().strike(), request.contract().expiry()), (95.0, 0.5));
     Ok(())
 }
+
+#[test]
+fn surface_files_of_version_1() -> Outcome {
+    use thetagrid_pricing::{Contract, Pricer, Request};
+    use thetagrid_surface::{Model, Surface};
+
+    // Both were fitted to data/market/xyz.csv, which quotes this put at 1.23 to 1.27.
+    for (name, model) in [("local-vol", Model::LocalVol), ("bates", Model::Bates)] {
+        let folder = env!("CARGO_MANIFEST_DIR");
+        let surface = Surface::load(format!("{folder}/interface/surfaces/v1-{name}.json"))?;
+        let years = 109.0 / 365.0;
+        let request = Request::new(Contract::put(90.0, years), surface.market().clone());
+        assert!((1.23..1.27).contains(&Pricer::new().price(&request)?.price));
+        assert!((surface.forward(years) - 100.75).abs() < 0.01 && surface.model() == model);
+        assert_eq!(surface.origin().date.as_deref(), Some("2026-03-02"));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_chain_fitted_saved_and_loaded() -> Outcome {
+    use thetagrid_pricing::OptionType;
+    use thetagrid_surface::{Chain, Model, Quote, Surface};
+
+    let quotes = [(90.0, 1.95), (95.0, 3.27), (100.0, 5.16)]
+        .map(|(strike, bid)| Quote::new(OptionType::Put, strike, 0.5).with_spread(bid, bid + 0.1));
+    let chain = Chain::new(quotes).with_spot(100.0).with_rate(0.04).with_dividend_yield(0.01);
+    let fit = chain.fit(Model::LocalVol)?;
+    assert!(fit.summary().inside == 3 && fit.quotes().iter().all(|it| it.omission.is_none()));
+    let surface = Surface::from_json(&fit.surface().to_json())?;
+    assert!((surface.vol(100.0, 0.5)? - 0.21).abs() < 0.01);
+    Ok(())
+}

@@ -2,6 +2,7 @@
 
 mod batching;
 mod book;
+mod chain;
 mod commands;
 mod flags;
 mod outcome;
@@ -23,6 +24,7 @@ Examples:
   thetagrid price book.csv --greeks -o prices.csv
   thetagrid sweep --type put --spot 100 --strikes 80:5:120 --expiries 0.5,1 \\
       --rate 5% --vol 20%
+  thetagrid fit chain.csv --save surface.json --report fit.html
   thetagrid help price
 
 Exit status: 0 if every row is ok, 1 if some row failed, 2 for bad usage or an unreadable file.";

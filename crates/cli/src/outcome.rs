@@ -39,6 +39,11 @@ pub(crate) fn warn(message: impl Display) {
     say("warning", message);
 }
 
+/// Says something on standard error that is no cause for worry.
+pub(crate) fn note(message: impl Display) {
+    say("note", message);
+}
+
 /// Says why a command has failed, where its output alone might not be read.
 pub(crate) fn complain(message: impl Display) {
     say("error", message);

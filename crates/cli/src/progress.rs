@@ -51,7 +51,9 @@ impl Progress {
             bar.enable_steady_tick(Duration::from_millis(100));
             bar
         });
-        bar.set_message(format!("{} rows", indicatif::HumanCount(self.rows as u64)));
+        if self.rows > 0 {
+            bar.set_message(format!("{} rows", indicatif::HumanCount(self.rows as u64)));
+        }
         bar.set_position((share.unwrap_or(0.0) * STEPS as f64) as u64);
     }
 

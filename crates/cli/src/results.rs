@@ -13,7 +13,7 @@ use crate::progress::Progress;
 pub(crate) const GREEKS: [&str; 5] = ["delta", "gamma", "theta", "vega", "rho"];
 
 /// More points than this would not show in a picture, and would only fill memory.
-const MAX_POINTS: usize = 200_000;
+pub(crate) const MAX_POINTS: usize = 200_000;
 
 /// The cells of [`GREEKS`], if there are greeks.
 pub(crate) fn greek_cells<'a>(greeks: Option<Greeks>) -> impl Iterator<Item = Cell<'a>> {

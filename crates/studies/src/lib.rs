@@ -4,6 +4,8 @@ pub mod compare;
 pub mod convergence;
 pub mod export;
 #[cfg(feature = "plot")]
+pub mod fit;
+#[cfg(feature = "plot")]
 pub mod plot;
 #[cfg(feature = "plot")]
 pub mod report;
@@ -17,6 +19,10 @@ struct LectureGuide;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/heston.md")]
 struct HestonGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/fit.md")]
+struct FitGuide;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]

@@ -19,6 +19,7 @@
 
 #![cfg_attr(not(feature = "xlsx"), allow(dead_code, reason = "some parts serve only workbooks"))]
 
+mod chain;
 mod columns;
 mod fields;
 pub mod limits;
@@ -27,6 +28,7 @@ mod parquet;
 mod read;
 mod write;
 
+pub use chain::{ChainRow, ChainRows};
 pub use columns::Columns;
 pub use fields::{DateOrder, DecimalMark, Field, FieldError, Fields, Purpose, Value};
 pub use read::{Batch, ReadError, ReadOptions, Reader, Row};

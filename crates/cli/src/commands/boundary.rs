@@ -4,7 +4,7 @@ use thetagrid_pricing::{Contract, Exercise, ExerciseRegion};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::{Cell, Field, Purpose};
 
-use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, SolverFlag};
+use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, SolverFlag, SurfaceFlag};
 use crate::outcome::Outcome;
 use crate::results::Results;
 
@@ -28,6 +28,8 @@ pub(crate) struct Boundary {
     #[command(flatten)]
     fields: FieldFlags<Self>,
     #[command(flatten)]
+    surface: SurfaceFlag,
+    #[command(flatten)]
     solver: SolverFlag,
     #[command(flatten)]
     output: OutputFlags,
@@ -45,14 +47,15 @@ impl Job for Boundary {
 
 impl Boundary {
     pub(crate) fn run(self) -> Outcome {
+        let source = self.surface.load(&self.output)?;
         let mut fields = self.fields.fields();
         if !fields.is_filled(Field::Exercise) {
             fields.set(Field::Exercise, "american");
         }
-        if !fields.is_filled(Field::Spot) {
+        if !source.has_market() && !fields.is_filled(Field::Spot) {
             fields.set(Field::Spot, fields.strike()?);
         }
-        let request = fields.request()?;
+        let request = source.request(&fields)?;
         let picture = self.plot.open(None, &self.output)?;
         let mut results =
             Results::new(self.output.table(&["time", "lower_spot", "upper_spot", "status"])?);

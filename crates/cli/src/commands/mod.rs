@@ -3,6 +3,7 @@
 mod boundary;
 mod compare;
 mod completions;
+mod fit;
 mod implied;
 mod price;
 mod reproduce;
@@ -17,6 +18,7 @@ pub(crate) enum Command {
     Price(price::Price),
     Sweep(sweep::Sweep),
     Implied(implied::Implied),
+    Fit(fit::Fit),
     Boundary(boundary::Boundary),
     Scheme(scheme::Scheme),
     Reproduce(reproduce::Reproduce),
@@ -31,6 +33,7 @@ impl Command {
             Self::Price(command) => command.run(),
             Self::Sweep(command) => command.run(),
             Self::Implied(command) => command.run(),
+            Self::Fit(command) => command.run(),
             Self::Boundary(command) => command.run(),
             Self::Scheme(command) => command.run(),
             Self::Reproduce(command) => command.run(),

@@ -6,7 +6,8 @@ use thetagrid_pricing::{Contract, OptionType, Payoff, Pricer, Request};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::Purpose;
 
-use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags};
+use crate::book::Book;
+use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags, SurfaceFlag};
 use crate::outcome::Outcome;
 use crate::results::{Point, valuation_cells};
 
@@ -16,6 +17,7 @@ Examples:
       --expiry 1 --rate 5% --vol 20%
   thetagrid price book.csv --tol 1e-4 --greeks -o prices.csv
   thetagrid price trades.xlsx --date 2026-03-02 --rate 4% --column strike=Level
+  thetagrid price --surface spx.json --type put --strike 4400 --expiry 6m
 
 --plot draws one contract's price against the spot, or a book's prices against their strikes.";
 
@@ -25,6 +27,8 @@ Examples:
 pub(crate) struct Price {
     #[command(flatten)]
     book: BookFlags<Self>,
+    #[command(flatten)]
+    surface: SurfaceFlag,
     #[command(flatten)]
     pricer: PricerFlags,
     #[command(flatten)]
@@ -39,7 +43,8 @@ impl Job for Price {
 
 impl Price {
     pub(crate) fn run(self) -> Outcome {
-        let book = self.book.open(&self.output)?;
+        let source = self.surface.load(&self.output)?;
+        let book = Book::new(self.book.reader(&self.output, !source.has_market())?);
         let picture = self.plot.open(self.book.file(), &self.output)?;
         let (pricer, is_plotted, plotted) =
             (self.pricer.pricer(), picture.is_some(), OnceLock::new());
@@ -48,7 +53,7 @@ impl Price {
             let solve = |requests: &[Request]| pricer.price_book(requests);
             answers.solve_together(
                 rows,
-                |fields| fields.request(),
+                |fields| source.request(fields),
                 solve,
                 |answers, row, request, result| match result {
                     Ok(valuation) => {

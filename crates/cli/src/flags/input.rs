@@ -124,10 +124,21 @@ impl<J: Job> BookFlags<J> {
         self.file.as_deref()
     }
 
+    /// The flag for `field`, as it was spelt.
+    pub(crate) fn flag(&self, field: Field) -> Option<&str> {
+        self.fields.fields().text(field)
+    }
+
     /// Opens the book, unless `output` would overwrite it.
     pub(crate) fn open(&self, output: &OutputFlags) -> Result<Book, Fatal> {
+        self.reader(output, true).map(Book::new)
+    }
+
+    /// As [`open`](Self::open). Without `needs_market`, the rows may lack a spot, a rate and a vol.
+    pub(crate) fn reader(&self, output: &OutputFlags, needs_market: bool) -> Result<Reader, Fatal> {
         let options = self.fields.as_defaults(self.read.options(J::PURPOSE));
-        let reader = match self.file() {
+        let options = if needs_market { options } else { options.without_market() };
+        Ok(match self.file() {
             Some(path) => {
                 output.protect(path)?;
                 Reader::open(path, &options)?
@@ -136,7 +147,6 @@ impl<J: Job> BookFlags<J> {
                 self.read.refuse_without_file()?;
                 Reader::of_defaults(&options)?
             }
-        };
-        Ok(Book::new(reader))
+        })
     }
 }

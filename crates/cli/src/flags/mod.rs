@@ -5,6 +5,7 @@ mod input;
 mod output;
 mod plot;
 mod pricer;
+mod surface;
 pub(crate) mod system;
 
 pub(crate) use fields::{FieldFlags, Job};
@@ -12,3 +13,4 @@ pub(crate) use input::{BookFlags, ReadFlags};
 pub(crate) use output::{FormatFlag, OutputFlags};
 pub(crate) use plot::{Picture, PlotFlag};
 pub(crate) use pricer::{PricerFlags, SolverFlag, methods};
+pub(crate) use surface::SurfaceFlag;

@@ -2,7 +2,7 @@ use crate::{ROOT, Run, command, run};
 
 #[test]
 fn examples_can_be_pasted_from_a_terminal_of_80_columns() {
-    let commands = "price sweep implied boundary scheme reproduce compare solve completions";
+    let commands = "price sweep implied fit boundary scheme reproduce compare solve completions";
     for name in commands.split(' ').chain([""]) {
         let help = Run::of(command(ROOT, &format!("{name} --help")).env("COLUMNS", "80")).stdout;
         let (_, examples) = help.split_once("Examples:\n").unwrap();

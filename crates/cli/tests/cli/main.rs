@@ -2,6 +2,7 @@
 
 mod boundary;
 mod compare;
+mod fit;
 mod help;
 mod heston;
 mod implied;

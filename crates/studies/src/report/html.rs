@@ -16,11 +16,8 @@ Crank-Nicolson and 1 is explicit Euler. Unless a section says otherwise, the con
 strike 100, one year to run, a rate of 5% and a vol of 20%.</p>";
 
 pub(super) fn write(out: &mut impl Write, sections: &[Section]) -> io::Result<()> {
-    let (title, style) = ("The finite-difference lectures, reproduced", include_str!("style.css"));
-    writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
-    writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
-    writeln!(out, "<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>")?;
-    writeln!(out, "<h1>{title}</h1>\n{INTRODUCTION}\n<nav>")?;
+    write_head(out, "The finite-difference lectures, reproduced", "")?;
+    writeln!(out, "{INTRODUCTION}\n<nav>")?;
     let parts = || sections.chunk_by(|a, b| a.topic.part == b.topic.part);
     for part in parts() {
         writeln!(out, "<h4>{}</h4>\n<ul>", part[0].topic.part)?;
@@ -38,6 +35,29 @@ pub(super) fn write(out: &mut impl Write, sections: &[Section]) -> io::Result<()
     writeln!(out, "</body>\n</html>")
 }
 
+/// A page as far as its heading, with the shared style and any more.
+pub(crate) fn write_head(out: &mut impl Write, title: &str, more_style: &str) -> io::Result<()> {
+    let (title, style) = (escape(title), include_str!("style.css"));
+    writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
+    writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
+    writeln!(out, "<title>{title}</title>\n<style>\n{style}{more_style}</style>\n</head>\n<body>")?;
+    writeln!(out, "<h1>{title}</h1>")
+}
+
+pub(crate) fn write_table(
+    out: &mut impl Write,
+    columns: &[impl AsRef<str>],
+    rows: &[Vec<String>],
+) -> io::Result<()> {
+    let cell = |tag: &str, text: &str| format!("<{tag}>{}</{tag}>", escape(text));
+    let header: String = columns.iter().map(|it| cell("th", it.as_ref())).collect();
+    writeln!(out, r#"<div class="wide"><table><tr>{header}</tr>"#)?;
+    for row in rows {
+        writeln!(out, "<tr>{}</tr>", row.iter().map(|it| cell("td", it)).collect::<String>())?;
+    }
+    writeln!(out, "</table></div>")
+}
+
 fn write_section(out: &mut impl Write, section: &Section) -> io::Result<()> {
     let (name, title) = (section.topic.name, escape(section.topic.title));
     writeln!(out, "<section id=\"{name}\">\n<h3>{title}</h3>")?;
@@ -53,17 +73,10 @@ fn write_section(out: &mut impl Write, section: &Section) -> io::Result<()> {
 }
 
 fn write_block(out: &mut impl Write, block: &Block) -> io::Result<()> {
-    let row = |tag: &str, cells: &[String]| -> String {
-        cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect()
-    };
     match block {
         Block::Prose(html) => writeln!(out, "<p>{html}</p>"),
         Block::Equations(lines) => writeln!(out, r#"<p class="math">{}</p>"#, lines.join("<br>")),
-        Block::Table { columns, rows } => {
-            writeln!(out, r#"<div class="wide"><table><tr>{}</tr>"#, row("th", columns))?;
-            rows.iter().try_for_each(|cells| writeln!(out, "<tr>{}</tr>", row("td", cells)))?;
-            writeln!(out, "</table></div>")
-        }
+        Block::Table { columns, rows } => write_table(out, columns, rows),
         Block::Figure { name, figure, svg } => {
             let label = escape(figure.title());
             writeln!(out, r#"<figure><div role="img" aria-label="{label}">{svg}</div>"#)?;
@@ -83,6 +96,6 @@ fn badge(section: &Section) -> String {
     format!(r#"<span class="badge {class}">{}</span>"#, section.verdict())
 }
 
-fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

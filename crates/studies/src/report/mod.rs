@@ -14,7 +14,7 @@
 mod claims;
 mod exercises;
 mod heston;
-mod html;
+pub(crate) mod html;
 mod outcome;
 mod page;
 mod run;

@@ -47,6 +47,7 @@ pub struct Columns {
     pub(crate) vendor: Option<&'static Vendor>,
     /// Whether the terms are under names that only a vendor would give them.
     pub(crate) is_download: bool,
+    needs_market: bool,
     pub(crate) defaults: Vec<(Field, String)>,
     pub(crate) cells: Conventions,
     flags: Conventions,
@@ -111,6 +112,11 @@ impl Columns {
         read.chain(self.spot_sides.into_iter().flatten())
     }
 
+    /// The column that names each row's underlying.
+    pub fn underlying_position(&self) -> Option<usize> {
+        self.underlying
+    }
+
     /// The column that holds `field`.
     pub fn position(&self, field: Field) -> Option<usize> {
         self.bound.iter().find(|bound| bound.0 == field).map(|bound| bound.1)
@@ -135,6 +141,7 @@ impl Columns {
             underlying: None,
             vendor: None,
             is_download: false,
+            needs_market: options.needs_market,
             defaults: options.defaults.clone(),
             cells: Conventions { marks, ..flags.clone() },
             flags,
@@ -191,7 +198,8 @@ impl Columns {
         };
         let unmet =
             needs.iter().filter(|choices| !choices.iter().any(|&field| self.supplies(field)));
-        unmet.map(|choices| choices[0]).collect()
+        let is_needed = |it: &Field| self.needs_market || !matches!(it, Spot | Rate | Vol);
+        unmet.map(|choices| choices[0]).filter(is_needed).collect()
     }
 
     pub(crate) fn check_required(&self, contents: &Contents<'_>) -> Result<(), ReadError> {

@@ -46,7 +46,7 @@ impl Fields<'_> {
         }
     }
 
-    fn refuse_adjusted(&self) -> Result<(), FieldError> {
+    pub(super) fn refuse_adjusted(&self) -> Result<(), FieldError> {
         let Some((root, ordinary)) = self.root().and_then(|it| Some((it, unadjusted(it)?))) else {
             return Ok(());
         };
@@ -58,7 +58,7 @@ impl Fields<'_> {
         Err(self.refuse(field, remedy))
     }
 
-    fn traded(&self, field: Field) -> Result<Option<f64>, FieldError> {
+    pub(super) fn traded(&self, field: Field) -> Result<Option<f64>, FieldError> {
         match self.premium(field)? {
             Some(price) if price < 0.0 => Err(self.refuse(field, "it cannot be negative")),
             price => Ok(price.filter(|&price| price > 0.0)),

@@ -45,7 +45,7 @@ pub(crate) mod words {
         ("out", Knock::Out), ("in", Knock::In), ("knock-out", Knock::Out), ("knock-in", Knock::In),
         ("ko", Knock::Out), ("ki", Knock::In),
     ];
-    pub(super) const DIVIDEND_MODELS: &[(&str, DividendModel)] = &[
+    pub(crate) const DIVIDEND_MODELS: &[(&str, DividendModel)] = &[
         ("spot", DividendModel::Spot), ("escrowed", DividendModel::Escrowed),
     ];
 }
@@ -68,8 +68,16 @@ const ORDINARY: u64 = {
 impl Fields<'_> {
     /// The contract, its market and its tolerance. For [`Purpose::Implied`] there is no vol.
     pub fn request(&self) -> Result<Request, FieldError> {
+        self.request_in(Self::market)
+    }
+
+    #[inline]
+    pub(super) fn request_in(
+        &self,
+        market: impl FnOnce(&Self) -> Result<Market, FieldError>,
+    ) -> Result<Request, FieldError> {
         self.refuse_hindrances()?;
-        let request = Request::new(self.contract()?, self.market()?);
+        let request = Request::new(self.contract()?, market(self)?);
         Ok(match self.number(Field::Tol)? {
             Some(tolerance) => request.with_tolerance(tolerance),
             None => request,
@@ -84,7 +92,7 @@ impl Fields<'_> {
         Ok(self.curve(Field::Vol)?.map(|curve| curve.at(0.0)))
     }
 
-    fn refuse_hindrances(&self) -> Result<(), FieldError> {
+    pub(super) fn refuse_hindrances(&self) -> Result<(), FieldError> {
         let mut unusual = self.filled & !ORDINARY;
         while unusual != 0 {
             let field = Field::ALL[unusual.trailing_zeros() as usize];
@@ -174,7 +182,7 @@ impl Fields<'_> {
     }
 
     #[inline]
-    fn contract(&self) -> Result<Contract, FieldError> {
+    pub(super) fn contract(&self) -> Result<Contract, FieldError> {
         let (option_type, strike) = (self.option_type()?, self.strike()?);
         if let Some(symbol) = self.symbol() {
             let differs = |field, what: &str| {

@@ -46,6 +46,14 @@ impl Moment {
         }
     }
 
+    /// The time of day, if there is one that can be read.
+    pub(crate) fn clock(&self) -> Option<&Clock> {
+        match &self.clock {
+            Written::Clock(clock) | Written::Unix(clock) if self.has_clock() => Some(clock),
+            _ => None,
+        }
+    }
+
     pub(crate) fn is_unix(&self) -> bool {
         matches!(self.clock, Written::Unix(_))
     }

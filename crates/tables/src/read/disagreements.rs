@@ -30,6 +30,8 @@ pub(super) fn find(columns: &Columns, sample: &Sample<'_>, options: &ReadOptions
     }
     match options.purpose {
         Purpose::Smile => return Vec::new(),
+        // A chain is read whole, and its date, its underlying and its forwards are settled then.
+        Purpose::Implied if !options.needs_market => checks.push(quotes),
         Purpose::Implied => {
             let prices: Check =
                 |columns, sample| too_cheap(columns, sample).or_else(|| vols(columns, sample));

@@ -14,6 +14,7 @@ pub struct ReadOptions {
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) encoding: Option<String>,
     pub(crate) sheet: Option<String>,
+    pub(crate) needs_market: bool,
 }
 
 impl ReadOptions {
@@ -29,6 +30,7 @@ impl ReadOptions {
             date_order: None,
             encoding: None,
             sheet: None,
+            needs_market: true,
         }
     }
 
@@ -77,6 +79,12 @@ impl ReadOptions {
     #[must_use]
     pub fn with_encoding(self, label: impl Into<String>) -> Self {
         Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Lets the table lack a spot, a rate and a vol, since parity or a surface will supply them.
+    #[must_use]
+    pub fn without_market(self) -> Self {
+        Self { needs_market: false, ..self }
     }
 
     /// Sets the sheet of a workbook.

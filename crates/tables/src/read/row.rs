@@ -89,6 +89,17 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// Starts a row of output with the type, the strike and the expiry in their standard spellings.
+    pub fn echo_contract(&self, rows: &mut Rows) {
+        let fields = self.fields();
+        for field in [Field::Type, Field::Strike, Field::Expiry] {
+            match &fields {
+                Ok(fields) => fields.write_term(field, rows),
+                Err(_) => rows.push(Cell::Empty),
+            }
+        }
+    }
+
     /// Starts a row of output with this row's own cells, as
     /// [`Reader::output_columns`](super::Reader::output_columns) names them.
     #[inline]

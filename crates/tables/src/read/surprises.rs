@@ -36,7 +36,10 @@ pub(super) fn of_columns(
         let has_idle_flag = names(&options.defaults)
             && !names(&options.mappings)
             && !cells.clone().any(str::is_empty);
-        if has_idle_flag && options.purpose != Purpose::Smile {
+        // For a whole chain, the flag picks among the dates.
+        let picks =
+            field == Field::Date && options.purpose == Purpose::Implied && !options.needs_market;
+        if has_idle_flag && !picks && options.purpose != Purpose::Smile {
             warnings.push(format!(
                 "{} fills only the empty cells of column {}; to use it for every row, add --ignore '{name}'",
                 field.flag(),

@@ -12,7 +12,7 @@ use run::Slice;
 use smile::Smile;
 use thetagrid_tables::{Field, Purpose, Value};
 
-use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, PricerFlags, ReadFlags};
+use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, PricerFlags, ReadFlags, SurfaceFlag};
 use crate::outcome::{Fatal, Outcome, warn};
 
 const MAX_EXPIRIES: usize = 100_000;
@@ -38,10 +38,12 @@ pub(crate) struct Sweep {
     #[arg(required_unless_present = "smile", help_heading = "Sweep")]
     expiries: Option<String>,
     /// A file of strike and vol, and perhaps expiry, in place of --vol; linear between its strikes
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["vol", "heston_v0"], help_heading = "Sweep")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["surface", "vol", "heston_v0"], help_heading = "Sweep")]
     smile: Option<PathBuf>,
     #[command(flatten)]
     fields: FieldFlags<Self>,
+    #[command(flatten)]
+    surface: SurfaceFlag,
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
@@ -123,6 +125,7 @@ impl Sweep {
         strikes: Option<&'a [f64]>,
         smiles: &'a [Smile],
     ) -> Result<Vec<Slice<'a>>, Fatal> {
+        let source = self.surface.load(&self.output)?;
         let mut fields = self.fields.fields();
         if let Some(order) = self.read.date_order() {
             fields = fields.with_date_order(order);
@@ -135,7 +138,7 @@ impl Sweep {
         let (mut slices, mut rows, mut outrun) = (Vec::new(), 0, None);
         for expiry in self.expiries(smiles).map_err(|fault| format!("--expiries: {fault}"))? {
             fields.set(Field::Expiry, expiry);
-            let request = fields.request()?;
+            let request = source.request(&fields)?;
             let years = request.contract().expiry();
             let own = smiles
                 .iter()
