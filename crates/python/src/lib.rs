@@ -7,6 +7,7 @@
 #![cfg(feature = "extension")]
 
 mod answers;
+mod fit;
 mod pricing;
 mod scheme;
 mod sparse;
@@ -20,7 +21,9 @@ use pyo3::exceptions::PyValueError;
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::pricing::{boundary, implied, price, sweep};
+    use crate::fit::{Surface, fit};
+    #[pymodule_export]
+    use crate::pricing::{boundary, implied, price, price_on, sweep};
     #[pymodule_export]
     use crate::scheme::{first_step, levels, scheme};
     #[pymodule_export]

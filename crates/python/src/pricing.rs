@@ -10,6 +10,7 @@ use thetagrid_solvers::{Method, Preconditioner};
 use thetagrid_tables::{Field, FieldError, Fields};
 
 use crate::answers::Answers;
+use crate::fit::Surface;
 use crate::refusal;
 use crate::table::{Book, Table};
 use crate::worker::{self, Interrupt};
@@ -24,6 +25,8 @@ pub(crate) struct Settings {
     solver: Method,
     preconditioner: Option<Preconditioner>,
     threads: Option<i64>,
+    /// Whether the model is slow, though no field shows it.
+    is_slow: bool,
 }
 
 // A derived one would bury the refusal of a solver's name under a `TypeError`.
@@ -37,6 +40,7 @@ impl FromPyObject<'_, '_> for Settings {
             greeks: settings.get_item("greeks")?.is_truthy()?,
             solver: settings.get_item("solver")?.extract::<&str>()?.parse().map_err(refusal)?,
             threads: settings.get_item("threads")?.extract()?,
+            is_slow: false,
         })
     }
 }
@@ -62,7 +66,7 @@ impl Settings {
     ) -> Answers {
         let (pricer, mut answers) = (self.pricer(), self.answers(results, book.rows));
         // Off the SIMD batches a contract takes milliseconds, not microseconds.
-        let is_slow = self.solver != Method::Auto || book.may_have(Field::HestonV0);
+        let is_slow = self.is_slow || self.solver != Method::Auto || book.may_have(Field::HestonV0);
         let mut asked = Vec::new();
         interrupt.batches(book.rows, if is_slow { 8 } else { 1024 }, |rows| {
             let read = rows.into_par_iter().with_min_len(256).map(|row| ask(&book.fields(row)));
@@ -87,6 +91,21 @@ pub(crate) fn price(py: Python<'_>, table: &Table, settings: Settings) -> PyResu
     let book = Arc::clone(&table.0);
     worker::run(py, settings.threads, move |interrupt| {
         let ask = |fields: &Fields<'_>| fields.request();
+        settings.answer((&book, interrupt), &["price", "error"], ask, Pricer::price_book, record)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn price_on(
+    py: Python<'_>,
+    table: &Table,
+    settings: Settings,
+    surface: &Surface,
+) -> PyResult<Answers> {
+    let (book, surface) = (Arc::clone(&table.0), Arc::clone(&surface.0));
+    let settings = Settings { is_slow: true, ..settings };
+    worker::run(py, settings.threads, move |interrupt| {
+        let ask = |fields: &Fields<'_>| fields.request_on(&surface);
         settings.answer((&book, interrupt), &["price", "error"], ask, Pricer::price_book, record)
     })
 }

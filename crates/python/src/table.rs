@@ -45,11 +45,13 @@ impl Table {
         fetch: &Bound<'_, PyAny>,
         reading: Reading,
     ) -> PyResult<Self> {
+        let needs_market = reading.needs_market;
         let options = reading.over(ReadOptions::new(purpose_named(purpose)?))?;
         let cell = |row, column: usize| sample.1[column].value(row);
         let matched = Columns::surveyed(&names, sample.0, cell, &options).map_err(refusal)?;
         let mut columns: Vec<_> = names.iter().map(|_| Column::Numbers(Vec::new())).collect();
-        for position in matched.positions() {
+        let underlying = matched.underlying_position().filter(|_| !needs_market);
+        for position in matched.positions().chain(underlying) {
             columns[position] = fetch.call1((position,))?.extract()?;
         }
         Ok(Self(Arc::new(Book { layout: Layout::Frame(Box::new(matched)), columns, rows })))
@@ -87,6 +89,15 @@ impl Book {
                 }
                 filled
             }
+        }
+    }
+
+    /// The row's underlying, in a frame that was read as a chain.
+    pub(crate) fn underlying(&self, row: usize) -> Option<&str> {
+        let Layout::Frame(matched) = &self.layout else { return None };
+        match self.columns[matched.underlying_position()?].value(row) {
+            Value::Text(name) => Some(name),
+            _ => None,
         }
     }
 
@@ -158,10 +169,14 @@ struct Reading {
     ignore: Vec<String>,
     decimal: Option<String>,
     date_order: Option<String>,
+    needs_market: bool,
 }
 
 impl Reading {
     fn over(self, mut options: ReadOptions) -> PyResult<ReadOptions> {
+        if !self.needs_market {
+            options = options.without_market();
+        }
         for (name, text) in self.defaults {
             options = options.with_default(field(&name)?, text);
         }

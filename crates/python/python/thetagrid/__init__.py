@@ -10,11 +10,12 @@ array([ 2.47,  6.09, 11.97])
 
 `price`, `sweep`, `implied`, `boundary` and `scheme` take fields as keywords, and broadcast them.
 `price_frame`, `implied_frame` and `scheme_frame` take a pandas DataFrame. `solve` is a backslash
-for SciPy's sparse matrices.
+for SciPy's sparse matrices. `fit` makes a `Surface` of a frame of option quotes.
 """
 
 from ._core import VERSION as _VERSION
 from ._errors import PricingError, SolverError
+from ._fit import Surface, fit
 from ._frames import implied_frame, price_frame, scheme_frame
 from ._pricing import Boundary, ImpliedVols, Prices, boundary, implied, price, sweep
 from ._scheme import FirstStep, Levels, SchemeResult, scheme
@@ -32,7 +33,9 @@ __all__ = [
     "SchemeResult",
     "SolveReport",
     "SolverError",
+    "Surface",
     "boundary",
+    "fit",
     "implied",
     "implied_frame",
     "price",

@@ -6,14 +6,17 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "Surface",
     "Table",
     "boundary",
     "field_named",
     "fields",
     "first_step",
+    "fit",
     "implied",
     "levels",
     "price",
+    "price_on",
     "scheme",
     "solve",
     "sweep",
@@ -49,6 +52,29 @@ class Table:
     ) -> Table: ...
     def warnings(self) -> list[str]: ...
 
+@final
+class Surface:
+    @staticmethod
+    def load(path: str) -> Surface: ...
+    @staticmethod
+    def from_json(text: str) -> Surface: ...
+    def save(self, path: str) -> None: ...
+    def to_json(self) -> str: ...
+    def describe(self) -> tuple[str, float, str | None, str | None, list[tuple[str, float]]]: ...
+    def read(self, table: Table, quantity: str) -> _Answers: ...
+
+class _Fitted(TypedDict):
+    surface: Surface
+    answers: _Answers
+    left_out: list[str]
+    warnings: list[str]
+    inside: float
+    misfit: float
+
+def fit(
+    table: Table, model: str, underlying: str | None, date: str | None, threads: int | None
+) -> _Fitted: ...
+def price_on(table: Table, settings: Mapping[str, object], surface: Surface) -> _Answers: ...
 def fields(purpose: _Purpose) -> list[tuple[str, str]]: ...
 def field_named(name: str) -> str | None: ...
 def price(table: Table, settings: Mapping[str, object]) -> _Answers: ...

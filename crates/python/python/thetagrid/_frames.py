@@ -1,7 +1,9 @@
 """Books as pandas or polars DataFrames, whose columns are read as a file's are."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Literal, TypeAlias, TypeVar, Unpack
+from typing import Any, Literal, TypeAlias, TypeVar, Unpack
+
+from numpy.typing import NDArray
 
 from . import _core
 from ._answers import DateOrder, Errors, check_errors, delivered, result_columns, warn
@@ -55,7 +57,7 @@ def price_frame(
     decimal: "point" or "comma", for numbers that are held as text.
     """
     settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
-    reading = _reading(
+    reading = reading_of(
         checked("price_frame", "price", fields), columns, units, ignore, decimal, date_order
     )
     return _answer(frame, "price", reading, errors, lambda table: _core.price(table, settings))
@@ -83,7 +85,7 @@ def implied_frame(
     """
     settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
     defaults = checked("implied_frame", "implied", fields)
-    reading = _reading(defaults, columns, units, ignore, decimal, date_order)
+    reading = reading_of(defaults, columns, units, ignore, decimal, date_order)
     return _answer(frame, "implied", reading, errors, lambda table: _core.implied(table, settings))
 
 
@@ -105,18 +107,18 @@ def scheme_frame(
     The frame is read as by `price_frame`, and the settings are the same.
     """
     defaults = checked("scheme_frame", "scheme", fields)
-    reading = _reading(defaults, columns, units, ignore, decimal, date_order)
+    reading = reading_of(defaults, columns, units, ignore, decimal, date_order)
     return _answer(frame, "scheme", reading, errors, lambda table: _core.scheme(table, threads))
 
 
-def _reading(
+def reading_of(
     defaults: Mapping[str, object],
     columns: Mapping[str, Hashable] | None,
     units: Mapping[str, str] | None,
     ignore: Iterable[Hashable],
     decimal: DecimalMark | None,
     date_order: DateOrder | None,
-) -> dict[str, object]:
+) -> dict[str, Any]:
     """How the core is to read the frame."""
     texts = {}
     for name, value in defaults.items():
@@ -134,6 +136,7 @@ def _reading(
         "ignore": [ignore] if isinstance(ignore, str) else list(map(str, ignore)),
         "decimal": decimal,
         "date_order": date_order,
+        "needs_market": True,
     }
 
 
@@ -151,21 +154,25 @@ def _answer(
             book = wrapped(frame[:0], f"{purpose}_frame")  # type: ignore[index]
             table = _core.Table.of_arguments(purpose, 0, [], None)
         else:
-            table = _table(book, purpose, reading)
+            table = frame_table(book, purpose, reading)
         answers = solve(table)
 
-    results = result_columns(answers, is_scheme=purpose == "scheme")
+    answered: DataFrame = extended(book, result_columns(answers, is_scheme=purpose == "scheme"))
+    return delivered(answered, answers, errors, book.place)
+
+
+def extended(book: Frame, results: Mapping[str, NDArray[Any]]) -> Any:
+    """The frame and then the results. A column that has a result's name gets a prefix."""
     names = book.names[: book.width]
     renamed = {}
     for name in results.keys() & set(names):
         renamed[name] = f"input_{name}"
         while renamed[name] in names:
             renamed[name] = f"input_{renamed[name]}"
-    answered: DataFrame = book.extended(renamed, results)
-    return delivered(answered, answers, errors, book.place)
+    return book.extended(renamed, results)
 
 
-def _table(book: Frame, purpose: Purpose, reading: Mapping[str, object]) -> _core.Table:
+def frame_table(book: Frame, purpose: Purpose, reading: Mapping[str, object]) -> _core.Table:
     # An odd step takes calls and puts alike from a chain that has them in turns.
     step = book.rows // _SAMPLE_ROWS | 1
     sampled = len(range(0, book.rows, step))
