@@ -161,3 +161,18 @@ fn implied() {
     });
     assert_within(&book, misses);
 }
+
+#[test]
+fn local_vol() {
+    assert_holds(&prices("local-vol"), 26_000);
+}
+
+#[test]
+fn jumps() {
+    assert_holds(&prices("jumps"), 35_000);
+}
+
+#[test]
+fn terms() {
+    assert_holds(&prices("terms"), 23_000);
+}

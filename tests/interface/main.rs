@@ -208,3 +208,28 @@ fn a_chain_fitted_saved_and_loaded() -> Outcome {
     assert!((surface.vol(100.0, 0.5)? - 0.21).abs() < 0.01);
     Ok(())
 }
+
+#[test]
+fn a_book_under_a_local_vol_with_jumps() -> Outcome {
+    use thetagrid_pricing::{Contract, Jumps, LocalVol, Market, Pricer, Request};
+    use thetagrid_tables::{Purpose, ReadOptions, Reader};
+
+    let text = "type,spot,strike,expiry,rate,local_vol,jump_intensity,jump_mean,jump_vol\n\
+                call,100,100,1,0.03,0.15+0*s,0.4,-0.5,0.4\n";
+    let mut reader = Reader::new(text.as_bytes(), "book", &ReadOptions::new(Purpose::Price))?;
+    let batch = reader.next_batch(16)?.ok_or("no rows")?;
+    let request = batch.rows().next().ok_or("no row")?.fields()?.request()?;
+    let market = Market::new(100.0)
+        .with_rate(0.03)
+        .with_local_vol(LocalVol::formula("0.15+0*s")?)
+        .with_jumps(Jumps::merton(0.4, -0.5, 0.4));
+    assert_eq!(request, Request::new(Contract::call(100.0, 1.0), market));
+
+    let pricer = Pricer::new();
+    assert!(
+        (pricer.sweep_spots(&request, &[90.0, 110.0]).remove(1)?.price - 22.35997).abs() < 2e-4
+    );
+    let mut surface = pricer.sweep_expiries(&request, &[90.0, 100.0], &[0.5, 1.0]);
+    assert!((surface.remove(1).remove(1)?.price - 14.33625).abs() < 2e-4);
+    Ok(())
+}

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use thetagrid_pricing::{Contract, Greeks, OptionType, Valuation};
+use thetagrid_pricing::{Contract, Greeks, OptionType, Payoff, Request, Valuation};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::{Cell, Output, Rows, TableWriter};
 
@@ -33,21 +33,53 @@ pub(crate) fn valuation_cells<'a>(
 /// One contract's result in a picture.
 #[derive(Clone, Copy)]
 pub(crate) struct Point {
-    pub(crate) option_type: OptionType,
+    /// `call`, `put`, or the kind of touch.
+    pub(crate) kind: &'static str,
     pub(crate) expiry: f64,
+    /// For a touch, its nearest barrier.
     pub(crate) strike: f64,
+    pub(crate) spot: f64,
     pub(crate) value: f64,
 }
 
 impl Point {
-    pub(crate) fn new(contract: &Contract, value: f64) -> Self {
-        Self {
-            option_type: contract.option_type(),
-            expiry: contract.expiry(),
-            strike: contract.strike(),
-            value,
-        }
+    pub(crate) fn new(request: &Request, value: f64) -> Self {
+        let (contract, spot) = (request.contract(), request.market().spot());
+        let kind = match (contract.payoff(), contract.option_type()) {
+            (Payoff::OneTouch(_), _) => "one-touch",
+            (Payoff::NoTouch(_), _) => "no-touch",
+            (_, OptionType::Call) => "call",
+            (_, OptionType::Put) => "put",
+        };
+        let nearest = levels(contract).min_by(|a, b| (a - spot).abs().total_cmp(&(b - spot).abs()));
+        Self { kind, expiry: contract.expiry(), strike: nearest.unwrap_or(spot), spot, value }
     }
+}
+
+pub(crate) fn is_touch(contract: &Contract) -> bool {
+    matches!(contract.payoff(), Payoff::OneTouch(_) | Payoff::NoTouch(_))
+}
+
+/// The spots at which a contract's payoff turns: its strike, or a touch's barriers.
+pub(crate) fn levels(contract: &Contract) -> impl Iterator<Item = f64> + use<> {
+    let levels = match contract.barrier().filter(|_| is_touch(contract)) {
+        Some(barrier) => [barrier.lower_level(), barrier.upper_level()],
+        None => [Some(contract.strike()), None],
+    };
+    levels.into_iter().flatten()
+}
+
+/// A curve of results, with markers if they are few.
+pub(crate) fn curve(label: String, points: Vec<(f64, f64)>) -> Series {
+    match points.len() {
+        ..=40 => Series::marked_line(label, points),
+        _ => Series::line(label, points),
+    }
+}
+
+/// An expiry in a legend.
+pub(crate) fn expiry_label(expiry: f64) -> String {
+    format!("T = {}", (expiry * 1e4).round() / 1e4)
 }
 
 /// What is remembered of rows once they are written.
@@ -175,7 +207,7 @@ impl Tally {
             let mut groups = BTreeMap::<_, Vec<_>>::new();
             for point in &self.points {
                 // Expiries are not negative, so their bits sort as they do.
-                let group = (expiry_of(point).to_bits(), point.option_type == OptionType::Put);
+                let group = (expiry_of(point).to_bits(), point.kind);
                 groups.entry(group).or_default().push((point.strike, point.value));
             }
             groups.values_mut().for_each(|points| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
@@ -185,15 +217,12 @@ impl Tally {
         let are_curves = self.points.len() >= 2 * curves.len()
             && curves.values().all(|points| points.windows(2).all(|pair| pair[0].0 < pair[1].0));
         let groups = if are_curves { curves } else { grouped(|_| 0.0) };
-        let series = groups.into_iter().map(|((expiry, is_put), points)| {
-            let side = if is_put { "put" } else { "call" };
-            let label = format!("{side}, T = {}", (f64::from_bits(expiry) * 1e4).round() / 1e4);
-            match (are_curves, points.len()) {
-                (false, _) => Series::markers(side, points),
-                (true, ..=40) => Series::marked_line(label, points),
-                (true, _) => Series::line(label, points),
-            }
+        let series = groups.into_iter().map(|((expiry, kind), points)| match are_curves {
+            true => curve(format!("{kind}, {}", expiry_label(f64::from_bits(expiry))), points),
+            false => Series::markers(kind, points),
         });
-        series.fold(Chart::new(title, "strike", quantity), Chart::with_series)
+        let has_touch = self.points.iter().any(|point| point.kind.ends_with("touch"));
+        let axis = if has_touch { "strike, or a touch's barrier" } else { "strike" };
+        series.fold(Chart::new(title, axis, quantity), Chart::with_series)
     }
 }

@@ -23,13 +23,13 @@ mod _core {
     #[pymodule_export]
     use crate::fit::{Surface, fit};
     #[pymodule_export]
-    use crate::pricing::{boundary, implied, price, price_on, sweep};
+    use crate::pricing::{boundary, implied, price, price_on, sweep, sweep_spots};
     #[pymodule_export]
     use crate::scheme::{first_step, levels, scheme};
     #[pymodule_export]
     use crate::sparse::solve;
     #[pymodule_export]
-    use crate::table::{Table, field_named, fields};
+    use crate::table::{LocalVol, Table, field_named, fields};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use thetagrid_pricing::{Greeks, Pricer, PricingError, Valuation};
+use thetagrid_pricing::{Exercise, Greeks, Pricer, PricingError, Request, Valuation};
 use thetagrid_solvers::{Method, Preconditioner};
 use thetagrid_tables::{Field, FieldError, Fields};
 
@@ -18,6 +18,8 @@ use crate::worker::{self, Interrupt};
 const GREEKS: &[&str] = &["delta", "gamma", "theta", "vega", "rho"];
 /// The strikes that share one call, as many as at the command line so that the bits are the same.
 const SHARED_STRIKES: usize = 1 << 16;
+/// Likewise, the expiries that share one forward march.
+const SHARED_EXPIRIES: usize = 256;
 
 /// How to price.
 pub(crate) struct Settings {
@@ -66,7 +68,8 @@ impl Settings {
     ) -> Answers {
         let (pricer, mut answers) = (self.pricer(), self.answers(results, book.rows));
         // Off the SIMD batches a contract takes milliseconds, not microseconds.
-        let is_slow = self.is_slow || self.solver != Method::Auto || book.may_have(Field::HestonV0);
+        let has_model = Field::ALL.iter().any(|&it| it.is_of_model() && book.may_have(it));
+        let is_slow = self.is_slow || self.solver != Method::Auto || has_model;
         let mut asked = Vec::new();
         interrupt.batches(book.rows, if is_slow { 8 } else { 1024 }, |rows| {
             let read = rows.into_par_iter().with_min_len(256).map(|row| ask(&book.fields(row)));
@@ -139,16 +142,61 @@ pub(crate) fn sweep(
     worker::run(py, settings.threads, move |interrupt| {
         let pricer = settings.pricer();
         let mut answers = settings.answers(&["price", "error"], book.rows * strikes.len());
-        let solve = |row| -> Result<Vec<_>, FieldError> {
-            let request = book.fields(row).request()?;
+        let solve = |rows: &[Result<Request, FieldError>]| -> Result<Vec<_>, FieldError> {
+            let request = rows[0].as_ref().map_err(Clone::clone)?;
+            if rows.len() > 1 {
+                let expiries = rows.iter().flatten().map(|it| it.contract().expiry());
+                return Ok(pricer.sweep_expiries(request, &strikes, &expiries.collect::<Vec<_>>()));
+            }
             let runs = strikes.chunks(SHARED_STRIKES).take_while(|_| !interrupt.is_set());
-            Ok(runs.map(|strikes| pricer.sweep(&request, strikes)).collect())
+            Ok(runs.map(|strikes| pricer.sweep(request, strikes)).collect())
         };
-        interrupt.batches(book.rows, 1, |rows| {
-            for slice in rows.into_par_iter().map(solve).collect::<Vec<_>>() {
-                match slice {
+        let together = match book.may_have(Field::LocalVol) {
+            true => (SHARED_STRIKES / strikes.len().max(1)).clamp(1, SHARED_EXPIRIES),
+            false => 1,
+        };
+        interrupt.batches(book.rows.div_ceil(together), 1, |blocks| {
+            let rows = blocks.start * together..book.rows.min(blocks.end * together);
+            let requests: Vec<_> = rows.map(|row| book.fields(row).request()).collect();
+            let marches = requests.par_chunks(together).flat_map(|it| it.par_chunk_by(share_march));
+            for march in marches.map(solve).collect::<Vec<_>>() {
+                match march {
                     Ok(runs) => runs.into_iter().flatten().for_each(|it| record(&mut answers, it)),
                     Err(fault) => strikes.iter().for_each(|_| answers.fail([], &fault)),
+                }
+            }
+        });
+        answers
+    })
+}
+
+/// Whether two rows are a European under a local vol, and differ only in their expiries.
+fn share_march(one: &Result<Request, FieldError>, other: &Result<Request, FieldError>) -> bool {
+    let (Ok(one), Ok(other)) = (one, other) else { return false };
+    one.market().local_vol().is_some()
+        && *one.contract().exercise() == Exercise::European
+        && one.contract().clone().with_expiry(other.contract().expiry()) == *other.contract()
+        && (one.market(), one.tolerance()) == (other.market(), other.tolerance())
+}
+
+/// Prices each row of the table at every spot, in place of its own.
+#[pyfunction]
+pub(crate) fn sweep_spots(
+    py: Python<'_>,
+    table: &Table,
+    spots: PyReadonlyArray1<'_, f64>,
+    settings: Settings,
+) -> PyResult<Answers> {
+    let (book, spots) = (Arc::clone(&table.0), spots.to_vec()?);
+    worker::run(py, settings.threads, move |interrupt| {
+        let pricer = settings.pricer();
+        let mut answers = settings.answers(&["price", "error"], book.rows * spots.len());
+        let solve = |row| book.fields(row).request().map(|it| pricer.sweep_spots(&it, &spots));
+        interrupt.batches(book.rows, 1, |rows| {
+            for outcomes in rows.into_par_iter().map(solve).collect::<Vec<_>>() {
+                match outcomes {
+                    Ok(outcomes) => outcomes.into_iter().for_each(|it| record(&mut answers, it)),
+                    Err(fault) => spots.iter().for_each(|_| answers.fail([], &fault)),
                 }
             }
         });
@@ -160,7 +208,7 @@ pub(crate) fn sweep(
 #[pyfunction]
 pub(crate) fn boundary(py: Python<'_>, table: &Table, settings: Settings) -> PyResult<Answers> {
     let mut fields = table.0.fields(0);
-    if !fields.is_filled(Field::Spot) {
+    if !fields.is_filled(Field::Spot) && !fields.is_filled(Field::FuturesPrice) {
         fields.set(Field::Spot, fields.strike().map_err(refusal)?);
     }
     let request = fields.request().map_err(refusal)?;

@@ -66,6 +66,18 @@ impl Table {
     }
 }
 
+/// A table of local vols, checked.
+#[pyclass(frozen, module = "thetagrid._core")]
+pub(crate) struct LocalVol(thetagrid_pricing::LocalVol);
+
+#[pymethods]
+impl LocalVol {
+    #[new]
+    fn new(spots: Vec<f64>, times: Vec<f64>, vols: Vec<Vec<f64>>) -> PyResult<Self> {
+        thetagrid_pricing::LocalVol::table(&spots, &times, &vols).map(Self).map_err(refusal)
+    }
+}
+
 pub(crate) struct Book {
     layout: Layout,
     columns: Vec<Column>,
@@ -125,6 +137,7 @@ enum Column {
 enum Cell {
     Number(f64),
     Text(String),
+    LocalVol(Py<LocalVol>),
 }
 
 impl Column {
@@ -140,6 +153,7 @@ impl Column {
         match cell {
             Cell::Number(number) => Value::Number(*number),
             Cell::Text(text) => Value::Text(text),
+            Cell::LocalVol(vol) => Value::LocalVol(&vol.get().0),
         }
     }
 }

@@ -30,6 +30,6 @@ mod write;
 
 pub use chain::{ChainRow, ChainRows};
 pub use columns::Columns;
-pub use fields::{DateOrder, DecimalMark, Field, FieldError, Fields, Purpose, Value};
+pub use fields::{DateOrder, DecimalMark, Field, FieldError, Fields, Purpose, Value, expand_range};
 pub use read::{Batch, ReadError, ReadOptions, Reader, Row};
 pub use write::{Cell, Format, Output, Rows, TableWriter};

@@ -14,6 +14,8 @@ Examples:
       --plot boundary.png
   thetagrid boundary --type put --strike 100 --expiry 5 --rate -0.5% \\
       --yield -2% --vol 8%
+  thetagrid boundary --type put --strike 100 --expiry 1 --rate 5% \\
+      --local-vol '0.2*(s/100)^-0.5'
 
 At each time, in years from today, exercise is optimal for spots from lower_spot to upper_spot. \
 Both are empty where it never is. Here --exercise is american by default, and --spot is the \
@@ -41,7 +43,9 @@ impl Job for Boundary {
     const PURPOSE: Purpose = Purpose::Price;
 
     fn lists(field: Field) -> bool {
-        !matches!(field, Field::Fixings | Field::Tol) && !field.name().starts_with("heston")
+        use Field::*;
+        !matches!(field, Fixings | PastFixings | PastAverage | Tol)
+            && !field.name().starts_with("heston")
     }
 }
 
@@ -52,7 +56,10 @@ impl Boundary {
         if !fields.is_filled(Field::Exercise) {
             fields.set(Field::Exercise, "american");
         }
-        if !source.has_market() && !fields.is_filled(Field::Spot) {
+        if !source.has_market()
+            && !fields.is_filled(Field::Spot)
+            && !fields.is_filled(Field::FuturesPrice)
+        {
             fields.set(Field::Spot, fields.strike()?);
         }
         let request = source.request(&fields)?;

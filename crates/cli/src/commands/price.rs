@@ -9,12 +9,14 @@ use thetagrid_tables::Purpose;
 use crate::book::Book;
 use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags, SurfaceFlag};
 use crate::outcome::Outcome;
-use crate::results::{Point, valuation_cells};
+use crate::results::{Point, levels, valuation_cells};
 
 const EXAMPLES: &str = "\
 Examples:
   thetagrid price --type put --exercise american --spot 100 --strike 100 \\
       --expiry 1 --rate 5% --vol 20%
+  thetagrid price --payoff one-touch --upper-barrier 120 --spot 100 \\
+      --expiry 1 --rate 5% --local-vol '0.2*(s/100)^-0.5'
   thetagrid price book.csv --tol 1e-4 --greeks -o prices.csv
   thetagrid price trades.xlsx --date 2026-03-02 --rate 4% --column strike=Level
   thetagrid price --surface spx.json --type put --strike 4400 --expiry 6m
@@ -60,7 +62,7 @@ impl Price {
                         answers.ok(row, valuation_cells(valuation));
                         answers.count_work(valuation.work);
                         if is_plotted {
-                            answers.plot(Point::new(request.contract(), valuation.price));
+                            answers.plot(Point::new(request, valuation.price));
                             plotted.get_or_init(|| request.clone());
                         }
                     }
@@ -82,26 +84,24 @@ impl Price {
     }
 }
 
-/// One contract's price over a range of spots around its own and its strike.
+/// One contract's price over a range of spots around its own and its strike or barriers.
 fn against_spot(pricer: &Pricer, request: &Request, price: f64) -> Chart {
     const STEPS: u32 = 120;
     let (contract, market) = (request.contract(), request.market());
-    let vol = market.vol().map_or(0.25, |vol| vol.at(0.0));
+    let local_vol = market.local_vol().map(|vol| vol.at(market.spot(), 0.0));
+    let vol = market.vol().map(|vol| vol.at(0.0)).or(local_vol).unwrap_or(0.25);
     let reach = (2.5 * vol * contract.expiry().sqrt()).clamp(0.02, 0.7);
-    let low = market.spot().min(contract.strike()) * (-reach).exp();
-    let high = market.spot().max(contract.strike()) * reach.exp();
-    let spots = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
+    let low = levels(contract).fold(market.spot(), f64::min) * (-reach).exp();
+    let high = levels(contract).fold(market.spot(), f64::max) * reach.exp();
+    let spot = |step| low + (high - low) * f64::from(step) / f64::from(STEPS);
+    let spots: Vec<f64> = (0..=STEPS).map(spot).collect();
 
     // No finer than the eye can tell.
-    let tolerance = request.tolerance().max(1e-3 * price);
-    let at = |spot| {
-        Request::new(contract.clone(), market.clone().with_spot(spot)).with_tolerance(tolerance)
-    };
-    let results =
-        pricer.clone().with_greeks(false).price_book(&spots.clone().map(at).collect::<Vec<_>>());
+    let rough = request.clone().with_tolerance(request.tolerance().max(1e-3 * price));
+    let results = pricer.clone().with_greeks(false).sweep_spots(&rough, &spots);
     let prices = results.iter().map(|result| result.as_ref().map_or(f64::NAN, |it| it.price));
     let mut chart = Chart::new("Price against the spot", "spot", "price")
-        .with_series(Series::line("price today", spots.clone().zip(prices)));
+        .with_series(Series::line("price today", spots.into_iter().zip(prices)));
     if contract.payoff() == Payoff::Vanilla && contract.barrier().is_none() {
         let corners = [low, contract.strike(), high].map(|spot| (spot, intrinsic(contract, spot)));
         chart = chart.with_series(Series::dashed("payoff", corners));

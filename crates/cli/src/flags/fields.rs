@@ -50,9 +50,11 @@ fn flag(field: Field) -> Arg {
         Type | Exercise | Strike | Expiry | Symbol | Payoff | Cash | Fixings | ExerciseTimes => {
             "Contract"
         }
-        ExpiryTime | Root => "Contract",
+        ExpiryTime | Root | ExerciseFrom | PastFixings | PastAverage => "Contract",
         LowerBarrier | UpperBarrier | Knock | Rebate | Monitoring => "Barrier",
         Spot | Date | Rate | Yield | Vol | Dividends | DividendModel => "Market",
+        FuturesPrice | ZeroRates | LocalVol => "Market",
+        JumpIntensity | JumpMean | JumpVol | JumpUpChance | JumpUpRate | JumpDownRate => "Jumps",
         Quote | Bid | Ask | Last => "Quote",
         HestonV0 | HestonKappa | HestonTheta | HestonXi | HestonRho => "Heston",
         Tol => "Pricing",
@@ -62,9 +64,10 @@ fn flag(field: Field) -> Arg {
         Type | Exercise | Payoff | Knock | DividendModel | Form | Start | Symbol => "NAME",
         Solver | Preconditioner | Root => "NAME",
         Smoothing | Richardson => "yes|no",
-        Monitoring | Fixings | TimeSteps | SpaceSteps | Sweeps | Rannacher => "N",
-        Dividends | ExerciseTimes => "LIST",
-        Expiry => "TIME",
+        Monitoring | Fixings | PastFixings | TimeSteps | SpaceSteps | Sweeps | Rannacher => "N",
+        Dividends | ExerciseTimes | ZeroRates => "LIST",
+        LocalVol => "FORMULA",
+        Expiry | ExerciseFrom => "TIME",
         Date => "DATE",
         ExpiryTime => "HH:MM",
         _ => "X",

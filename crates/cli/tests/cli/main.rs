@@ -8,6 +8,7 @@ mod heston;
 mod implied;
 mod inputs;
 mod interface;
+mod models;
 mod output;
 mod preconditioner;
 mod price;

@@ -17,6 +17,7 @@ from ._core import VERSION as _VERSION
 from ._errors import PricingError, SolverError
 from ._fit import Surface, fit
 from ._frames import implied_frame, price_frame, scheme_frame
+from ._local_vol import LocalVolTable
 from ._pricing import Boundary, ImpliedVols, Prices, boundary, implied, price, sweep
 from ._scheme import FirstStep, Levels, SchemeResult, scheme
 from ._sparse import SolveReport, solve
@@ -28,6 +29,7 @@ __all__ = [
     "FirstStep",
     "ImpliedVols",
     "Levels",
+    "LocalVolTable",
     "Prices",
     "PricingError",
     "SchemeResult",

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._errors import PricingError
 from ._fields import Purpose
+from ._local_vol import LocalVolTable
 
 MAX_ROWS = 100_000_000
 _FEW_WORDS = 4
@@ -21,7 +22,7 @@ _YEAR = datetime.timedelta(days=365)
 _SEQUENCES = (list, tuple, range, np.ndarray)
 
 Shape: TypeAlias = tuple[int, ...]
-Cell: TypeAlias = float | str
+Cell: TypeAlias = float | str | _core.LocalVol
 
 
 class Column(NamedTuple):
@@ -67,6 +68,8 @@ def cell(value: Any) -> Cell:
             return f"{value / _YEAR!r}y"
         case datetime.datetime() | datetime.time():
             return "" if value != value else _clock(value)
+        case LocalVolTable():
+            return value._checked
         case bytes():
             return value.decode(errors="replace")
         case Mapping():
@@ -149,9 +152,22 @@ def _is_time(value: Any) -> bool:
     return not (_is_list(value) or value is None or (isinstance(value, str) and " " in value))
 
 
+def _refuse_other_tables(value: Any) -> None:
+    """A frame or a matrix would broadcast as so many flat vols, and does not name its axes."""
+    has_rows = isinstance(value, tuple) and any(map(_is_list, value))
+    is_matrix = isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.ndim > 1
+    if has_rows or is_matrix or callable(value) or hasattr(value, "columns"):
+        raise PricingError(
+            f"local_vol is a {type(value).__name__}: give a formula such as '0.2*(s/100)^-0.5', "
+            "or LocalVolTable(spots=..., times=..., vols=...)"
+        )
+
+
 def argument_column(name: str, value: Any) -> Column:
     """A keyword's value."""
-    if isinstance(value, str | float | int | Mapping):
+    if name == "local_vol":
+        _refuse_other_tables(value)
+    if isinstance(value, str | float | int | Mapping | LocalVolTable):
         return Column(cell(value))
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(value, pandas.Series):
@@ -173,7 +189,12 @@ def argument_column(name: str, value: Any) -> Column:
         if getattr(value, "dtype", None) != np.object_:
             is_one = all(map(_is_pair if name == "dividends" else _is_time, value))
             return Column(cell(value)) if is_one else _coded(value, (len(value),))
-    elif isinstance(value, list | tuple) and name in ("rate", "dividend_yield", "vol"):
+    elif isinstance(value, list | tuple) and name in (
+        "rate",
+        "zero_rates",
+        "dividend_yield",
+        "vol",
+    ):
         if value and all(isinstance(it, tuple) and len(it) == 2 for it in value):
             raise PricingError(
                 f"{name} is a list of pairs, which is ambiguous: write dict(pairs) for a curve, "

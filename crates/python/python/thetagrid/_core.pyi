@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "LocalVol",
     "Surface",
     "Table",
     "boundary",
@@ -20,11 +21,13 @@ __all__ = [
     "scheme",
     "solve",
     "sweep",
+    "sweep_spots",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Purpose: TypeAlias = Literal["price", "implied", "scheme"]
-_Column: TypeAlias = float | str | _Floats | tuple[list[float | str], NDArray[np.int64]]
+_Cell: TypeAlias = float | str | LocalVol
+_Column: TypeAlias = _Cell | _Floats | tuple[list[_Cell], NDArray[np.int64]]
 
 class _Answers(TypedDict):
     numbers: dict[str, _Floats]
@@ -34,6 +37,12 @@ class _Answers(TypedDict):
     rows: int
 
 VERSION: str
+
+@final
+class LocalVol:
+    def __new__(
+        cls, spots: list[float], times: list[float], vols: list[list[float]]
+    ) -> LocalVol: ...
 
 @final
 class Table:
@@ -80,6 +89,7 @@ def field_named(name: str) -> str | None: ...
 def price(table: Table, settings: Mapping[str, object]) -> _Answers: ...
 def implied(table: Table, settings: Mapping[str, object]) -> _Answers: ...
 def sweep(table: Table, strikes: _Floats, settings: Mapping[str, object]) -> _Answers: ...
+def sweep_spots(table: Table, spots: _Floats, settings: Mapping[str, object]) -> _Answers: ...
 def boundary(table: Table, settings: Mapping[str, object]) -> _Answers: ...
 def scheme(table: Table, threads: int | None) -> _Answers: ...
 def first_step(table: Table) -> dict[str, Any]: ...

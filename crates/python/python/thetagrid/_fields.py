@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._local_vol import LocalVolTable
 
 Purpose: TypeAlias = Literal["price", "implied", "scheme"]
 
@@ -28,13 +29,16 @@ class Terms(TypedDict, total=False):
     exercise: Values
     payoff: Values
     spot: Values
+    futures_price: Values
     date: Times
     expiry_time: Values | datetime.time
     rate: Schedules
+    zero_rates: Schedules
     dividend_yield: Schedules
     dividends: Schedules
     dividend_model: Values
     exercise_times: Values
+    exercise_from: Times
     cash: Values
     lower_barrier: Values
     upper_barrier: Values
@@ -42,6 +46,8 @@ class Terms(TypedDict, total=False):
     rebate: Values
     monitoring: Values
     fixings: Values
+    past_fixings: Values
+    past_average: Values
     tol: Values
 
 
@@ -58,6 +64,13 @@ class SweepFields(Terms, total=False):
     heston_theta: Values
     heston_xi: Values
     heston_rho: Values
+    local_vol: Values | LocalVolTable
+    jump_intensity: Values
+    jump_mean: Values
+    jump_vol: Values
+    jump_up_chance: Values
+    jump_up_rate: Values
+    jump_down_rate: Values
 
 
 class PriceFields(SweepFields, OneStrike):

@@ -1,7 +1,7 @@
 """Books as pandas or polars DataFrames, whose columns are read as a file's are."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any, Literal, TypeAlias, TypeVar, Unpack
+from typing import Any, Literal, TypeAlias, TypeVar, Unpack, cast
 
 from numpy.typing import NDArray
 
@@ -120,7 +120,7 @@ def reading_of(
     date_order: DateOrder | None,
 ) -> dict[str, Any]:
     """How the core is to read the frame."""
-    texts = {}
+    texts, tables = {}, {}
     for name, value in defaults.items():
         default = argument_column(name, value)
         if default.shape:
@@ -128,8 +128,12 @@ def reading_of(
                 f"{name} has shape {default.shape}: a keyword fills empty cells with one value; "
                 f"for a value in each row, pass frame.assign({name}=...)"
             )
-        texts[name] = str(default.values)
+        if isinstance(default.values, _core.LocalVol):
+            tables[name] = default.values
+        else:
+            texts[name] = str(default.values)
     return {
+        "tables": tables,
         "defaults": texts,
         "columns": [(field, str(name)) for field, name in (columns or {}).items()],
         "units": list((units or {}).items()),
@@ -177,11 +181,16 @@ def frame_table(book: Frame, purpose: Purpose, reading: Mapping[str, object]) ->
     step = book.rows // _SAMPLE_ROWS | 1
     sampled = len(range(0, book.rows, step))
     sample = [book.column(it, step).flat((sampled,)) for it in range(len(book.names))]
+    # No text spells a table of vols, so it goes as one more column.
+    tables = cast("dict[str, _core.LocalVol]", reading["tables"])
+    names = [*book.names, *tables]
+    sample.extend(tables.values())
 
     def fetch(position: int) -> "_core._Column":
-        return sample[position] if step == 1 else book.column(position).flat((book.rows,))
+        is_whole = step == 1 or position >= len(book.names)
+        return sample[position] if is_whole else book.column(position).flat((book.rows,))
 
-    table = _core.Table.of_frame(purpose, book.rows, book.names, (sampled, sample), fetch, reading)
+    table = _core.Table.of_frame(purpose, book.rows, names, (sampled, sample), fetch, reading)
     for warning in table.warnings():
         warn(warning, UserWarning)
     return table

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._answers import (
@@ -119,8 +119,9 @@ def price(
 @takes("price", without=_SWEPT)
 def sweep(
     *,
-    strikes: ArrayLike,
+    strikes: ArrayLike | None = None,
     expiries: Times,
+    spots: ArrayLike | None = None,
     greeks: bool = False,
     solver: str = "auto",
     preconditioner: str | None = None,
@@ -135,6 +136,9 @@ def sweep(
     `expiries` is a scalar. Other fields broadcast against that shape: a smile is a `vol` with a
     value for each strike. The settings are those of `price`, with which it agrees to `tol`.
 
+    `spots` takes the place of `spot`, or replaces `futures_price`, and adds a last dimension that
+    one solve serves. A touch has no `strikes`, and no dimension for them.
+
     >>> import numpy as np
     >>> result = sweep(
     ...     type="put", exercise="american", spot=100, rate=0.05, vol=0.2,
@@ -145,25 +149,41 @@ def sweep(
     """
     check_errors(errors)
     columns = argument_columns(checked("sweep", "price", fields, without=_SWEPT))
-    if isinstance(strikes, str):
-        raise PricingError(f"strikes is {strikes!r}: give numbers, as from numpy.arange")
-    strikes = np.require(strikes, np.float64, ["C", "A"])
-    if strikes.ndim > 1:
-        raise PricingError(f"strikes has shape {strikes.shape}: give one dimension, or use price")
-    strikes = strikes.reshape(-1)
-    columns["expiry"] = argument_column("expiry", expiries).with_last_axis()
-    every_strike = columns | {"strike": Column(strikes)}
-    shape, slices = broadcast_shape(every_strike), broadcast_shape(columns)
+    columns["expiry"] = argument_column("expiry", expiries)
+    contracts = columns
+    if strikes is not None:
+        strikes = _axis("strikes", strikes)
+        columns["expiry"] = columns["expiry"].with_last_axis()
+        contracts = columns | {"strike": Column(strikes)}
+    shape, slices = broadcast_shape(contracts), broadcast_shape(columns)
     settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
+    # The core replaces a spot or a strike of 1 by each of the others.
     with refusals_as(PricingError):
-        if slices[-1:] in ((), (1,)):
-            # The core replaces this strike by each of the others.
-            contracts = table("price", columns | {"strike": Column(1.0)}, slices, date_order)
-            answers = _core.sweep(contracts, strikes, settings)
+        if spots is not None:
+            if "spot" in columns:
+                raise PricingError("spots takes the place of spot: give one of the two")
+            spots = _axis("spots", spots)
+            spot = {} if "futures_price" in columns else {"spot": Column(1.0)}
+            rows = table("price", contracts | spot, shape, date_order)
+            deeper = {name: column.with_last_axis() for name, column in contracts.items()}
+            shape = broadcast_shape(deeper | {"spot": Column(spots)})
+            answers = _core.sweep_spots(rows, spots, settings)
+        elif strikes is not None and slices[-1:] in ((), (1,)):
+            rows = table("price", columns | {"strike": Column(1.0)}, slices, date_order)
+            answers = _core.sweep(rows, strikes, settings)
         else:
-            answers = _core.price(table("price", every_strike, shape, date_order), settings)
+            answers = _core.price(table("price", contracts, shape, date_order), settings)
     result = Prices(**shaped(result_columns(answers), shape))
     return delivered(result, answers, errors, index_in(shape))
+
+
+def _axis(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    if isinstance(values, str):
+        raise PricingError(f"{name} is {values!r}: give numbers, as from numpy.arange")
+    numbers = np.require(values, np.float64, ["C", "A"])
+    if numbers.ndim > 1:
+        raise PricingError(f"{name} has shape {numbers.shape}: give one dimension, or use price")
+    return numbers.reshape(-1)
 
 
 @takes("implied")

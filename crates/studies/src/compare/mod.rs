@@ -24,8 +24,8 @@ mod answer;
 #[cfg(feature = "plot")]
 mod charts;
 mod contestant;
-mod heston;
 mod march;
+mod model;
 mod problem;
 mod standings;
 mod sweep;
@@ -39,8 +39,8 @@ use thetagrid_solvers::{Error, Method, Options};
 #[cfg(feature = "plot")]
 pub use charts::{residual_chart, sweep_chart};
 pub use contestant::Contestant;
-pub use heston::HestonMarch;
 pub use march::March;
+pub use model::{HestonMarch, ModelMarch};
 pub use problem::{Failure, Problem, Run};
 pub use standings::{Entry, Standings};
 pub use sweep::Sweep;

@@ -21,6 +21,11 @@ impl Contents<'_> {
         self.0.iter().any(|cells| !cells.is_empty())
     }
 
+    /// The most cells that any column has.
+    pub(crate) fn longest(&self) -> usize {
+        self.0.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
     /// Whether the column has values, and most could be those of `field`. A name is taken at its
     /// word if there are no rows.
     pub(crate) fn suit(&self, column: usize, field: Field) -> bool {

@@ -4,7 +4,7 @@
 use super::contents::Contents;
 use super::heading::{Heading, near_miss, unit_of};
 use super::vendor::Vendor;
-use super::{Columns, guess, listed};
+use super::{Columns, guess, is_touch, listed};
 use crate::fields::excerpt;
 use crate::fields::field::{Claim, key};
 use crate::fields::symbol::Symbol;
@@ -32,6 +32,12 @@ impl<'a> Matcher<'a> {
             matcher.follow_vendor(vendor);
         }
         matcher.follow_names()?;
+        if let Some(column) = matcher.columns.position(Field::Payoff) {
+            let payoffs = contents.cells(column);
+            matcher.columns.has_only_touches = !payoffs.is_empty()
+                && payoffs.len() >= contents.longest()
+                && payoffs.iter().all(|it| is_touch(it));
+        }
         // A last price makes a download look complete, though its bid and ask are still to be found.
         let symbols =
             matcher.columns.position(Field::Symbol).map_or(&[][..], |it| contents.cells(it));
@@ -298,7 +304,14 @@ impl<'a> Matcher<'a> {
         let is_wanted = |field: &Field| {
             field.serves(columns.purpose)
                 && !columns.has(*field)
-                && !matches!(field, Field::ExpiryTime | Field::Root)
+                && match field {
+                    Field::ExpiryTime | Field::Root => false,
+                    Field::PastFixings | Field::PastAverage => columns.supplies(Field::Payoff),
+                    Field::ExerciseFrom => columns.supplies(Field::Exercise),
+                    Field::FuturesPrice => !columns.supplies(Field::Spot),
+                    Field::ZeroRates => !columns.supplies(Field::Rate),
+                    _ => true,
+                }
         };
         let wanted: Vec<Field> = Field::ALL.iter().copied().filter(is_wanted).collect();
         let is_quoted = columns.has(Field::Quote);

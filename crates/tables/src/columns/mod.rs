@@ -48,6 +48,8 @@ pub struct Columns {
     /// Whether the terms are under names that only a vendor would give them.
     pub(crate) is_download: bool,
     needs_market: bool,
+    /// Whether every row in sight is a touch, which has no type and no strike.
+    has_only_touches: bool,
     pub(crate) defaults: Vec<(Field, String)>,
     pub(crate) cells: Conventions,
     flags: Conventions,
@@ -142,6 +144,10 @@ impl Columns {
             vendor: None,
             is_download: false,
             needs_market: options.needs_market,
+            has_only_touches: options
+                .defaults
+                .iter()
+                .any(|(field, text)| *field == Field::Payoff && is_touch(text)),
             defaults: options.defaults.clone(),
             cells: Conventions { marks, ..flags.clone() },
             flags,
@@ -188,13 +194,21 @@ impl Columns {
 
     /// The required fields that have neither a column nor a default.
     pub(crate) fn missing(&self) -> Vec<Field> {
-        use Field::{Bid, Expiry, HestonV0, Last, Quote, Rate, Spot, Strike, Symbol, Type, Vol};
-        let contract: [&[Field]; 5] =
-            [&[Type, Symbol], &[Spot], &[Strike, Symbol], &[Expiry, Symbol], &[Rate]];
+        use Field::*;
+        let mut contract: Vec<&[Field]> = vec![
+            &[Type, Symbol],
+            &[Spot, FuturesPrice],
+            &[Strike, Symbol],
+            &[Expiry, Symbol],
+            &[Rate, ZeroRates],
+        ];
+        contract.retain(|choices| !(self.has_only_touches && matches!(choices[0], Type | Strike)));
         let needs: Vec<&[Field]> = match self.purpose {
             Purpose::Smile => vec![&[Strike], &[Vol]],
             Purpose::Implied => [&contract[..], &[&[Quote, Bid, Last]]].concat(),
-            Purpose::Price | Purpose::Scheme => [&contract[..], &[&[Vol, HestonV0]]].concat(),
+            Purpose::Price | Purpose::Scheme => {
+                [&contract[..], &[&[Vol, HestonV0, LocalVol]]].concat()
+            }
         };
         let unmet =
             needs.iter().filter(|choices| !choices.iter().any(|&field| self.supplies(field)));
@@ -227,6 +241,12 @@ impl Columns {
         };
         Err(ReadError::new(format!("no column for {names}: {remedy}")))
     }
+}
+
+fn is_touch(payoff: &str) -> bool {
+    let mut fields = Fields::new(Purpose::Price);
+    fields.set(Field::Payoff, payoff);
+    fields.is_touch()
 }
 
 fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {

@@ -77,7 +77,7 @@ fields! {
     Exercise "exercise" Word "exercisestyle exercisetype optionstyle" "style"
         "european (the default), american or bermudan"
     Payoff "payoff" Word "payofftype" ""
-        "vanilla (the default), cash, asset or asian"
+        "vanilla (the default), cash, asset, asian, one-touch or no-touch"
     Spot "spot" Money "s s0 spotprice underlyingprice stockprice underlyinglast underlyingvalue" ""
         "Today's price of the asset"
     Strike "strike" Money "k strikeprice exerciseprice" "x"
@@ -99,9 +99,9 @@ fields! {
     DividendModel "dividend_model" Word "divmodel" ""
         "spot (the default) or escrowed"
     ExerciseTimes "exercise_times" List "exercisedates" ""
-        "A Bermudan's times or dates, such as '0.25 0.5'; expiry always counts"
+        "A Bermudan's times or dates, such as '0.25 0.5' or 0.5:0.01:1; expiry always counts"
     Cash "cash" Money "cashamount payout" ""
-        "What a cash payoff pays; 1 by default"
+        "What a cash payoff or a touch pays; 1 by default"
     LowerBarrier "lower_barrier" Money "barrierlower lowbarrier downbarrier barrierdown" ""
         "A barrier below the spot"
     UpperBarrier "upper_barrier" Money "barrierupper highbarrier upbarrier barrierup" ""
@@ -170,7 +170,36 @@ fields! {
         "The time of day of an expiry that is only a date, such as 16:00 or '16:00 ET'; date then needs one too"
     Root "root" Word "" "rootsymbol optionroot"
         "The option's root, such as SPX or SPXW, which tells a morning expiry and an adjusted contract"
+    ExerciseFrom "exercise_from" Time
+        "earliestexercise earliestexercisedate firstexercise firstexercisedate exercisestart exercisestartdate exercisablefrom" ""
+        "The time or date before which an American may not be exercised"
+    PastFixings "past_fixings" Count
+        "pastfixingcount fixingssofar fixingsdone completedfixings elapsedfixings observedfixings" ""
+        "How many fixings an Asian has had, apart from the fixings to come"
+    PastAverage "past_average" Money
+        "runningaverage runningavg averagesofar averagetodate accruedaverage realisedaverage realizedaverage" ""
+        "The mean of an Asian's past fixings"
+    FuturesPrice "futures_price" Money "futureprice futprice" ""
+        "Today's price of a future, which has no drift, in place of spot and yield"
+    ZeroRates "zero_rates" Curve "zerorate zerocurve" ""
+        "Continuously compounded zero rates, such as '0.5:3% 1:3.5%', in place of rate"
+    LocalVol "local_vol" Word "localvolatility" ""
+        "A formula in s, the spot, and t, years from today, such as '0.2*(s/100)^-0.5', in place of vol"
+    JumpIntensity "jump_intensity" Small "jumplambda jumpfrequency" ""
+        "Jumps a year, on top of vol, local_vol or Heston's model"
+    JumpMean "jump_mean" Fraction "jumpmu" ""
+        "Merton's jumps: the mean of the log of a jump"
+    JumpVol "jump_vol" Fraction "jumpvolatility jumpsigma jumpstd jumpstdev" ""
+        "Merton's jumps: the standard deviation of the log of a jump"
+    JumpUpChance "jump_up_chance" Fraction "jumpupprob jumpupprobability" ""
+        "Kou's jumps: the chance that a jump is upward"
+    JumpUpRate "jump_up_rate" Small "" ""
+        "Kou's jumps: one over the mean log of an upward jump"
+    JumpDownRate "jump_down_rate" Small "" ""
+        "Kou's jumps: one over the mean size of the log of a downward jump"
 }
+
+const _: () = assert!(Field::ALL.len() <= u64::BITS as usize, "each field needs a bit");
 
 /// How surely a column's name means a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -206,7 +235,7 @@ impl Field {
         let is_quote = self.is_of_quote() || self == Self::Root;
         match purpose {
             Purpose::Price => !is_quote && !self.is_of_scheme(),
-            Purpose::Implied => self != Self::Vol && !self.is_of_heston() && !self.is_of_scheme(),
+            Purpose::Implied => self != Self::Vol && !self.is_of_model() && !self.is_of_scheme(),
             Purpose::Scheme => !is_quote,
             Purpose::Smile => matches!(self, Self::Strike | Self::Vol | Self::Expiry | Self::Date),
         }
@@ -219,18 +248,21 @@ impl Field {
             self.is_of_scheme() && !matches!(self, Self::Theta | Self::Omega | Self::Start);
         match purpose {
             Purpose::Price => is_grid,
-            Purpose::Implied => is_grid || self.is_of_heston(),
+            Purpose::Implied => is_grid || self.is_of_model(),
             Purpose::Scheme | Purpose::Smile => false,
         }
     }
 
     /// The largest rate, yield or vol that is believed without a percent sign.
     pub(crate) fn largest_bare(self) -> f64 {
-        if self == Self::Vol { 5.0 } else { 1.0 }
+        if matches!(self, Self::Vol | Self::LocalVol) { 5.0 } else { 1.0 }
     }
 
-    pub(crate) fn is_of_heston(self) -> bool {
-        (Self::HestonV0 as u8..=Self::HestonRho as u8).contains(&(self as u8))
+    /// Whether the field belongs to a model beyond Black-Scholes: Heston's, a local vol or jumps.
+    pub fn is_of_model(self) -> bool {
+        let models =
+            Self::HestonV0.through(Self::HestonRho) | Self::LocalVol.through(Self::JumpDownRate);
+        models & self.bit() != 0
     }
 
     pub(crate) fn is_of_quote(self) -> bool {
@@ -238,7 +270,7 @@ impl Field {
     }
 
     fn is_of_scheme(self) -> bool {
-        (Self::Form as u8..=Self::Richardson as u8).contains(&(self as u8))
+        Self::Form.through(Self::Richardson) & self.bit() != 0
     }
 
     pub(crate) fn entry(self) -> &'static Entry {
@@ -247,6 +279,11 @@ impl Field {
 
     pub(crate) const fn bit(self) -> u64 {
         1 << self as u8
+    }
+
+    /// The bits of the fields from this one to `last`.
+    pub(crate) const fn through(self, last: Self) -> u64 {
+        (last.bit() - self.bit()) | last.bit()
     }
 
     pub(crate) fn flag(self) -> String {

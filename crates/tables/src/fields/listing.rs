@@ -145,6 +145,12 @@ impl Fields<'_> {
                 .refuse(if is_lower { Field::LowerBarrier } else { Field::UpperBarrier }, PLAIN));
         } else if !matches!(contract.exercise(), Exercise::European | Exercise::American) {
             return Err(self.refuse(Field::Exercise, PLAIN));
+        } else if contract.exercise_from() > 0.0 {
+            return Err(self.refuse(Field::ExerciseFrom, PLAIN));
+        } else if self.is_filled(Field::FuturesPrice) {
+            let remedy =
+                "the forwards come from the quotes here; leave it out, or --ignore its column";
+            return Err(self.refuse(Field::FuturesPrice, remedy));
         }
         let price = |field| self.traded(field).map(Option::unwrap_or_default);
         let single = self.traded(Field::Quote)?.map_or_else(|| price(Field::Last), Ok)?;
@@ -168,8 +174,9 @@ impl Fields<'_> {
         }
         let dividends =
             if self.is_filled(Field::Dividends) { self.dividends()? } else { Vec::new() };
+        let has_rate = self.is_filled(Field::Rate) || self.is_filled(Field::ZeroRates);
         Ok(Carry {
-            rate: self.curve(Field::Rate)?,
+            rate: has_rate.then(|| self.rate()).transpose()?,
             dividend_yield: self.curve(Field::Yield)?,
             dividends,
         })

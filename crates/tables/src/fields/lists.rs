@@ -10,7 +10,7 @@ use super::literal::{is_literal, respelt};
 use super::number::{DecimalMark, Marks, NumberFault, plain};
 use super::scalars::{Measure, read};
 use super::unit::Unit;
-use super::{Field, FieldError, Fields, Value, excerpt};
+use super::{Field, FieldError, Fields, Value, excerpt, expand_range};
 use crate::limits::MAX_LIST_ENTRIES;
 
 impl Fields<'_> {
@@ -24,7 +24,7 @@ impl Fields<'_> {
     }
 
     /// Whether the field is spelt as `time:value` pairs.
-    pub(super) fn has_pairs(&self, field: Field) -> bool {
+    pub(crate) fn has_pairs(&self, field: Field) -> bool {
         self.text(field).is_some_and(|text| text.contains(':') || is_literal(text))
     }
 
@@ -33,21 +33,29 @@ impl Fields<'_> {
             let flat = self.measure(field)?.map(|flat| self.not_a_percentage(field, flat));
             return Ok(flat.transpose()?.map(Curve::from));
         }
+        Ok(Some(Curve::piecewise(self.knots(field)?)))
+    }
+
+    /// The `time:value` pairs of a curve.
+    pub(super) fn knots(&self, field: Field) -> Result<Vec<(f64, f64)>, FieldError> {
         let unit = self.conventions(field).units[field as usize];
-        let knots = self.list(field, |entry, marks| {
+        self.list(field, |entry, marks| {
             let (time, value) =
                 self.pair(field, entry, marks, "write time:value, as in 0.5:3% 1:4%")?;
             let value = self.part(field, value, read(value, Kind::Fraction, marks, unit))?;
             Ok((time, self.not_a_percentage(field, value)?))
-        })?;
-        Ok(Some(Curve::piecewise(knots)))
+        })
     }
 
     /// Refuses a bare number that is far likelier to be a percentage without its sign.
     #[inline(always)]
-    fn not_a_percentage(&self, field: Field, (value, unit): Measure) -> Result<f64, FieldError> {
+    pub(super) fn not_a_percentage(
+        &self,
+        field: Field,
+        (value, unit): Measure,
+    ) -> Result<f64, FieldError> {
         // A negative vol is wrong in any unit, as the pricer will say.
-        let size = if field == Field::Vol { value } else { value.abs() };
+        let size = if matches!(field, Field::Vol | Field::LocalVol) { value } else { value.abs() };
         if unit.is_some() || size <= field.largest_bare() {
             return Ok(value);
         }
@@ -58,7 +66,7 @@ impl Fields<'_> {
     fn bare_percentage(&self, field: Field, value: f64) -> FieldError {
         let shifted = |power: i32| format!("{value}e{power}").parse().unwrap_or(value);
         let [value, fraction, percent] = [value, shifted(-2), shifted(2)].map(spelt);
-        let column = match self.is_in_cell(field) {
+        let column = match self.is_in_cell(field) && field != Field::LocalVol {
             true => format!(", or name the column `{field} %`"),
             false => String::new(),
         };
@@ -110,15 +118,42 @@ impl Fields<'_> {
     }
 
     pub(super) fn exercise_times(&self) -> Result<Vec<f64>, FieldError> {
-        self.list(Field::ExerciseTimes, |entry, marks| {
-            self.listed_time(Field::ExerciseTimes, entry, marks)
-        })
+        let (field, mut times) = (Field::ExerciseTimes, Vec::new());
+        self.list(field, |entry, marks| {
+            // The colons of 2027-06-18T16:00 are a clock's.
+            let has_clock =
+                |it: &[u8]| it[0].is_ascii_digit() && it[1] == b'T' && it[2].is_ascii_digit();
+            if entry.contains(':') && !entry.as_bytes().windows(3).any(has_clock) {
+                return self.time_range(field, entry, marks, &mut times);
+            }
+            times.push(self.listed_time(field, entry, marks)?);
+            Ok(())
+        })?;
+        Ok(times)
+    }
+
+    /// Adds the times of `start:step:stop` to `times`.
+    fn time_range(
+        &self,
+        field: Field,
+        entry: &str,
+        marks: Marks,
+        times: &mut Vec<f64>,
+    ) -> Result<(), FieldError> {
+        if entry.split(':').count() != 3 {
+            let remedy = format!("at {}, write start:step:stop, as in 0.5:0.01:1", excerpt(entry));
+            return Err(self.refuse(field, remedy));
+        }
+        let parts = entry.split(':').map(|part| self.listed_time(field, part, marks));
+        let mut parts = parts.collect::<Result<Vec<_>, _>>()?.into_iter();
+        let part = |_: &str| Ok(parts.next().unwrap_or(f64::NAN));
+        expand_range(entry, part, MAX_LIST_ENTRIES, times).map_err(|it| self.refuse(field, it))
     }
 
     fn list<T>(
         &self,
         field: Field,
-        read_entry: impl Fn(&str, Marks) -> Result<T, FieldError>,
+        mut read_entry: impl FnMut(&str, Marks) -> Result<T, FieldError>,
     ) -> Result<Vec<T>, FieldError> {
         let (text, marks) = match self.values[field as usize] {
             Value::Number(number) => (Cow::Owned(number.to_string()), Marks::LikelyPoint),

@@ -7,8 +7,10 @@ pub(crate) mod field;
 pub(crate) mod listing;
 pub(crate) mod lists;
 mod literal;
+mod market;
 pub(crate) mod number;
 mod quote;
+mod range;
 pub(crate) mod request;
 mod scalars;
 mod scheme;
@@ -24,8 +26,10 @@ pub use error::FieldError;
 pub(crate) use error::excerpt;
 pub use field::{Field, Purpose};
 pub use number::DecimalMark;
+pub use range::expand_range;
 
 use number::Marks;
+use thetagrid_pricing::LocalVol;
 use unit::Unit;
 
 /// What a cell or a flag holds.
@@ -38,6 +42,8 @@ pub enum Value<'a> {
     Number(f64),
     /// Text, spelt as in a file.
     Text(&'a str),
+    /// A local vol that no text spells, such as a table.
+    LocalVol(&'a LocalVol),
 }
 
 impl From<f64> for Value<'_> {
@@ -165,6 +171,7 @@ impl<'a> Fields<'a> {
         match value {
             Value::Empty | Value::Text("") => return false,
             Value::Number(number) => *slot = Value::Number(number),
+            Value::LocalVol(_) => *slot = value,
             Value::Text(text) if is_tidy(text) => *slot = Value::Text(text),
             Value::Text(text) => match tidied(field, text) {
                 Some(text) => *slot = Value::Text(text),
@@ -198,6 +205,7 @@ impl<'a> Fields<'a> {
             Value::Number(number) => error::spelt(number),
             Value::Text(text) if text.len() < 30 && text.parse::<f64>().is_ok() => text.into(),
             Value::Text(text) => excerpt(text),
+            Value::LocalVol(_) => "a table of vols".into(),
         };
         FieldError::new(Some(field), format!("{field} is {value}: {remedy}"))
     }

@@ -1,8 +1,8 @@
-//! Assembles the contract and the market, refusing any value that would have no effect.
+//! Assembles the request and its contract, refusing any value that would have no effect.
 
 use thetagrid_pricing::{
-    Barrier, Contract, DividendModel, Exercise, Heston, Knock, Market, Observation, OptionType,
-    Payoff, Request,
+    Barrier, Contract, DividendModel, Exercise, Knock, Market, Observation, OptionType, Payoff,
+    Request,
 };
 
 use super::date::years_between;
@@ -22,6 +22,8 @@ enum Pays {
     Cash,
     Asset,
     Asian,
+    OneTouch,
+    NoTouch,
 }
 
 #[rustfmt::skip]
@@ -39,6 +41,7 @@ pub(crate) mod words {
     ];
     pub(super) const PAYOFFS: &[(&str, Pays)] = &[
         ("vanilla", Pays::Vanilla), ("cash", Pays::Cash), ("asset", Pays::Asset), ("asian", Pays::Asian),
+        ("one-touch", Pays::OneTouch), ("no-touch", Pays::NoTouch),
         ("cash-or-nothing", Pays::Cash), ("asset-or-nothing", Pays::Asset),
     ];
     pub(super) const KNOCKS: &[(&str, Knock)] = &[
@@ -51,7 +54,7 @@ pub(crate) mod words {
 }
 
 /// The fields of an ordinary option. A row that has no others skips the checks for them.
-const ORDINARY: u64 = {
+pub(super) const ORDINARY: u64 = {
     use Field::{Exercise, Expiry, Quote, Rate, Spot, Strike, Tol, Type, Vol, Yield};
     Type.bit()
         | Exercise.bit()
@@ -98,13 +101,15 @@ impl Fields<'_> {
             let field = Field::ALL[unusual.trailing_zeros() as usize];
             unusual &= unusual - 1;
             if field.hinders(self.purpose) {
-                let cause = match field.is_of_heston() {
+                let cause = match field.is_of_model() {
                     true => "an implied vol is a Black-Scholes vol",
                     false => "only `thetagrid scheme` takes a grid or a solver for each row",
                 };
-                return Err(
-                    self.refuse(field, format!("{cause}; empty it, or give --ignore {field}"))
-                );
+                let remedy = match self.is_in_cell(field) {
+                    true => format!("{cause}; empty it, or give --ignore {field}"),
+                    false => format!("{cause}; leave {field} out"),
+                };
+                return Err(self.refuse(field, remedy));
             }
         }
         Ok(())
@@ -183,7 +188,10 @@ impl Fields<'_> {
 
     #[inline]
     pub(super) fn contract(&self) -> Result<Contract, FieldError> {
-        let (option_type, strike) = (self.option_type()?, self.strike()?);
+        let (option_type, strike) = match self.is_touch() {
+            true => self.terms_of_a_touch()?,
+            false => (self.option_type()?, self.strike()?),
+        };
         if let Some(symbol) = self.symbol() {
             let differs = |field, what: &str| {
                 Err(self.refuse(field, format!("the symbol has {what}; correct one of them")))
@@ -201,11 +209,71 @@ impl Fields<'_> {
         if self.filled & !ORDINARY == 0 {
             return Ok(contract);
         }
-        let contract = contract.with_payoff(self.payoff()?);
+        let contract = self.with_window(self.with_past(contract.with_payoff(self.payoff()?))?)?;
         Ok(match self.barrier()? {
             Some(barrier) => contract.with_barrier(barrier),
             None => contract,
         })
+    }
+
+    #[inline]
+    pub(crate) fn is_touch(&self) -> bool {
+        matches!(self.word(Field::Payoff, words::PAYOFFS), Ok(Some(Pays::OneTouch | Pays::NoTouch)))
+    }
+
+    pub(crate) fn is_asian(&self) -> bool {
+        self.word(Field::Payoff, words::PAYOFFS) == Ok(Some(Pays::Asian))
+    }
+
+    pub(crate) fn is_american(&self) -> bool {
+        self.word(Field::Exercise, words::STYLES) == Ok(Some(Style::American))
+    }
+
+    /// A type and a strike that mean nothing. A flag that is there for a book's other rows is let be.
+    fn terms_of_a_touch(&self) -> Result<(OptionType, f64), FieldError> {
+        let is_meant = |&field: &Field| {
+            self.is_filled(field) && (self.is_in_cell(field) || !self.is_in_cell(Field::Payoff))
+        };
+        let symbol = self.symbol().map(|_| Field::Symbol);
+        match [Field::Type, Field::Strike].into_iter().find(is_meant).or(symbol) {
+            Some(field) => Err(self.refuse(
+                field,
+                "a touch has no type and no strike, only lower_barrier or upper_barrier; leave it out",
+            )),
+            None => Ok((OptionType::Put, 1.0)),
+        }
+    }
+
+    /// `contract` with the time from which it may be exercised.
+    fn with_window(&self, contract: Contract) -> Result<Contract, FieldError> {
+        let Some(from) = self.time(Field::ExerciseFrom)? else { return Ok(contract) };
+        // A book of trades may give every row its first date of exercise.
+        let first = match contract.exercise() {
+            Exercise::European => contract.expiry(),
+            Exercise::Bermudan(times) => times.iter().copied().fold(contract.expiry(), f64::min),
+            _ => return Ok(contract.with_exercise_from(from)),
+        };
+        if from != first && from > 0.0 {
+            self.forbid(Field::ExerciseFrom, "exercise american")?;
+        }
+        Ok(contract)
+    }
+
+    /// `contract` with the fixings that it has had.
+    fn with_past(&self, contract: Contract) -> Result<Contract, FieldError> {
+        use Field::{PastAverage, PastFixings};
+        match (self.count(PastFixings)?, self.number(PastAverage)?) {
+            (Some(0), _) | (None, None) => Ok(contract),
+            (Some(count), Some(average)) => Ok(contract.with_past_fixings(count, average)),
+            (Some(_), None) => Err(self.refuse(
+                PastFixings,
+                "it needs past_average, the mean of those fixings; add that, or leave it empty",
+            )),
+            (None, Some(_)) => Err(self.refuse(
+                PastAverage,
+                "it needs past_fixings, the number of fixings in it; add that, or leave it empty",
+            )),
+        }
     }
 
     #[inline]
@@ -225,15 +293,18 @@ impl Fields<'_> {
     #[inline]
     fn payoff(&self) -> Result<Payoff, FieldError> {
         let pays = self.word(Field::Payoff, words::PAYOFFS)?.unwrap_or(Pays::Vanilla);
-        if pays != Pays::Cash {
+        if !matches!(pays, Pays::Cash | Pays::OneTouch | Pays::NoTouch) {
             self.forbid(Field::Cash, "payoff cash")?;
         }
         if pays != Pays::Asian {
             self.forbid(Field::Fixings, "payoff asian")?;
         }
+        let cash = self.number(Field::Cash)?.unwrap_or(1.0);
         Ok(match pays {
             Pays::Vanilla => Payoff::Vanilla,
-            Pays::Cash => Payoff::Cash(self.number(Field::Cash)?.unwrap_or(1.0)),
+            Pays::Cash => Payoff::Cash(cash),
+            Pays::OneTouch => Payoff::OneTouch(cash),
+            Pays::NoTouch => Payoff::NoTouch(cash),
             Pays::Asset => Payoff::Asset,
             Pays::Asian => Payoff::Asian(self.observation(Field::Fixings)?),
         })
@@ -266,48 +337,5 @@ impl Fields<'_> {
         let knock = self.word(Field::Knock, words::KNOCKS)?.unwrap_or_default();
         let monitoring = self.observation(Field::Monitoring)?;
         Ok(Some(barrier.with_knock(knock).with_rebate(rebate).with_monitoring(monitoring)))
-    }
-
-    #[inline]
-    fn market(&self) -> Result<Market, FieldError> {
-        let spot = self.required(Field::Spot)?;
-        let rate = self.curve(Field::Rate)?.ok_or_else(|| FieldError::missing(Field::Rate))?;
-        let dividend_yield = match self.curve(Field::Yield)? {
-            Some(dividend_yield) => dividend_yield,
-            // A forward has no drift.
-            None if self.spot_is_forward() => rate.clone(),
-            None => 0.0.into(),
-        };
-        let mut market = Market::new(spot).with_rate(rate).with_dividend_yield(dividend_yield);
-        if self.is_filled(Field::Dividends) {
-            market = market.with_dividends(self.dividends()?);
-        }
-        if let Some(model) = self.word(Field::DividendModel, words::DIVIDEND_MODELS)? {
-            market = market.with_dividend_model(model);
-        }
-        if self.purpose == Purpose::Implied {
-            return Ok(market);
-        }
-        let heston_fields = (Field::HestonRho.bit() << 1) - Field::HestonV0.bit();
-        match (self.curve(Field::Vol)?, self.filled & heston_fields != 0) {
-            (Some(vol), false) => Ok(market.with_vol(vol)),
-            (None, true) => Ok(market.with_heston(self.heston()?)),
-            (None, false) => Err(FieldError::missing(Field::Vol)),
-            (Some(_), true) => {
-                Err(self.refuse(Field::Vol, "the heston_* fields take its place; give one model"))
-            }
-        }
-    }
-
-    #[inline]
-    pub(super) fn spot_is_forward(&self) -> bool {
-        self.cells.exchange.spot_is_forward && self.is_in_cell(Field::Spot)
-    }
-
-    fn heston(&self) -> Result<Heston, FieldError> {
-        Ok(Heston::new(self.required(Field::HestonV0)?)
-            .with_reversion(self.required(Field::HestonKappa)?, self.required(Field::HestonTheta)?)
-            .with_vol_of_vol(self.required(Field::HestonXi)?)
-            .with_correlation(self.required(Field::HestonRho)?))
     }
 }

@@ -10,8 +10,9 @@ impl Fields<'_> {
     /// `surface`. A spot moves the underlying and leaves the rest; other market fields are refused.
     pub fn request_on(&self, surface: &Surface) -> Result<Request, FieldError> {
         let is_supplied = |it: &&Field| {
-            use Field::{DividendModel, Dividends, Rate, Vol, Yield};
-            matches!(it, Rate | Yield | Vol | Dividends | DividendModel) || it.is_of_heston()
+            use Field::{DividendModel, Dividends, FuturesPrice, Rate, Vol, Yield, ZeroRates};
+            matches!(it, Rate | ZeroRates | Yield | FuturesPrice | Vol | Dividends | DividendModel)
+                || it.is_of_model()
         };
         if let Some(&field) = Field::ALL.iter().filter(is_supplied).find(|&&it| self.is_filled(it))
         {

@@ -97,6 +97,14 @@ impl Fields<'_> {
         }
     }
 
+    /// The years to a time or a date in the contract's life, if the field is filled in.
+    pub(super) fn time(&self, field: Field) -> Result<Option<f64>, FieldError> {
+        match self.moment(field)? {
+            Some(moment) => self.years_until(field, moment.date).map(Some),
+            None => self.number(field),
+        }
+    }
+
     /// The expiry's date, unless it is given as a time from today.
     pub(crate) fn expiry_moment(&self) -> Option<Moment> {
         match self.symbol_for(Field::Expiry) {

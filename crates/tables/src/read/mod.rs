@@ -11,6 +11,7 @@ mod error;
 mod evidence;
 mod gzip;
 mod header;
+mod idle;
 mod json;
 #[cfg(feature = "xlsx")]
 mod merged;

@@ -8,7 +8,7 @@ use super::opened::{FileKind, Opened};
 use super::records::{BATCH_BYTES, Record, Records};
 use super::row::{Echo, Layout};
 use super::sample::Sample;
-use super::{ReadError, ReadOptions, disagreements, surprises, titles, units};
+use super::{ReadError, ReadOptions, disagreements, idle, surprises, titles, units};
 use crate::columns::vendor::{CBOE, Vendor};
 use crate::fields::field::key;
 use crate::fields::number::Marks;
@@ -38,6 +38,7 @@ impl Columns {
                 match cell(row, column) {
                     Value::Number(number) => records.push_cell(&number.to_string(), true),
                     Value::Text(text) => records.push_cell(text, false),
+                    Value::LocalVol(_) => records.push_cell("a table of vols", false),
                     Value::Empty => records.push_cell("", false),
                 }
             }
@@ -81,6 +82,7 @@ impl Columns {
 
     /// Finds the units, says what is doubtful, and refuses a table that lacks a field.
     fn audit(&mut self, sample: &Sample<'_>, options: &ReadOptions) -> Result<(), ReadError> {
+        idle::set_aside(self, sample, options);
         units::infer(self, sample, options);
         let surprises = surprises::of_columns(self, sample, options);
         self.warnings.extend(surprises);

@@ -9,6 +9,7 @@ mod doubts;
 mod fields;
 mod forms;
 mod json;
+mod models;
 mod packed;
 mod workbook;
 mod writer;

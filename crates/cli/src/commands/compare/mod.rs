@@ -1,6 +1,6 @@
 //! `thetagrid compare`.
 
-mod heston;
+mod model;
 mod rounds;
 mod subject;
 mod table;
@@ -34,12 +34,12 @@ Examples:
 
 A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
 
-/// Compare direct against iterative solvers, on a scheme's march, a Heston contract or a matrix file
+/// Compare direct against iterative solvers, on a scheme's march, a contract under another model, or a matrix file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]
-#[command(mut_arg("exercise", |flag| flag.help("european (the default), american, or under Heston bermudan")))]
-#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), cash or asset")))]
+#[command(mut_arg("exercise", |flag| flag.help("european (the default), american, or beyond Black-Scholes bermudan")))]
+#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), cash, asset, or beyond Black-Scholes one-touch or no-touch")))]
 pub(crate) struct Compare {
     /// Compare on this Matrix Market file, in place of a contract; - is standard input
     #[arg(long, value_name = "A.mtx", help_heading = "Matrix")]
@@ -88,9 +88,7 @@ impl Job for Compare {
     }
 
     fn lists(field: Field) -> bool {
-        super::scheme::Scheme::lists(field)
-            || field.name().starts_with("heston")
-            || field == Field::ExerciseTimes
+        super::scheme::Scheme::lists(field) || field.is_of_model() || field == Field::ExerciseTimes
     }
 }
 
@@ -147,9 +145,11 @@ impl Compare {
             }
             (None, Some(_)) => {
                 let request = fields.request()?;
-                if request.market().heston().is_some() {
+                if request.market().vol().is_none()
+                    || request.market().jumps().is_some_and(|it| it.intensity() != 0.0)
+                {
                     let options = self.settings.over(Comparison::default_options());
-                    return heston::subject(&fields, request, &options);
+                    return model::subject(&fields, request, &options);
                 }
                 let (contract, market) = (request.contract().clone(), request.market().clone());
                 Ok(Subject::March(March::new(fields.scheme()?, contract, market)?.into()))
@@ -161,7 +161,7 @@ impl Compare {
         let mut options = self.settings.over(Comparison::default_options());
         let method = |&named: &Named| match (named, subject) {
             (Named::Solver(method), _) => Ok(method),
-            (Named::Adi, Subject::Heston { .. }) => Ok(Method::Auto),
+            (Named::Adi, Subject::Model { march, .. }) if march.is_plane() => Ok(Method::Auto),
             (Named::Adi, _) => Err("--solver adi is for a Heston contract; name another solver"),
         };
         let mut methods = self.solver.iter().map(method).collect::<Result<Vec<_>, _>>()?;

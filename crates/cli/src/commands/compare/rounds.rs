@@ -3,7 +3,7 @@
 use thetagrid_solvers::{Method, Options};
 use thetagrid_studies::compare::{March, Sweep};
 
-use super::{heston, subject::Subject};
+use super::{model, subject::Subject};
 use crate::commands::sweep::range;
 use crate::outcome::Fatal;
 
@@ -19,7 +19,7 @@ pub(super) struct Round {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Swept {
-    /// Space steps, with the time steps fixed; under Heston the whole grid grows
+    /// Space steps, with the time steps fixed; under Heston, a local vol or jumps the whole grid grows
     #[value(alias = "space-steps")]
     Size,
     /// Lambda, by way of the time steps
@@ -62,7 +62,7 @@ impl SweepFlags {
         let values =
             given.map_err(|cause| format!("--values: {cause}"))?.unwrap_or_else(|| {
                 match (sweep, &subject) {
-                    (Sweep::Size, Subject::Heston { .. }) => heston::USUAL_SIZES.to_vec(),
+                    (Sweep::Size, Subject::Model { march, .. }) => model::usual_sizes(march),
                     _ => sweep.usual_values(),
                 }
             });
@@ -95,11 +95,11 @@ fn round(subject: &Subject, sweep: Sweep, value: f64) -> Result<Round, Fatal> {
         _ if value <= 0.0 => Err("use values above 0".into()),
         (Sweep::Size, _) if value.fract() != 0.0 => Err("use whole numbers of space steps".into()),
         (Sweep::Size, Subject::March(march)) => Ok(on(value, march.resized(value as usize)?)),
-        (Sweep::Size, &Subject::Heston { ref march, time_steps }) => {
-            let march = march.on(heston::grid(value as usize, time_steps))?.into();
-            Ok(Round { subject: Subject::Heston { march, time_steps }, value, omega: None })
+        (Sweep::Size, &Subject::Model { ref march, time_steps }) => {
+            let march = march.on(model::grid(march.is_plane(), value as usize, time_steps))?.into();
+            Ok(Round { subject: Subject::Model { march, time_steps }, value, omega: None })
         }
-        (_, Subject::Heston { .. }) => Err("a Heston grid has no one lambda; sweep size".into()),
+        (_, Subject::Model { .. }) => Err("a stretched grid has no one lambda; sweep size".into()),
         (_, Subject::March(march)) => Ok(march.at_lambda(value).map(|it| on(it.lambda(), it))?),
     }
 }

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use thetagrid_solvers::Method;
-use thetagrid_studies::compare::{HestonMarch, LinearSystem, March, Problem};
+use thetagrid_studies::compare::{LinearSystem, March, ModelMarch, Problem};
 
 /// The kinds of problem.
 #[derive(Clone)]
 pub(super) enum Subject {
     March(Rc<March>),
     /// With its time steps, if they were given.
-    Heston {
-        march: Rc<HestonMarch>,
+    Model {
+        march: Rc<ModelMarch>,
         time_steps: Option<usize>,
     },
     System(Rc<LinearSystem>),
@@ -21,7 +21,7 @@ impl Subject {
     pub(super) fn problem(&self) -> &dyn Problem {
         match self {
             Self::March(march) => &**march,
-            Self::Heston { march, .. } => &**march,
+            Self::Model { march, .. } => &**march,
             Self::System(system) => &**system,
         }
     }
@@ -30,7 +30,7 @@ impl Subject {
     pub(super) fn relaxation(&self) -> Method {
         match self {
             Self::March(march) if march.is_american() => Method::Psor,
-            Self::Heston { march, .. } if march.is_american() => Method::Psor,
+            Self::Model { march, .. } if march.is_american() => Method::Psor,
             _ => Method::Sor,
         }
     }

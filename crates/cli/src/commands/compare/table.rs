@@ -12,12 +12,15 @@ use crate::outcome::Fatal;
 pub(super) fn columns(subject: &Subject, sweep: Option<Sweep>) -> Vec<&'static str> {
     let grid: &[_] = match (sweep, subject) {
         (None | Some(Sweep::Omega), _) => &[],
-        (_, Subject::Heston { .. }) => &["space_steps", "variance_nodes", "time_steps"],
+        (_, Subject::Model { march, .. }) if march.is_plane() => {
+            &["space_steps", "variance_nodes", "time_steps"]
+        }
+        (_, Subject::Model { .. }) => &["space_steps", "time_steps"],
         _ => &["space_steps", "time_steps", "lambda"],
     };
     let price: &[_] = match subject {
         Subject::System(_) => &[],
-        Subject::March(_) | Subject::Heston { .. } => &["price", "error"],
+        Subject::March(_) | Subject::Model { .. } => &["price", "error"],
     };
     let solver = ["solver", "preconditioner", "omega", "setup_seconds", "solve_seconds"];
     [grid, &solver, &["iterations", "memory_bytes", "backward_error"], price, &["status"]].concat()
@@ -30,11 +33,9 @@ fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell
         ("space_steps", Subject::March(march), _) => march.scheme().space_steps().into(),
         ("time_steps", Subject::March(march), _) => march.scheme().time_steps().into(),
         ("lambda", Subject::March(march), _) => Cell::Rough(march.lambda()),
-        ("space_steps", Subject::Heston { march, .. }, _) => march.grid().spot_steps().into(),
-        ("variance_nodes", Subject::Heston { march, .. }, _) => {
-            march.grid().variance_nodes().into()
-        }
-        ("time_steps", Subject::Heston { march, .. }, _) => march.grid().time_steps().into(),
+        ("space_steps", Subject::Model { march, .. }, _) => march.grid().spot_steps().into(),
+        ("variance_nodes", Subject::Model { march, .. }, _) => march.grid().variance_nodes().into(),
+        ("time_steps", Subject::Model { march, .. }, _) => march.grid().time_steps().into(),
         ("solver", ..) => entry.solver().into(),
         ("preconditioner", ..) => preconditioner.map(Preconditioner::name).into(),
         ("omega", _, Err(_)) => given_omega.into(),
@@ -43,7 +44,7 @@ fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell
         ("solve_seconds", _, Ok(run)) => Cell::Rough(run.solve_seconds),
         ("iterations", _, Ok(run)) => run.iterations.into(),
         ("memory_bytes", _, Ok(run)) => run.memory_bytes.into(),
-        // ADI solves no system with matA.
+        // ADI and the kernel solve no system with matA.
         ("backward_error", ..) if entry.contestant.options().is_none() => Cell::Empty,
         ("backward_error", _, Ok(run)) => Cell::Rough(run.backward_error),
         ("price", _, Ok(run)) => run.price.into(),

@@ -48,9 +48,14 @@ pub(crate) struct Implied {
 impl Job for Implied {
     const PURPOSE: Purpose = Purpose::Implied;
 
+    fn takes(field: Field) -> bool {
+        field.serves(Self::PURPOSE) || field.is_of_model()
+    }
+
     fn lists(field: Field) -> bool {
         use Field::*;
-        !matches!(field, Payoff | Cash | Fixings)
+        !matches!(field, Payoff | Cash | Fixings | PastFixings | PastAverage)
+            && !field.is_of_model()
             && !matches!(field, LowerBarrier | UpperBarrier | Knock | Rebate | Monitoring)
     }
 }

@@ -28,7 +28,7 @@ pub(super) struct Smiles(Mutex<Vec<Vol>>);
 impl Smiles {
     pub(super) fn add(&self, answers: &mut Answers, row: &Row<'_>, request: &Request, vol: f64) {
         let (contract, years) = (request.contract(), request.contract().expiry());
-        answers.plot(Point::new(contract, 100.0 * vol));
+        answers.plot(Point::new(request, 100.0 * vol));
         let ratio = contract.strike() / thetagrid_surface::forward(request.market(), years);
         let sides = row.fields().and_then(|fields| fields.bid_and_ask());
         let mut vols = self.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -76,8 +76,8 @@ impl Job for Scheme {
     fn lists(field: Field) -> bool {
         use Field::*;
         !matches!(field, Tol | Dividends | DividendModel | ExerciseTimes | Fixings | Monitoring)
-            && field != Knock
-            && !field.name().starts_with("heston")
+            && !matches!(field, Knock | ExerciseFrom | PastFixings | PastAverage | ZeroRates)
+            && !field.is_of_model()
     }
 }
 

@@ -1,5 +1,6 @@
 //! `thetagrid sweep`.
 
+mod chart;
 mod implied;
 pub(super) mod range;
 mod run;
@@ -16,6 +17,7 @@ use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag, PricerFlags, ReadFlag
 use crate::outcome::{Fatal, Outcome, warn};
 
 const MAX_EXPIRIES: usize = 100_000;
+const MAX_SPOTS: usize = 100_000;
 const MAX_ROWS: usize = 100_000_000;
 
 const EXAMPLES: &str = "\
@@ -23,22 +25,28 @@ Examples:
   thetagrid sweep --type put --exercise american --spot 100 \\
       --strikes 50:0.5:150 --expiries 0.25,0.5,1 --rate 5% --vol 20%
   thetagrid sweep --type call --spot 100 --smile smile.csv --expiries 6m \\
-      --rate 5% --plot prices.png";
+      --rate 5% --plot prices.png
+  thetagrid sweep --type put --spots 80:1:120 --strikes 100 --expiries 1 \\
+      --rate 5% --local-vol '0.2*(s/100)^-0.5'";
 
-/// Price a range of strikes at each of some expiries, at a flat vol or on a smile
+/// Price ranges of strikes, expiries and spots, under any model or on a smile
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Sweep {
     /// start:step:stop as in MATLAB, or a comma list [default: the smile's own]
     #[arg(long, alias = "strike", value_name = "LIST", allow_hyphen_values = true)]
-    #[arg(required_unless_present = "smile", help_heading = "Sweep")]
+    #[arg(required_unless_present_any = ["smile", "payoff"], help_heading = "Sweep")]
     strikes: Option<String>,
     /// Years, tenors or dates in a comma list, or start:step:stop [default: the smile's own]
     #[arg(long, alias = "expiry", value_name = "LIST", allow_hyphen_values = true)]
     #[arg(required_unless_present = "smile", help_heading = "Sweep")]
     expiries: Option<String>,
+    /// A third axis in place of --spot, spelt as --strikes is; with --futures-price, futures prices
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    #[arg(conflicts_with = "spot", help_heading = "Sweep")]
+    spots: Option<String>,
     /// A file of strike and vol, and perhaps expiry, in place of --vol; linear between its strikes
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["surface", "vol", "heston_v0"], help_heading = "Sweep")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["surface", "vol", "heston_v0", "local_vol"], help_heading = "Sweep")]
     smile: Option<PathBuf>,
     #[command(flatten)]
     fields: FieldFlags<Self>,
@@ -67,22 +75,30 @@ impl Sweep {
     pub(crate) fn run(self) -> Outcome {
         let strikes = self.strikes.as_deref().map(range::numbers).transpose();
         let strikes = strikes.map_err(|fault| format!("--strikes: {fault}"))?;
+        let spots = self.spots().map_err(|fault| format!("--spots: {fault}"))?;
         let smiles = self.smiles()?;
-        let slices = self.slices(strikes.as_deref(), &smiles)?;
+        let slices = self.slices(strikes.as_deref(), spots.as_deref(), &smiles)?;
         let picture = self.plot.open(self.smile.as_deref(), &self.output)?;
 
         let results = self.pricer.columns(&["price", "error"]);
-        let lead = &["strike", "expiry", "vol"][..if smiles.is_empty() { 2 } else { 3 }];
+        let lead = &["spot", "strike", "expiry", "vol"]
+            [usize::from(spots.is_none())..if smiles.is_empty() { 3 } else { 4 }];
         let table = self.output.table(&[lead, &results, &["status"]].concat())?;
         let tally =
             run::price(&slices, &self.pricer.pricer(), table, results.len(), picture.is_some())?;
         if let Some(picture) = picture {
-            picture.save(match slices.iter().any(|slice| implied::has_smile(&slice.request)) {
-                true => tally.chart_by_strike("The smile that Heston's model implies", "vol (%)"),
-                false => tally.chart_by_strike("Price against the strike", "price"),
-            })?;
+            picture.save(chart::of(&slices[0], &tally))?;
         }
         Ok(tally.status())
+    }
+
+    fn spots(&self) -> Result<Option<Vec<f64>>, String> {
+        match self.spots.as_deref().map(range::numbers).transpose()? {
+            Some(spots) if spots.len() > MAX_SPOTS => {
+                Err(format!("there are more than the limit of {MAX_SPOTS}; take a larger step"))
+            }
+            spots => Ok(spots),
+        }
     }
 
     fn smiles(&self) -> Result<Vec<Smile>, Fatal> {
@@ -123,6 +139,7 @@ impl Sweep {
     fn slices<'a>(
         &'a self,
         strikes: Option<&'a [f64]>,
+        spots: Option<&'a [f64]>,
         smiles: &'a [Smile],
     ) -> Result<Vec<Slice<'a>>, Fatal> {
         let source = self.surface.load(&self.output)?;
@@ -130,11 +147,19 @@ impl Sweep {
         if let Some(order) = self.read.date_order() {
             fields = fields.with_date_order(order);
         }
-        // Each row replaces these.
-        fields.set(Field::Strike, 1.0);
+        // Each row replaces these. Only a touch has no strikes.
+        if let Some(&strike) = strikes.and_then(<[f64]>::first) {
+            fields.set(Field::Strike, strike);
+        } else if let Some(smile) = smiles.first() {
+            fields.set(Field::Strike, smile.span().0);
+        }
+        if let Some(spots) = spots.filter(|_| !fields.is_filled(Field::FuturesPrice)) {
+            fields.set(Field::Spot, spots[0]);
+        }
         if !smiles.is_empty() {
             fields.set(Field::Vol, 0.0);
         }
+        let tolerance = fields.number(Field::Tol)?;
         let (mut slices, mut rows, mut outrun) = (Vec::new(), 0, None);
         for expiry in self.expiries(smiles).map_err(|fault| format!("--expiries: {fault}"))? {
             fields.set(Field::Expiry, expiry);
@@ -148,18 +173,18 @@ impl Sweep {
                 let remedy = "the smile has no rows for it; add them, or give --ignore expiry to use one smile throughout";
                 return Err(fields.refuse(Field::Expiry, remedy).into());
             }
-            let strikes = strikes.map_or_else(
-                || smile.map(Smile::strikes).unwrap_or_default().into(),
-                Cow::Borrowed,
-            );
-            rows += strikes.len();
+            let own = || smile.map_or_else(|| vec![request.contract().strike()], Smile::strikes);
+            let strikes = strikes.map_or_else(|| own().into(), Cow::Borrowed);
+            let slice = Slice { expiry, request, tolerance, strikes, spots, smile };
+            rows += slice.rows();
             if rows > MAX_ROWS {
-                return Err(format!("the sweep has more than the limit of {MAX_ROWS} rows; take fewer strikes or expiries").into());
+                return Err(format!("the sweep has more than the limit of {MAX_ROWS} rows; take fewer strikes, expiries or spots").into());
             }
-            let is_outrun =
-                |&(low, high): &(f64, f64)| strikes.iter().any(|it| !(low..=high).contains(it));
+            let is_outrun = |&(low, high): &(f64, f64)| {
+                slice.strikes.iter().any(|it| !(low..=high).contains(it))
+            };
             outrun = outrun.or(smile.map(Smile::span).filter(is_outrun));
-            slices.push(Slice { expiry, request, strikes, smile });
+            slices.push(slice);
         }
         if let Some((low, high)) = outrun {
             warn(format!(

@@ -1,5 +1,7 @@
 //! Lists of values, with MATLAB's `start:step:stop` for a run of them.
 
+use thetagrid_tables::expand_range;
+
 /// The most strikes, or expiries, in a sweep.
 pub(super) const MAX_VALUES: usize = 10_000_000;
 
@@ -27,36 +29,5 @@ pub(super) fn extend(values: &mut Vec<f64>, entry: &str) -> Result<(), String> {
             format!("`{text}` is not a finite number; write 90,100,110 or start:step:stop")
         }),
     };
-    let (start, step, stop) = match entry.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..]
-    {
-        [value] => (value, 1.0, value),
-        [start, stop] => (start, 1.0, stop),
-        [start, step, stop] => (start, step, stop),
-        _ => return Err(format!("{entry} has too many parts; write start:step:stop")),
-    };
-    // The stop counts even if rounding leaves the last step a hair short of it.
-    let slack = 4.0 * f64::EPSILON * start.abs().max(stop.abs()) / step.abs();
-    let steps = ((stop - start) / step + slack.min(0.5)).floor();
-    if step == 0.0 || steps < 0.0 {
-        return Err(format!("{entry} never gets from {start} to {stop}; write start:step:stop"));
-    }
-    if steps == 0.0 && start != stop && entry.matches(':').count() == 2 {
-        return Err(format!(
-            "the step of {entry} goes past its stop at once; the order is start:step:stop"
-        ));
-    }
-    if values.len() as f64 + steps >= MAX_VALUES as f64 {
-        return Err(format!(
-            "{entry} goes beyond the limit of {MAX_VALUES} values; take a larger step"
-        ));
-    }
-    // Counting in the last decimal place gives 0.3 and not 0.30000000000000004.
-    let is_whole = |value: f64, scale: f64| (value * scale).round() / scale == value;
-    let mut scales = (0..=12).map(|places| 10_f64.powi(places));
-    let (start, step, scale) = match scales.find(|&it| is_whole(start, it) && is_whole(step, it)) {
-        Some(scale) => ((start * scale).round(), (step * scale).round(), scale),
-        None => (start, step, 1.0),
-    };
-    values.extend((0..=steps as u32).map(|index| (start + f64::from(index) * step) / scale));
-    Ok(())
+    expand_range(entry, number, MAX_VALUES, values)
 }

@@ -1,29 +1,42 @@
-//! Prices a sweep's slices, a run of strikes at a time, and writes them in order.
+//! Prices a sweep's slices, a block of rows at a time, and writes them in order.
 
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use thetagrid_pricing::{Pricer, PricingError, Request, Valuation};
+use thetagrid_pricing::{Exercise, Pricer, PricingError, Request, Valuation};
 use thetagrid_tables::{Cell, Output, TableWriter, Value};
 
 use super::implied;
 use super::smile::Smile;
 use crate::outcome::Fatal;
 use crate::pipeline::{self, Ends};
-use crate::results::{Answers, Point, Results, Tally, valuation_cells};
+use crate::results::{Answers, Point, Results, Tally, is_touch, valuation_cells};
 
-/// The strikes that share one call, and so one solve where the maths allows.
-const SHARED_STRIKES: usize = 1 << 16;
+/// The rows that share one call, and so one solve where the maths allows.
+const SHARED_ROWS: usize = 1 << 16;
+/// The expiries that share one forward march, in which each is a date.
+const SHARED_EXPIRIES: usize = 256;
 /// The rows that one thread spells at a time.
 const SPELT_ROWS: usize = 4096;
 
-/// The strikes of one expiry.
+type Priced = Result<Valuation, PricingError>;
+
+/// The rows of one expiry: each strike, at each spot if there are spots.
 pub(super) struct Slice<'a> {
     /// As the user gave it.
     pub(super) expiry: Value<'a>,
     pub(super) request: Request,
+    /// If it was given. The default follows the spot.
+    pub(super) tolerance: Option<f64>,
     pub(super) strikes: Cow<'a, [f64]>,
+    pub(super) spots: Option<&'a [f64]>,
     pub(super) smile: Option<&'a Smile>,
+}
+
+/// Some strikes of some slices, which are priced in one call.
+struct Block<'a> {
+    slices: &'a [Slice<'a>],
+    strikes: &'a [f64],
 }
 
 /// Fills `table`, which has `width` result columns before its status.
@@ -34,76 +47,124 @@ pub(super) fn price(
     width: usize,
     is_plotted: bool,
 ) -> Result<Tally, Fatal> {
-    let rows = slices.iter().map(|slice| slice.strikes.len()).sum();
-    let mut runs = Runs { slices, taken: 0, rows, written: 0, results: Results::new(table) };
-    let blank = runs.results.blank(width);
-    pipeline::run(&mut runs, |(slice, strikes)| {
-        let results = slice.price(pricer, strikes);
-        let spell = |(strikes, results): (&[f64], &[_])| {
-            let mut answers = blank.clone();
-            for (&strike, result) in strikes.iter().zip(results) {
-                slice.answer(&mut answers, strike, result);
-            }
-            if is_plotted {
-                slice.plot(&mut answers, strikes, results);
-            }
-            (answers, strikes.len())
-        };
-        strikes.par_chunks(SPELT_ROWS).zip(results.par_chunks(SPELT_ROWS)).map(spell).collect()
+    let rows = slices.iter().map(Slice::rows).sum();
+    let mut blocks = Blocks { slices, taken: 0, rows, written: 0, results: Results::new(table) };
+    let blank = blocks.results.blank(width);
+    pipeline::run(&mut blocks, |block| {
+        let mut spelt = Vec::new();
+        for (slice, results) in block.slices.iter().zip(block.price(pricer)) {
+            let depth = slice.rows_per_strike();
+            let spell = |(strikes, results): (&[f64], &[_])| {
+                let mut answers = blank.clone();
+                slice.answer(&mut answers, strikes, results);
+                if is_plotted {
+                    slice.plot(&mut answers, strikes, results);
+                }
+                (answers, results.len())
+            };
+            let most = SPELT_ROWS.div_ceil(depth);
+            let runs = block.strikes.par_chunks(most).zip(results.par_chunks(most * depth));
+            spelt.par_extend(runs.map(spell));
+        }
+        spelt
     })?;
-    runs.results.finish()
+    blocks.results.finish()
+}
+
+impl Block<'_> {
+    /// The results of each slice.
+    fn price(&self, pricer: &Pricer) -> Vec<Vec<Priced>> {
+        if let [slice] = self.slices {
+            return vec![slice.price(pricer, self.strikes)];
+        }
+        let expiries: Vec<_> =
+            self.slices.iter().map(|it| it.request.contract().expiry()).collect();
+        pricer.sweep_expiries(&self.slices[0].request, self.strikes, &expiries)
+    }
 }
 
 impl Slice<'_> {
-    fn price(&self, pricer: &Pricer, strikes: &[f64]) -> Vec<Result<Valuation, PricingError>> {
-        let Some(smile) = self.smile else { return pricer.sweep(&self.request, strikes) };
-        let request = |&strike: &f64| {
-            let contract = self.request.contract().clone().with_strike(strike);
-            let market = self.request.market().clone().with_vol(smile.vol(strike));
-            Request::new(contract, market).with_tolerance(self.request.tolerance())
-        };
-        pricer.price_book(&strikes.iter().map(request).collect::<Vec<_>>())
+    pub(super) fn rows(&self) -> usize {
+        self.strikes.len() * self.rows_per_strike()
     }
 
-    #[inline]
-    fn answer(&self, answers: &mut Answers, strike: f64, result: &Result<Valuation, PricingError>) {
-        answers.rows.push(Cell::Number(strike));
-        answers.rows.push(match self.expiry {
+    fn rows_per_strike(&self) -> usize {
+        self.spots.map_or(1, <[f64]>::len)
+    }
+
+    /// Whether one forward march can serve both.
+    fn shares_march(&self, other: &Self) -> bool {
+        let (contract, market) = (self.request.contract(), self.request.market());
+        self.spots.is_none()
+            && market.local_vol().is_some()
+            && *contract.exercise() == Exercise::European
+            && market == other.request.market()
+    }
+
+    fn at(&self, strike: f64) -> Request {
+        let contract = self.request.contract().clone().with_strike(strike);
+        let market = self.request.market().clone();
+        let market = self.smile.iter().fold(market, |it, smile| it.with_vol(smile.vol(strike)));
+        self.tolerance.into_iter().fold(Request::new(contract, market), Request::with_tolerance)
+    }
+
+    fn price(&self, pricer: &Pricer, strikes: &[f64]) -> Vec<Priced> {
+        match (self.spots, self.smile) {
+            (Some(spots), _) => {
+                let each = strikes.par_iter().with_max_len(1);
+                each.flat_map_iter(|&strike| pricer.sweep_spots(&self.at(strike), spots)).collect()
+            }
+            (None, Some(_)) => {
+                pricer.price_book(&strikes.iter().map(|&it| self.at(it)).collect::<Vec<_>>())
+            }
+            (None, None) => pricer.sweep(&self.request, strikes),
+        }
+    }
+
+    fn answer(&self, answers: &mut Answers, strikes: &[f64], results: &[Priced]) {
+        let has_strike = !is_touch(self.request.contract());
+        let expiry = match self.expiry {
             Value::Text(text) => Cell::Given(text),
             _ => Cell::Number(self.request.contract().expiry()),
-        });
-        if let Some(smile) = self.smile {
-            answers.rows.push(Cell::Number(smile.vol(strike)));
-        }
-        match result {
-            Ok(valuation) => answers.end_row(valuation_cells(valuation), None),
-            Err(error) => answers.end_row(
-                error.best_effort().into_iter().flat_map(valuation_cells),
-                Some(error.to_string()),
-            ),
+        };
+        for (&strike, results) in strikes.iter().zip(results.chunks(self.rows_per_strike())) {
+            for (index, result) in results.iter().enumerate() {
+                if let Some(spots) = self.spots {
+                    answers.rows.push(Cell::Number(spots[index]));
+                }
+                answers.rows.push(has_strike.then_some(strike).into());
+                answers.rows.push(expiry);
+                if let Some(smile) = self.smile {
+                    answers.rows.push(Cell::Number(smile.vol(strike)));
+                }
+                match result {
+                    Ok(valuation) => answers.end_row(valuation_cells(valuation), None),
+                    Err(error) => answers.end_row(
+                        error.best_effort().into_iter().flat_map(valuation_cells),
+                        Some(error.to_string()),
+                    ),
+                }
+            }
         }
     }
 
-    /// Plots the prices, or the smile that they imply.
-    fn plot(
-        &self,
-        answers: &mut Answers,
-        strikes: &[f64],
-        results: &[Result<Valuation, PricingError>],
-    ) {
-        let heights = match implied::has_smile(&self.request) {
+    /// Plots the prices or, against strikes, the smile that they imply.
+    fn plot(&self, answers: &mut Answers, strikes: &[f64], results: &[Priced]) {
+        let heights = match self.spots.is_none() && implied::has_smile(&self.request) {
             true => implied::vols(&self.request, strikes, results),
             false => results.iter().map(|result| Some(result.as_ref().ok()?.price)).collect(),
         };
-        for (&strike, height) in strikes.iter().zip(heights) {
-            if let Some(height) = height {
-                answers.plot(Point { strike, ..Point::new(self.request.contract(), height) });
+        let (own, depth) = (Point::new(&self.request, 0.0), self.rows_per_strike());
+        for (row, height) in heights.into_iter().enumerate() {
+            if let Some(value) = height {
+                let spot = self.spots.map_or(own.spot, |spots| spots[row % depth]);
+                answers.plot(Point { strike: strikes[row / depth], spot, value, ..own });
             }
         }
     }
 }
 
-struct Runs<'a> {
+struct Blocks<'a> {
     slices: &'a [Slice<'a>],
     /// The strikes of the first slice that have been handed out.
     taken: usize,
@@ -112,17 +173,28 @@ struct Runs<'a> {
     results: Results,
 }
 
-impl<'a> Ends for Runs<'a> {
-    type Input = (&'a Slice<'a>, &'a [f64]);
+impl<'a> Ends for Blocks<'a> {
+    type Input = Block<'a>;
     type Output = Vec<(Answers, usize)>;
 
     fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
-        let Some((slice, later)) = self.slices.split_first() else { return Ok(None) };
-        let most = if slice.smile.is_some() { self.results.batch_rows() } else { SHARED_STRIKES };
-        let rest = &slice.strikes[self.taken..];
-        (self.slices, self.taken) =
-            if rest.len() > most { (self.slices, self.taken + most) } else { (later, 0) };
-        Ok(Some((slice, &rest[..rest.len().min(most)])))
+        let Some((first, later)) = self.slices.split_first() else { return Ok(None) };
+        let most = match (first.spots, first.smile) {
+            // Each strike has a solve of its own.
+            (Some(spots), _) => SHARED_ROWS.div_ceil(spots.len()).min(rayon::current_num_threads()),
+            (None, Some(_)) => self.results.batch_rows(),
+            (None, None) => SHARED_ROWS,
+        };
+        let rest = &first.strikes[self.taken..];
+        if rest.len() > most {
+            self.taken += most;
+            return Ok(Some(Block { slices: &self.slices[..1], strikes: &rest[..most] }));
+        }
+        let room = (SHARED_ROWS / first.rows()).clamp(1, SHARED_EXPIRIES) - 1;
+        let others = later.iter().take(room).take_while(|it| first.shares_march(it)).count();
+        let slices;
+        ((slices, self.slices), self.taken) = (self.slices.split_at(1 + others), 0);
+        Ok(Some(Block { slices, strikes: rest }))
     }
 
     fn write(&mut self, output: Self::Output) -> Result<(), Fatal> {

@@ -1,36 +1,40 @@
-//! A march under Heston's model, where matA has nine entries a row, as a problem to compare on.
+//! A march on the pricer's stretched grid, as a problem to compare on. Under Heston's model matA has
+//! nine entries a row. Under a local vol or jumps it has three, and the jump term stays outside it.
 
-use thetagrid_pricing::heston::Grid;
-use thetagrid_pricing::{Exercise, Pricer, PricingError, Request};
+use thetagrid_pricing::{Exercise, Grid, Pricer, PricingError, Request};
 use thetagrid_solvers::{Method, Options, Preconditioner};
 
+use super::contestant::linear_solvers;
 use super::{Contestant, Failure, Problem, Run, answer::Answer};
 
-/// Errors are measured from the price at this tolerance, as a share of the spot.
-const REFERENCE_TOLERANCE: f64 = 1e-6;
+/// Errors are measured from the price at this tolerance, as a share of the default one.
+const REFERENCE_TOLERANCE: f64 = 0.1;
 
-/// Every time step of one Heston contract on one grid.
+/// A [`ModelMarch`] under Heston's model.
+pub type HestonMarch = ModelMarch;
+
+/// Every time step of one contract on one grid, under Heston's model, a local vol or jumps.
 ///
 /// ```
-/// use thetagrid_pricing::{Contract, Heston, Market, Request, heston::Grid};
-/// use thetagrid_studies::compare::{Comparison, HestonMarch};
+/// use thetagrid_pricing::{Contract, Grid, Heston, Market, Request};
+/// use thetagrid_studies::compare::{Comparison, ModelMarch};
 ///
 /// let model = Heston::new(0.04).with_reversion(2.0, 0.04).with_vol_of_vol(0.3);
 /// let request = Request::new(Contract::put(100.0, 1.0), Market::new(100.0).with_heston(model));
-/// let march = HestonMarch::new(request, Grid::with_proportions(32), &Comparison::default_options())?;
+/// let march = ModelMarch::new(request, Grid::with_proportions(32), &Comparison::default_options())?;
 /// assert_eq!(Comparison::new().with_repeats(1).run(&march)?.ranking().len(), 5);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct HestonMarch {
+pub struct ModelMarch {
     request: Request,
     grid: Grid,
-    /// The options that select ADI.
+    /// The options that select the pricer's own steps.
     splitting: Options,
     reference: f64,
 }
 
-impl HestonMarch {
+impl ModelMarch {
     /// The request's tolerance plays no part. Of `options`, only the memory budget does.
     ///
     /// # Errors
@@ -38,7 +42,8 @@ impl HestonMarch {
     pub fn new(request: Request, grid: Grid, options: &Options) -> Result<Self, PricingError> {
         let splitting = Options::new().with_memory_budget(options.memory_budget());
         grid.measure(&request, &splitting)?;
-        let tolerance = REFERENCE_TOLERANCE * request.market().spot();
+        let usual = Request::new(request.contract().clone(), request.market().clone()).tolerance();
+        let tolerance = REFERENCE_TOLERANCE * usual;
         let fine = Pricer::new().price(&request.clone().with_tolerance(tolerance));
         let reference = fine.or_else(|error| error.best_effort().copied().ok_or(error))?.price;
         Ok(Self { request, grid, splitting, reference })
@@ -58,18 +63,30 @@ impl HestonMarch {
         self.grid
     }
 
+    /// Whether the grid has a second axis, for Heston's variance.
+    pub fn is_plane(&self) -> bool {
+        self.request.market().heston().is_some()
+    }
+
     /// Whether each step is a complementarity problem.
     pub fn is_american(&self) -> bool {
         *self.request.contract().exercise() == Exercise::American
     }
 }
 
-impl Problem for HestonMarch {
+impl Problem for ModelMarch {
     fn rows(&self) -> usize {
         self.grid.node_count()
     }
 
     fn contestants(&self, options: &Options) -> Vec<Contestant> {
+        if !self.is_plane() {
+            let is_wanted = |it: &&Method| {
+                **it == Method::Auto || (self.is_american() && it.is_complementarity())
+            };
+            let own = Method::ALL.iter().filter(is_wanted).map(|&it| options.adapted_to(it));
+            return own.chain(linear_solvers(options, false)).map(|it| self.named(it)).collect();
+        }
         let options =
             options.with_preconditioner(options.preconditioner().unwrap_or(Preconditioner::Ilu0));
         let methods =
@@ -82,9 +99,13 @@ impl Problem for HestonMarch {
             .collect()
     }
 
-    /// `auto` is ADI, as it is for the pricer.
+    /// `auto` is ADI or the kernel, as it is for the pricer.
     fn named(&self, options: Options) -> Contestant {
         match options.method() {
+            Method::Auto if !self.is_plane() => Contestant::other(
+                "auto",
+                "the pricer's kernel eliminates on the three bands themselves, and never forms matA",
+            ),
             Method::Auto => Contestant::other(
                 "adi",
                 "it splits each step into tridiagonal solves, which have no fill and run many at a time in SIMD",
