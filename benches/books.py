@@ -71,6 +71,18 @@ def prices(path: Path) -> list[float]:
     return [float(row["price"]) for row in csv.DictReader(io.StringIO(output.decode()))]
 
 
+def with_references(rows: Sequence[Row], tolerance: float) -> tuple[list[Row], float]:
+    """The rows with our prices as references, and their largest estimated error."""
+    with saved(rows) as path:
+        command = ["price", str(path), "--tol", str(tolerance), "--format", "csv"]
+        output = subprocess.run([binary("thetagrid"), *command], capture_output=True, text=True)
+    answers = list(csv.DictReader(io.StringIO(output.stdout)))
+    if len(answers) != len(rows) or not all(answer["price"] for answer in answers):
+        raise SystemExit(f"error: some references are missing\n{output.stdout}{output.stderr}")
+    priced = [row | {"ref_price": got["price"]} for row, got in zip(rows, answers, strict=True)]
+    return priced, max(float(answer["error"]) for answer in answers)
+
+
 @dataclass(frozen=True)
 class Accuracy:
     """Errors against a book's references: at the 99th percentile, and at worst."""

@@ -9,12 +9,9 @@ alone, and its grids are time x spot x variance. Each speed is relative to the f
 each figure is the median of three rounds, taken in turns.
 """
 
-import csv
-import io
 import math
 import random
 import statistics
-import subprocess
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -24,7 +21,7 @@ import QuantLib as ql
 import books
 import peer
 from books import Row
-from harness import binary, table
+from harness import table
 from workload import Workload, in_turns, median_ratio
 
 BOOK_ROWS = 20
@@ -36,6 +33,7 @@ TOLERANCES = ["1e-2", "1e-3"]
 PEER_GRIDS = [(400, 200, 100), (200, 100, 50), (100, 100, 50)]
 # In the order that QuantLib takes them.
 PARAMETERS = ["heston_v0", "heston_kappa", "heston_theta", "heston_xi", "heston_rho"]
+JUMPS = ["jump_intensity", "jump_mean", "jump_vol"]
 PUBLISHED = {
     "type": "put",
     "exercise": "american",
@@ -80,30 +78,26 @@ def workloads(files: ExitStack) -> dict[str, Workload]:
     return {name: Workload.of_book(files, rows, ROWS, "price") for name, rows in named.items()}
 
 
-def with_references(rows: Sequence[Row]) -> tuple[list[Row], float]:
-    """The rows with references, and their largest estimated error, which may exceed tol."""
-    with books.saved(rows) as path:
-        command = ["price", str(path), "--tol", str(REFERENCE_TOLERANCE), "--format", "csv"]
-        output = subprocess.run([binary("thetagrid"), *command], capture_output=True, text=True)
-    answers = list(csv.DictReader(io.StringIO(output.stdout)))
-    if len(answers) != len(rows) or not all(answer["price"] for answer in answers):
-        raise SystemExit(f"error: some references are missing\n{output.stdout}{output.stderr}")
-    priced = [row | {"ref_price": got["price"]} for row, got in zip(rows, answers, strict=True)]
-    return priced, max(float(answer["error"]) for answer in answers)
-
-
-def peer_option(row: Row, grid: tuple[int, int, int]) -> peer.Option:
+def peer_option(row: Row, grid: Sequence[int]) -> peer.Option:
+    """Under Bates's model if the row has jumps."""
     today = ql.Settings.instance().evaluationDate = peer.TODAY
     rate, dividend_yield = (
         ql.YieldTermStructureHandle(ql.FlatForward(today, float(row[name]), ql.Actual360()))
         for name in ["rate", "yield"]
     )
     spot = ql.QuoteHandle(ql.SimpleQuote(float(row["spot"])))
-    process = ql.HestonProcess(rate, dividend_yield, spot, *(float(row[p]) for p in PARAMETERS))
+    model = [rate, dividend_yield, spot, *(float(row[name]) for name in PARAMETERS)]
+    if "jump_intensity" in row:
+        process = ql.BatesProcess(*model, *(float(row[name]) for name in JUMPS))
+        engine = ql.FdBatesVanillaEngine(ql.BatesModel(process), *grid)
+    else:
+        engine = ql.FdHestonVanillaEngine(ql.HestonModel(ql.HestonProcess(*model)), *grid)
     side = ql.Option.Put if row["type"] == "put" else ql.Option.Call
-    exercise = ql.AmericanExercise(today, today + round(360 * float(row["expiry"])))
+    last = today + round(360 * float(row["expiry"]))
+    is_american = row["exercise"] == "american"
+    exercise = ql.AmericanExercise(today, last) if is_american else ql.EuropeanExercise(last)
     option = ql.VanillaOption(ql.PlainVanillaPayoff(side, float(row["strike"])), exercise)
-    option.setPricingEngine(ql.FdHestonVanillaEngine(ql.HestonModel(process), *grid))
+    option.setPricingEngine(engine)
     return option
 
 
@@ -136,7 +130,7 @@ def contest(
 
 
 def run() -> None:
-    book, reference_error = with_references(fresh_book())
+    book, reference_error = books.with_references(fresh_book(), REFERENCE_TOLERANCE)
     columns = ["the book", "ms per option", "speed", "median error", "worst error"]
     table(columns, contest(book, PEER_GRIDS, our_books(book)))
     print(f"\nThe references' own estimated errors are at most {reference_error:.1e}.")
