@@ -2,7 +2,7 @@
 """Prints the licence notices that must ship with a build of one of the workspace's packages.
 
 They are the files that each linked crate publishes, at any depth. That takes in what a crate's
-`license` field leaves out: faer's notices for Eigen, LAPACK and SuiteSparse, and the font's.
+`license` field leaves out: the font's notice, for one.
 """
 
 import argparse

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use thetagrid_solvers::{
-    Accuracy, Choice, Complementarity, Condition, CsrMatrix, Error, Options, Solver,
-    complementarity_residual,
+    Accuracy, Choice, Complementarity, Condition, CsrMatrix, Error, LeastSquares, Options, Solver,
+    backward_error, complementarity_residual,
 };
 
 use crate::{refusal, worker};
@@ -36,11 +36,13 @@ pub(crate) struct Settings {
     restart: Option<usize>,
     time_limit: Option<f64>,
     memory_budget: Option<usize>,
+    threads: Option<i64>,
 }
 
 impl Settings {
     fn options(self) -> PyResult<Options> {
         let mut options = Options::new().with_method(self.solver.parse().map_err(refusal)?);
+        options = options.with_parallel(true);
         if let Some(name) = self.preconditioner {
             options = options.with_preconditioner(name.parse().map_err(refusal)?);
         }
@@ -61,10 +63,13 @@ impl Settings {
 #[derive(IntoPyObject)]
 pub(crate) struct Report {
     solver: &'static str,
+    preconditioner: &'static str,
     reason: String,
     iterations: usize,
     backward_error: f64,
     condition: Option<f64>,
+    rank: Option<usize>,
+    residual: Option<f64>,
     omega: Option<f64>,
     memory_bytes: usize,
     setup_seconds: f64,
@@ -77,10 +82,13 @@ impl Report {
     fn new(choice: &Choice, iterations: usize, start: Instant, factored: Instant) -> Self {
         Self {
             solver: choice.method().name(),
+            preconditioner: choice.preconditioner().name(),
             reason: choice.reason().to_owned(),
             iterations,
             backward_error: 0.0,
             condition: None,
+            rank: None,
+            residual: None,
             omega: None,
             memory_bytes: 0,
             setup_seconds: (factored - start).as_secs_f64(),
@@ -96,7 +104,7 @@ pub(crate) fn solve<'py>(
     system: System<'py>,
     settings: Settings,
 ) -> PyResult<(Bound<'py, PyArray1<f64>>, Report)> {
-    let (options, (rows, width)) = (settings.options()?, system.shape);
+    let (threads, options, (rows, width)) = (settings.threads, settings.options()?, system.shape);
     if system.guess.is_some() && !options.method().is_iterative() {
         let method = options.method();
         return Err(refusal(format!(
@@ -107,10 +115,12 @@ pub(crate) fn solve<'py>(
     let a = CsrMatrix::try_from_csr_data(rows, width, offsets, columns, system.values.to_vec()?);
     let (a, b) = (a.map_err(refusal)?, system.b.to_vec()?);
     let obstacle = system.obstacle.map(|obstacle| obstacle.to_vec()).transpose()?;
-    let mut x = system.guess.map_or_else(|| Ok(vec![0.0; b.len()]), |guess| guess.to_vec())?;
+    let zeros = || vec![0.0; b.len() / rows.max(1) * width];
+    let mut x = system.guess.map_or_else(|| Ok(zeros()), |guess| guess.to_vec())?;
 
-    let outcome = worker::run(py, Some(1), move |_| {
+    let outcome = worker::run(py, threads, move |_| {
         let report = match obstacle {
+            None if LeastSquares::is_for(&a, &options) => fitted(&a, &options, &b, &mut x),
             None => linear(&a, &options, &b, &mut x),
             Some(obstacle) => obstructed(&a, &options, &b, &obstacle, &mut x),
         };
@@ -132,7 +142,7 @@ fn linear(
     x: &mut [f64],
 ) -> Result<Report, Error> {
     let start = Instant::now();
-    let mut solver = Solver::new(a, options)?;
+    let mut solver = Solver::new(a, &options.with_right_hand_sides(b.len() / a.nrows().max(1)))?;
     let factored = Instant::now();
     let iterations = solver.solve_many(b, x)?.iterations();
     let mut report = Report::new(solver.choice(), iterations, start, factored);
@@ -145,6 +155,29 @@ fn linear(
     report.warning =
         too_few_sweeps(options, rowwise_backward_error).or(condition.and_then(Condition::warning));
     Ok(report)
+}
+
+fn fitted(
+    a: &CsrMatrix<f64>,
+    options: &Options,
+    b: &[f64],
+    x: &mut [f64],
+) -> Result<Report, Error> {
+    let start = Instant::now();
+    let mut factors = LeastSquares::new(a, options)?;
+    let factored = Instant::now();
+    let residual = Some(factors.solve(b, x)?);
+    let report = Report::new(factors.choice(), 0, start, factored);
+    let pairs = x.chunks(a.ncols()).zip(b.chunks(a.nrows()));
+    Ok(Report {
+        backward_error: pairs.map(|(x, b)| backward_error(a, x, b)).fold(0.0, f64::max),
+        condition: Some(factors.condition().estimate()),
+        rank: Some(factors.rank()),
+        residual,
+        warning: factors.warning(),
+        memory_bytes: factors.memory_bytes(),
+        ..report
+    })
 }
 
 fn obstructed(

@@ -30,6 +30,31 @@ def test_columns_are_right_hand_sides(settings):
     assert (report.iterations > 0) == bool(settings)
 
 
+@pytest.mark.parametrize("shape", [(40, 25), (25, 40)])
+def test_a_rectangular_system_has_numpys_least_squares_solution(shape):
+    matrix, b = DENSE[: shape[0], : shape[1]], B[: shape[0]]
+    x, report = thetagrid.solve(sparse.csr_array(matrix), b, full_output=True)
+    assert_allclose(x, np.linalg.lstsq(matrix, b)[0], atol=1e-13)
+    assert (report.solver, report.rank) == ("qr", 25)
+    assert_allclose(report.residual, np.linalg.norm(b - matrix @ x, axis=0).max(), atol=1e-13)
+
+    short = matrix[:, :20] @ RANDOM.normal(size=(20, shape[1]))
+    with pytest.warns(RuntimeWarning, match="rank 20 and not 25"):
+        x = thetagrid.solve(short, b[:, 0])
+    assert_allclose(x, np.linalg.lstsq(short, b[:, 0])[0], atol=1e-11)
+
+
+def test_multigrid_gives_the_same_bits_on_any_number_of_threads():
+    line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(300, 300))
+    matrix, exact = sparse.kronsum(line, line), RANDOM.normal(size=300 * 300)
+    one, two = (
+        thetagrid.solve(matrix, matrix @ exact, solver="cg", preconditioner="amg", threads=threads)
+        for threads in (1, 2)
+    )
+    assert_allclose(one, exact, atol=1e-9)
+    assert_array_equal(one, two)
+
+
 def test_a_good_guess_saves_iterations():
     x, cold = thetagrid.solve(DENSE, B, solver="jacobi", full_output=True)
     _, warm = thetagrid.solve(DENSE, B, solver="jacobi", guess=x, full_output=True)
@@ -46,7 +71,7 @@ def test_unsorted_duplicates_are_summed_in_a_copy():
     ("matrix", "b", "settings", "message"),
     [
         ([[1, 2], [2, 4]], [1, 1], {}, "singular"),
-        ([[1, 2, 3], [4, 5, 6]], [1, 1], {}, "rectangular"),
+        ([[1, 2, 3], [4, 5, 6]], [1, 1], {"solver": "gmres"}, "rectangular"),
         (np.zeros((0, 0)), [], {}, "empty"),
         ([1, 2], [1, 1], {}, "two dimensions"),
         ([[1, 0], [0, np.nan]], [1, 1], {}, "finite"),

@@ -1,17 +1,17 @@
 //! The pattern phase: which method suits a matrix, and the symbolic work that goes with it.
 //!
 //! `auto` takes the first that fits: diagonal; triangular, in any order; tridiagonal; a narrow
-//! band, as it stands or after reverse Cuthill-McKee; Cholesky; sparse LU. Where the factors would
-//! not fit the memory budget, or the memory, it takes a Krylov method.
+//! band, as it stands or after reverse Cuthill-McKee; Cholesky; sparse LU. A Krylov method stands in
+//! for the last two where it should [cost](crate::cost) less, until it falters, and for any factors
+//! that would not fit the memory budget, or the memory.
 
-#[cfg(feature = "sparse-direct")]
-use crate::direct::{Cholesky, SparseLu};
 use crate::{
     Choice, Error, Matrix, Method, Options, Preconditioner, Solver,
-    direct::{Banded, Dense, Factorisation, Substitution, Thomas},
+    cost::{Factoring, Forecast, Trial, survey},
+    direct::{Banded, Cholesky, Dense, Factorisation, Fill, Qr, SparseLu, Substitution, Thomas},
     error::Bytes,
     iterative::Iterative,
-    kernels::{check_matrix, entry},
+    kernels::{FULL_ACCURACY, check_matrix, has_diagonal},
     structure::{Band, Reordering, may_hide_a_band},
     symmetry::Symmetry,
 };
@@ -38,7 +38,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// Chooses from the pattern of `a`, where a stored zero counts as an entry, and from whether
-    /// its values are symmetric.
+    /// its values are symmetric and how strong its diagonal is.
     pub fn new(a: &Matrix, options: &Options) -> Result<Self, Error> {
         let (matrix, plan) = Plan::new(a, options)?;
         Ok(Self { matrix, options: *options, plan })
@@ -76,6 +76,8 @@ pub(crate) enum Engine {
 pub(crate) struct Plan {
     pub(crate) choice: Choice,
     pub(crate) engine: Engine,
+    /// Present if `auto` iterates only because that should cost less.
+    pub(crate) trial: Option<Trial>,
 }
 
 impl Plan {
@@ -130,10 +132,80 @@ impl Plan {
         if !cfg!(feature = "sparse-direct") {
             return pick(Method::BandedLu, "the feature `sparse-direct` is off");
         }
-        if Symmetry::holds(a) {
-            return pick(Method::Cholesky, "the matrix is symmetric, with a diagonal of one sign");
+        let (method, reason) = match Symmetry::holds(a) {
+            true => (Method::Cholesky, "the matrix is symmetric, with a diagonal of one sign"),
+            false => {
+                (Method::SparseLu, "the matrix has no narrow band, and is not symmetric definite")
+            }
+        };
+        match survey(a, method, options) {
+            (forecasts, _) if forecasts.is_empty() || !has_diagonal(a) => pick(method, reason),
+            (forecasts, Some(rough)) if forecasts[0].beats(&rough, options) => {
+                Self::on_trial(a, options, Trial::new(rough, forecasts), "")
+            }
+            (forecasts, _) => {
+                Self::cheapest(a, options, Choice::new(method, reason), forecasts, "")
+            }
         }
-        pick(Method::SparseLu, "the matrix has no narrow band, and is not symmetric definite")
+    }
+
+    /// Counts the operations of the `direct` choice, and takes it unless one of the `forecasts` is
+    /// better. The reason for an iteration begins with `lead`.
+    fn cheapest(
+        a: &Matrix,
+        options: &Options,
+        direct: Choice,
+        mut forecasts: Vec<Forecast>,
+        lead: &str,
+    ) -> Result<Self, Error> {
+        let fill = Fill::of_sum(a, direct.method)?;
+        let factoring = Factoring::counted(&fill, direct.method, options);
+        forecasts.retain(|forecast| forecast.beats(&factoring, options));
+        Ok(match direct.method {
+            _ if !forecasts.is_empty() => {
+                Self::on_trial(a, options, Trial::new(factoring, forecasts), lead)?
+            }
+            Method::Cholesky => Self::direct(direct, Cholesky::with_fill(a, fill, options)?),
+            _ => Self::direct(direct, SparseLu::with_fill(a, fill, options)?),
+        })
+    }
+
+    /// Iterates to the accuracy that the factors would give, if they can be had.
+    fn on_trial(a: &Matrix, options: &Options, trial: Trial, lead: &str) -> Result<Self, Error> {
+        let (forecast, factoring) = (trial.forecasts[0], trial.factoring);
+        let Forecast { method, preconditioner, .. } = forecast;
+        let (direct, operations) = (factoring.method, factoring.operations);
+        let reason = if factoring.fits() {
+            let about = if factoring.is_counted { "" } else { "roughly " };
+            format!(
+                "{lead}{direct} needs {about}{operations:.1e} operations, and with {preconditioner} \
+                 this should be {:.1} times as quick",
+                forecast.gain(&factoring, options)
+            )
+        } else {
+            format!(
+                "{lead}{direct}'s factors are over the memory budget of {}, or the memory that there \
+                 is, and {preconditioner} should be the quickest preconditioner",
+                Bytes(options.memory_budget)
+            )
+        };
+        let tolerance = options.tolerance.min(if factoring.fits() { FULL_ACCURACY } else { 1.0 });
+        let own = options
+            .with_method(method)
+            .with_preconditioner(preconditioner)
+            .with_tolerance(tolerance);
+        let iteration = Box::new(Iterative::new(a, &own)?.with_allowance(trial.allowance(options)));
+        let choice = Choice { preconditioner, ..Choice::new(method, reason) };
+        Ok(Self { choice, engine: Engine::Iterative(iteration), trial: Some(trial) })
+    }
+
+    /// The factorisation that this plan has stood in for, if that would by now have cost less.
+    pub(crate) fn overtaken(&mut self, a: &Matrix, options: &Options) -> Option<Self> {
+        let trial = self.trial.as_mut()?;
+        let reason = "there have been enough solves to repay its factors";
+        let choice =
+            trial.has_lost(a, options).then(|| Choice::new(trial.factoring.method, reason))?;
+        Self::build(a, options, choice).inspect_err(|_| trial.factoring.rule_out()).ok()
     }
 
     fn narrow_band(a: &Matrix, options: &Options, natural: Band) -> Option<Self> {
@@ -168,7 +240,15 @@ impl Plan {
     /// The plan to try after this one has failed with `error`, or that error if there is none.
     pub(crate) fn next(&self, a: &Matrix, options: &Options, error: Error) -> Result<Self, Error> {
         let automatic = matches!(options.method, Method::Auto | Method::PolicyIteration);
-        let Choice { method, reason: so_far } = &self.choice;
+        let Choice { method, reason: so_far, preconditioner } = &self.choice;
+        if let Some(Trial { factoring, forecasts, .. }) = &self.trial
+            && !matches!(error, Error::NonFiniteVector { .. } | Error::Singular { .. })
+        {
+            let reason = format!("{method} with {preconditioner} faltered");
+            let (lead, direct) = (format!("{reason}, "), Choice::new(factoring.method, reason));
+            return Self::cheapest(a, options, direct, forecasts[1..].to_vec(), &lead)
+                .or_else(|error| Self::within_budget(a, options, error));
+        }
         let (next, reason) = match (method, &error) {
             (Method::Thomas, Error::NotApplicable { .. }) => {
                 (Method::BandedLu, "the matrix is tridiagonal, but needs pivoting".to_owned())
@@ -197,29 +277,24 @@ impl Plan {
             Method::Triangular => Self::direct(choice, Substitution::triangular(a)?),
             Method::Thomas => Self::direct(choice, Thomas::new(a)?),
             Method::BandedLu => Self::direct(choice, Banded::narrowest(a, options)?),
-            #[cfg(feature = "sparse-direct")]
             Method::Cholesky => Self::direct(choice, Cholesky::new(a, options)?),
-            #[cfg(feature = "sparse-direct")]
             Method::SparseLu => Self::direct(choice, SparseLu::new(a, options)?),
-            #[cfg(not(feature = "sparse-direct"))]
-            Method::Cholesky | Method::SparseLu => {
-                let reason = "the feature `sparse-direct` is off; turn it on, or use banded-lu";
-                return Err(Error::not_applicable(method, reason));
-            }
+            Method::Qr => Self::direct(choice, Qr::new(a, options)?),
             Method::DenseLu => Self::direct(choice, Dense::new(a, options)?),
             _ => {
                 let unasked = method.is_krylov() && !options.method.is_krylov();
-                let has_diagonal = || (0..a.nrows()).all(|i| entry(a, i, i) != 0.0);
-                let default = (unasked && has_diagonal()).then_some(Preconditioner::Ilu0);
+                let default = (unasked && has_diagonal(a)).then_some(Preconditioner::Ilu0);
                 let preconditioner = options.preconditioner.or(default);
                 let options = Options { method, preconditioner, ..*options };
-                Self { choice, engine: Engine::Iterative(Box::new(Iterative::new(a, &options)?)) }
+                let engine = Engine::Iterative(Box::new(Iterative::new(a, &options)?));
+                let preconditioner = preconditioner.unwrap_or_default();
+                Self { choice: Choice { preconditioner, ..choice }, engine, trial: None }
             }
         })
     }
 
     fn direct(choice: Choice, factorisation: impl Factorisation + 'static) -> Self {
-        Self { choice, engine: Engine::Direct(Box::new(factorisation)) }
+        Self { choice, engine: Engine::Direct(Box::new(factorisation)), trial: None }
     }
 }
 

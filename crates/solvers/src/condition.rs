@@ -4,15 +4,18 @@
 //! identity. Each step takes the gradient with one transposed solve, and moves to the best column.
 
 use crate::kernels::{check_length, matrix_norm, rowwise_backward_error};
-use crate::{Error, Method, Solver, singular};
+use crate::{Error, Method, Solver, analysis::Engine, singular};
 
 const MOST_STEPS: usize = 5;
+/// The estimate needs only a digit or two of each solution. An iteration also always brings its
+/// residual below a thousandth of b, which it cannot do if the matrix is nearly singular.
+const ROUGH_TOLERANCE: f64 = 1e-8;
 /// Past this condition number, a solution may keep only four digits.
 const NEARLY_SINGULAR: f64 = 1e12;
 
 /// How far a matrix can magnify errors in the data.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Condition(f64);
+pub struct Condition(pub(crate) f64);
 
 impl Condition {
     /// |A| |A⁻¹| in the 1-norm, as MATLAB's `condest` gives it: a lower bound, seldom more than
@@ -46,7 +49,8 @@ pub struct Accuracy {
     pub backward_error: f64,
     /// The worst [row-wise backward error](crate::rowwise_backward_error) among them.
     pub rowwise_backward_error: f64,
-    /// The matrix's condition, if the method is direct and the memory budget has room for it.
+    /// The matrix's condition, if the method is direct, or `auto` iterates only to save time, and the
+    /// memory budget has room for it.
     pub condition: Option<Condition>,
 }
 
@@ -73,7 +77,8 @@ impl Solver {
             backward_error = self.refine(b, x)?.max(backward_error);
             rowwise = rowwise_backward_error(&self.matrix, x, b).max(rowwise);
         }
-        let is_direct = !self.choice().method().is_iterative();
+        let stands_in = self.plan.trial.as_ref().is_some_and(|trial| trial.factoring.fits());
+        let is_direct = stands_in || !self.choice().method().is_iterative();
         let condition = match is_direct.then(|| self.condition()) {
             Some(Err(error @ Error::Singular { .. })) => return Err(error),
             // The solution stands without an estimate, which may not fit the memory budget.
@@ -110,6 +115,14 @@ impl Solver {
         Ok(Condition(estimate))
     }
 
+    /// Sets the tolerance of an iteration that stands in for factors, and returns the one before.
+    fn replace_trial_tolerance(&mut self, tolerance: f64) -> Option<f64> {
+        match (&mut self.plan.engine, &self.plan.trial) {
+            (Engine::Iterative(iteration), Some(_)) => Some(iteration.replace_tolerance(tolerance)),
+            _ => None,
+        }
+    }
+
     fn estimate_condition(&mut self) -> Result<f64, Error> {
         let (n, transpose) = (self.matrix.nrows(), self.matrix.transpose());
         let mut transposed = if transpose == self.matrix {
@@ -123,19 +136,25 @@ impl Solver {
         // Right-hand sides of the matrix's own size keep the solutions in range.
         let size = matrix_norm(&transpose);
         let solve = |solver: &mut Self, b: &[f64]| {
-            let mut x = vec![0.0; n];
-            solver.solve(b, &mut x).map(|_| x)
+            let (mut x, usual) = (vec![0.0; n], solver.replace_trial_tolerance(ROUGH_TOLERANCE));
+            let outcome = solver.solve(b, &mut x);
+            usual.and_then(|usual| solver.replace_trial_tolerance(usual));
+            outcome.map(|_| x)
         };
         let one_norm = |x: &[f64]| x.iter().map(|value| value.abs()).sum::<f64>();
 
-        let (mut b, mut estimate) = (vec![size / n as f64; n], 0.0);
+        let (mut b, mut estimate, mut signs) = (vec![size / n as f64; n], 0.0, Vec::new());
         for _ in 0..MOST_STEPS {
             let x = solve(self, &b)?;
             if one_norm(&x) <= estimate {
                 break;
             }
             estimate = one_norm(&x);
-            let signs: Vec<f64> = x.iter().map(|&value| size.copysign(value)).collect();
+            let earlier = std::mem::take(&mut signs);
+            signs.extend(x.iter().map(|&value| size.copysign(value)));
+            if signs == earlier {
+                break;
+            }
             let gradient = solve(transposed.as_mut().unwrap_or(self), &signs)?;
             let steepest = (0..n).max_by(|&i, &j| gradient[i].abs().total_cmp(&gradient[j].abs()));
             b.fill(0.0);

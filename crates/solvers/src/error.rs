@@ -10,11 +10,11 @@ use crate::Method;
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Error {
     /// The matrix is rectangular.
-    #[error("the matrix is rectangular, {rows} x {columns}; only square systems are solved")]
+    #[error("the matrix is rectangular, {rows} x {columns}; only qr solves that, by least squares")]
     #[non_exhaustive]
     NotSquare { rows: usize, columns: usize },
-    /// The matrix has no rows.
-    #[error("the matrix is empty, 0 x 0")]
+    /// The matrix has no rows, or no columns.
+    #[error("the matrix is empty: it has no rows, or no columns")]
     Empty,
     /// A vector does not match the matrix.
     #[error("the {vector} has {length} entries, but the matrix has {rows} rows")]
@@ -44,8 +44,8 @@ pub enum Error {
     TooSlow { method: Method, reason: String },
     /// The factors would take more bytes than the budget allows.
     #[error(
-        "{method} needs about {}, over the memory budget of {}; raise it, or use an iterative solver",
-        Bytes(*needed), Bytes(*budget)
+        "{method} needs about {}, over the memory budget of {}; raise it, or {}",
+        Bytes(*needed), Bytes(*budget), method.leaner()
     )]
     #[non_exhaustive]
     OverBudget { method: Method, needed: usize, budget: usize },
@@ -53,7 +53,7 @@ pub enum Error {
     #[error(
         "{method} needs about {}, which is more memory than is available; {}",
         Bytes(*needed),
-        if method.is_iterative() { "use a smaller restart, or bicgstab" } else { "use an iterative solver" }
+        method.leaner()
     )]
     #[non_exhaustive]
     OutOfMemory { method: Method, needed: usize },
@@ -93,7 +93,7 @@ pub enum Stop {
 impl Stop {
     fn remedy(self, method: Method) -> &'static str {
         match self {
-            Self::Indefinite => "use gmres or sparse-lu",
+            Self::Indefinite => "use minres, gmres or sparse-lu",
             Self::Diverged if method.is_stationary() => {
                 "the matrix is too far from diagonal dominance, so use a direct solver"
             }
@@ -105,6 +105,18 @@ impl Stop {
                 "raise the limit, or use a direct solver"
             }
             _ => "use a direct solver, or another preconditioner",
+        }
+    }
+}
+
+impl Method {
+    /// What to do if it takes too much memory.
+    fn leaner(self) -> &'static str {
+        match self {
+            Self::Gmres => "use a smaller restart, or bicgstab",
+            Self::Qr => "leave out any dense row of a tall matrix, or dense column of a wide one",
+            _ if self.is_iterative() => "use cg or bicgstab, with ilu0 or no preconditioner",
+            _ => "use an iterative solver",
         }
     }
 }

@@ -7,6 +7,8 @@ const LANES: usize = 8;
 /// How far a row-wise backward error may exceed what is asked of the normwise one. The rows of a
 /// sound discretisation differ by small factors, as at a boundary, and that calls for no more work.
 pub(crate) const ROW_ALLOWANCE: f64 = 10.0;
+/// The backward error that rounding alone may leave, at which refinement stops.
+pub(crate) const FULL_ACCURACY: f64 = 2.0 * f64::EPSILON;
 
 /// Each row's columns and values.
 pub(crate) fn rows(a: &Matrix) -> impl Iterator<Item = (&[usize], &[f64])> {
@@ -26,6 +28,11 @@ pub(crate) fn row(a: &Matrix, i: usize) -> (&[usize], &[f64]) {
 pub(crate) fn entry(a: &Matrix, i: usize, j: usize) -> f64 {
     let (columns, values) = row(a, i);
     columns.binary_search(&j).map_or(0.0, |k| values[k])
+}
+
+/// Whether no entry of the diagonal is zero.
+pub(crate) fn has_diagonal(a: &Matrix) -> bool {
+    (0..a.nrows()).all(|i| entry(a, i, i) != 0.0)
 }
 
 #[inline]
@@ -148,7 +155,12 @@ pub(crate) fn check_matrix(a: &Matrix) -> Result<(), Error> {
     if a.nrows() != a.ncols() {
         return Err(Error::NotSquare { rows: a.nrows(), columns: a.ncols() });
     }
-    if a.nrows() == 0 {
+    check_entries(a)
+}
+
+/// For a matrix of any shape.
+pub(crate) fn check_entries(a: &Matrix) -> Result<(), Error> {
+    if a.nrows() == 0 || a.ncols() == 0 {
         return Err(Error::Empty);
     }
     if norm(a.values()).is_finite() {

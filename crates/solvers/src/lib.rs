@@ -5,6 +5,7 @@
 //! | Solve once, as MATLAB's `A \ b` | [`backslash`] |
 //! | Factor once and solve many times, or name the [`Method`] | [`Solver`], with [`Options`] |
 //! | Learn the choice before factoring | [`Analysis`] |
+//! | Fit a rectangular system, or one of short rank | [`LeastSquares`] |
 //! | Solve with an obstacle, as early exercise needs | [`Complementarity`] |
 //! | Read and write `.mtx` files | [`matrix_market`] |
 //!
@@ -31,13 +32,17 @@
 pub mod batch;
 
 mod analysis;
+mod compact;
 mod complementarity;
 mod condition;
 mod convert;
+mod cost;
 mod direct;
 mod error;
 mod iterative;
 mod kernels;
+mod least_squares;
+mod lists;
 pub mod matrix_market;
 mod memory;
 mod method;
@@ -54,6 +59,7 @@ pub use condition::{Accuracy, Condition};
 pub use convert::from_sprs;
 pub use error::{Error, Stop};
 pub use kernels::{backward_error, rowwise_backward_error};
+pub use least_squares::LeastSquares;
 pub use method::{Method, Preconditioner};
 pub use nalgebra_sparse::{CooMatrix, CscMatrix, CsrMatrix};
 pub use options::Options;

@@ -50,6 +50,13 @@ pub enum Method {
     BrennanSchwartz,
     /// Howard's policy iteration over a linear solver, for complementarity problems.
     PolicyIteration,
+    /// Sparse QR. It alone takes a rectangular matrix, in [`LeastSquares`](crate::LeastSquares).
+    Qr,
+    /// The minimum residual method, for a symmetric matrix that may be indefinite.
+    Minres,
+    /// Algebraic multigrid cycles, for a matrix like a diffusion's. They are quicker and surer as
+    /// the [preconditioner](Preconditioner::Amg) of a Krylov method.
+    Amg,
 }
 
 impl Method {
@@ -63,12 +70,15 @@ impl Method {
         Self::Cholesky,
         Self::SparseLu,
         Self::DenseLu,
+        Self::Qr,
         Self::Jacobi,
         Self::GaussSeidel,
         Self::Sor,
         Self::Cg,
+        Self::Minres,
         Self::Bicgstab,
         Self::Gmres,
+        Self::Amg,
         Self::Psor,
         Self::BrennanSchwartz,
         Self::PolicyIteration,
@@ -94,12 +104,15 @@ impl Method {
             Self::Psor => "psor",
             Self::BrennanSchwartz => "brennan-schwartz",
             Self::PolicyIteration => "policy-iteration",
+            Self::Qr => "qr",
+            Self::Minres => "minres",
+            Self::Amg => "amg",
         }
     }
 
     /// Whether the method improves a first guess until it meets a tolerance.
     pub fn is_iterative(self) -> bool {
-        self.is_stationary() || self.is_krylov()
+        self.is_stationary() || self.is_krylov() || self == Self::Amg
     }
 
     /// Whether the method repeats one sweep over the rows, and so takes a number of sweeps.
@@ -109,7 +122,12 @@ impl Method {
 
     /// Whether the method searches a Krylov space, and so takes a preconditioner.
     pub fn is_krylov(self) -> bool {
-        matches!(self, Self::Cg | Self::Bicgstab | Self::Gmres)
+        matches!(self, Self::Cg | Self::Minres | Self::Bicgstab | Self::Gmres)
+    }
+
+    /// Whether the method is only for a matrix that is symmetric, apart from its fixed rows.
+    pub fn needs_symmetry(self) -> bool {
+        matches!(self, Self::Cholesky | Self::Cg | Self::Minres)
     }
 
     /// Whether the method is made for complementarity problems.
@@ -134,11 +152,20 @@ pub enum Preconditioner {
     Jacobi,
     /// LU with all fill dropped. On a tridiagonal matrix nothing is dropped, and it is exact.
     Ilu0,
+    /// Cholesky with all fill dropped, for a symmetric definite matrix. Unlike ILU(0) it stays
+    /// definite, by enlarging the diagonal if it must.
+    Ic0,
+    /// LU that keeps the largest entries of the equilibrated factors, and swaps columns for a safe
+    /// pivot. Choose it where ILU(0) fails.
+    Ilut,
+    /// One cycle of algebraic multigrid. On a diffusion the iterations do not grow with the mesh.
+    Amg,
 }
 
 impl Preconditioner {
     /// Every preconditioner.
-    pub const ALL: &[Self] = &[Self::None, Self::Jacobi, Self::Ilu0];
+    pub const ALL: &[Self] =
+        &[Self::None, Self::Jacobi, Self::Ilu0, Self::Ic0, Self::Ilut, Self::Amg];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
@@ -146,6 +173,9 @@ impl Preconditioner {
             Self::None => "none",
             Self::Jacobi => "jacobi",
             Self::Ilu0 => "ilu0",
+            Self::Ic0 => "ic0",
+            Self::Ilut => "ilut",
+            Self::Amg => "amg",
         }
     }
 }

@@ -30,6 +30,8 @@ pub struct Options {
     pub(crate) restart: usize,
     pub(crate) memory_budget: usize,
     pub(crate) history: bool,
+    pub(crate) right_hand_sides: usize,
+    pub(crate) parallel: bool,
 }
 
 impl Default for Options {
@@ -58,6 +60,8 @@ impl Options {
             restart: 30,
             memory_budget: 4usize.saturating_mul(1 << 30),
             history: false,
+            right_hand_sides: 1,
+            parallel: false,
         }
     }
 
@@ -100,7 +104,7 @@ impl Options {
         Self { time_limit: Some(limit), ..self }
     }
 
-    /// Preconditions a Krylov method. By default a named method has none, and `auto` uses ILU(0).
+    /// Preconditions a Krylov method. By default a named method has none, and `auto` chooses.
     #[must_use]
     pub const fn with_preconditioner(self, preconditioner: Preconditioner) -> Self {
         Self { preconditioner: Some(preconditioner), ..self }
@@ -123,6 +127,20 @@ impl Options {
     #[must_use]
     pub const fn with_history(self, history: bool) -> Self {
         Self { history, ..self }
+    }
+
+    /// Tells `auto` how many solves one matrix will serve, since many repay a factorisation.
+    /// Default 1. If there turn out to be more, it factors once iterating has cost as much.
+    #[must_use]
+    pub const fn with_right_hand_sides(self, count: usize) -> Self {
+        Self { right_hand_sides: if count == 0 { 1 } else { count }, ..self }
+    }
+
+    /// Lets an iteration share its products with a large matrix among the threads of the current
+    /// `rayon` pool. The results have the same bits for any number of them. Default off.
+    #[must_use]
+    pub const fn with_parallel(self, parallel: bool) -> Self {
+        Self { parallel, ..self }
     }
 
     /// The same settings for another method, less those that it cannot honour.
@@ -209,7 +227,7 @@ impl Options {
             method.is_krylov() || matches!(method, Method::Auto | Method::PolicyIteration);
         match self.preconditioner {
             Some(kind) if kind != Preconditioner::None && !may_be_krylov => {
-                return refuse("preconditioner", &kind, &unused("cg, bicgstab and gmres"));
+                return refuse("preconditioner", &kind, &unused("cg, minres, bicgstab and gmres"));
             }
             _ => {}
         }

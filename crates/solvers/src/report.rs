@@ -2,18 +2,19 @@
 
 use std::fmt;
 
-use crate::Method;
+use crate::{Method, Preconditioner};
 
 /// The method in use, and why it was picked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Choice {
     pub(crate) method: Method,
+    pub(crate) preconditioner: Preconditioner,
     pub(crate) reason: String,
 }
 
 impl Choice {
     pub(crate) fn new(method: Method, reason: impl Into<String>) -> Self {
-        Self { method, reason: reason.into() }
+        Self { method, preconditioner: Preconditioner::None, reason: reason.into() }
     }
 
     pub(crate) fn named(method: Method) -> Self {
@@ -23,6 +24,11 @@ impl Choice {
     /// The method in use. Never [`Method::Auto`].
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// The preconditioner in use, given or chosen.
+    pub fn preconditioner(&self) -> Preconditioner {
+        self.preconditioner
     }
 
     /// Why, as a clause: "the matrix is tridiagonal".

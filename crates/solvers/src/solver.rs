@@ -1,13 +1,15 @@
 //! The factor and solve phases.
 
 use crate::{
-    Choice, Error, Matrix, Options, Report,
+    Choice, Error, LeastSquares, Matrix, Options, Report,
     analysis::{Engine, Plan},
+    cost::Trial,
     direct::Refinement,
-    kernels::{backward_error, check_length, check_matrix, finite_norm},
+    kernels::{backward_error, check_length, check_matrix, finite_norm, norm},
 };
 
-/// A factored (or, for an iterative method, prepared) matrix. It solves without allocating.
+/// A factored (or, for an iterative method, prepared) matrix. It solves without allocating, unless
+/// `auto` has to change its method.
 ///
 /// ```
 /// use thetagrid_solvers::{CooMatrix, CsrMatrix, Method, Options, Solver};
@@ -30,7 +32,7 @@ use crate::{
 pub struct Solver {
     pub(crate) matrix: Matrix,
     pub(crate) options: Options,
-    plan: Plan,
+    pub(crate) plan: Plan,
     /// Why the last factorisation failed, so that stale factors are never used.
     failure: Option<Error>,
 }
@@ -62,6 +64,7 @@ impl Solver {
     }
 
     fn factor(&mut self) -> Result<(), Error> {
+        self.plan.trial.iter_mut().for_each(Trial::restart);
         loop {
             let outcome = match &mut self.plan.engine {
                 Engine::Direct(factors) => factors.factor(&self.matrix),
@@ -77,6 +80,13 @@ impl Solver {
         self.failure.clone().map_or(Ok(()), Err)?;
         check_length("right-hand side", b, self.matrix.nrows())?;
         check_length("solution", x, self.matrix.nrows())?;
+        if let Some(plan) = self.plan.overtaken(&self.matrix, &self.options) {
+            return self.start_again(plan, b, x);
+        }
+        // A direct solve would not have read x, so it need not hold a guess.
+        if self.plan.trial.is_some() && !norm(x).is_finite() {
+            x.fill(0.0);
+        }
         match &mut self.plan.engine {
             Engine::Direct(factors) => {
                 if factors.solve(b, x) {
@@ -84,13 +94,24 @@ impl Solver {
                 }
                 finite_norm("right-hand side", b).and(Err(Error::Overflow))
             }
-            Engine::Iterative(iteration) => iteration.solve(&self.matrix, b, x).or_else(|error| {
-                self.plan = self.plan.next(&self.matrix, &self.options, error)?;
-                self.failure = self.factor().err();
-                x.fill(0.0);
-                self.solve(b, x)
-            }),
+            Engine::Iterative(iteration) => match iteration.solve(&self.matrix, b, x) {
+                Ok(report) => {
+                    self.plan.trial.iter_mut().for_each(|trial| trial.record(report.iterations));
+                    Ok(report)
+                }
+                Err(error) => {
+                    let plan = self.plan.next(&self.matrix, &self.options, error)?;
+                    self.start_again(plan, b, x)
+                }
+            },
         }
+    }
+
+    fn start_again(&mut self, plan: Plan, b: &[f64], x: &mut [f64]) -> Result<Report, Error> {
+        self.plan = plan;
+        self.failure = self.factor().err();
+        x.fill(0.0);
+        self.solve(b, x)
     }
 
     /// Solves for many right-hand sides, stored one after another as the columns of a dense
@@ -136,7 +157,6 @@ impl Solver {
     }
 
     /// The bytes held in factors, preconditioner and work vectors, not counting the matrix.
-    /// For sparse LU with row swaps it is an estimate.
     pub fn memory_bytes(&self) -> usize {
         8 * match &self.plan.engine {
             Engine::Direct(factors) => factors.words(),
@@ -162,9 +182,11 @@ impl std::fmt::Debug for Solver {
     }
 }
 
-/// MATLAB's `A \ b`: picks a method, factors, solves and refines.
+/// MATLAB's `A \ b`: picks a method, factors, solves and refines. For a rectangular matrix it gives
+/// the shortest least-squares solution.
 ///
-/// It does not look for near singularity; [`Solver::condition`] does.
+/// It does not look for near singularity or a short rank; [`Solver::condition`] and
+/// [`LeastSquares::warning`] do.
 ///
 /// ```
 /// use thetagrid_solvers::{CsrMatrix, backslash};
@@ -174,8 +196,12 @@ impl std::fmt::Debug for Solver {
 /// # Ok::<(), thetagrid_solvers::Error>(())
 /// ```
 pub fn backslash(a: &Matrix, b: &[f64]) -> Result<Vec<f64>, Error> {
+    let mut x = vec![0.0; a.ncols()];
+    if LeastSquares::is_for(a, &Options::new()) {
+        check_length("right-hand side", b, a.nrows())?;
+        return LeastSquares::new(a, &Options::new())?.solve(b, &mut x).map(|_| x);
+    }
     let mut solver = Solver::new(a, &Options::new())?;
-    let mut x = vec![0.0; a.nrows()];
     solver.solve(b, &mut x)?;
     solver.refine(b, &mut x)?;
     Ok(x)

@@ -115,6 +115,6 @@ pub(crate) fn may_hide_a_band(a: &Matrix) -> bool {
 }
 
 /// The pattern of A + Aᵀ.
-pub(crate) fn symmetrised(a: &Matrix) -> SparsityPattern {
+fn symmetrised(a: &Matrix) -> SparsityPattern {
     spadd_pattern(a.pattern(), &a.pattern().transpose())
 }

@@ -1,9 +1,10 @@
 //! `thetagrid solve`.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
-use thetagrid_solvers::matrix_market::{ReadError, write_array};
-use thetagrid_solvers::{Accuracy, Choice, Condition, Error, Method, Options};
+use thetagrid_solvers::matrix_market::{ReadError, read_matrix, read_rectangular, write_array};
+use thetagrid_solvers::{Choice, Condition, Error, LeastSquares, Method, Options, backward_error};
 use thetagrid_studies::compare::{Contestant, LinearSystem, Problem, Run};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::{Cell, Output};
@@ -15,6 +16,7 @@ use crate::outcome::{Fatal, Outcome, Status, complain, warn};
 const EXAMPLES: &str = "\
 Examples:
   thetagrid solve A.mtx b.mtx -o x.mtx
+  thetagrid solve A.mtx --solver cg --preconditioner amg
   thetagrid solve A.mtx --solver gmres --preconditioner ilu0 --plot residual.svg
   thetagrid solve A.mtx --memory-budget 500M --format json";
 
@@ -26,7 +28,7 @@ Examples:
 #[command(mut_arg("format", |flag| flag.help("How to write the report [default: table on a terminal, else csv]")))]
 #[command(mut_arg("plot", |flag| flag.help("Draw an iteration's residuals, or else the matrix's pattern, to a .svg or .png file")))]
 pub(crate) struct Solve {
-    /// The square matrix, plain or gzipped; - is standard input
+    /// The matrix, plain or gzipped; - is standard input. A rectangular one is solved by least squares
     #[arg(value_name = "A.mtx")]
     matrix: PathBuf,
     /// The right-hand sides, one to a column [default: A times a vector of ones]
@@ -49,13 +51,16 @@ pub(crate) struct Solve {
 struct Solved {
     run: Run,
     choice: Choice,
-    accuracy: Accuracy,
+    condition: Option<Condition>,
+    warnings: Vec<String>,
     history: Vec<f64>,
+    /// Of least squares: the rank, and the largest |b - A x| in the 2-norm.
+    fit: Option<(usize, f64)>,
 }
 
 impl Solve {
     pub(crate) fn run(self) -> Outcome {
-        let options = self.settings.over(self.solver.into());
+        let options = self.settings.over(self.solver.into()).with_parallel(true);
         options.validate()?;
         if self.guess.is_some() && !self.solver.is_iterative() {
             return Err(format!(
@@ -72,25 +77,26 @@ impl Solve {
         let picture = self.plot.open(Some(&self.matrix), &self.output)?;
         let file = self.output.path().map(Output::create).transpose()?;
 
-        let system = match read_system(&self.matrix, self.right_sides.as_deref()) {
+        let takes_any_shape = matches!(self.solver, Method::Auto | Method::Qr);
+        let read = if takes_any_shape { read_rectangular } else { read_matrix };
+        let system = match read_system(&self.matrix, read, self.right_sides.as_deref()) {
             Err(Unread { cause: ReadError::System(error @ Error::Singular { .. }), .. }) => {
                 return self.report(None, &Err(error));
             }
             system => system?,
         };
         let mut x = self.first_guess(&system)?;
-        let outcome = solve(&system, &options.with_history(picture.is_some()), &mut x);
+        let outcome = if LeastSquares::is_for(system.matrix(), &options) {
+            options.with_method(Method::Qr).validate()?;
+            fit(&system, &options, &mut x)
+        } else {
+            solve(&system, &options.with_history(picture.is_some()), &mut x)
+        };
 
         if let Ok(solved) = &outcome {
-            solved.accuracy.condition.and_then(Condition::warning).into_iter().for_each(warn);
-            let error = solved.accuracy.rowwise_backward_error;
-            if let Some(sweeps) = options.sweeps().filter(|_| error > options.tolerance()) {
-                warn(format!(
-                    "{sweeps} sweeps have not converged: the row-wise backward error is {error:.1e}"
-                ));
-            }
+            solved.warnings.iter().for_each(warn);
             if let Some(mut file) = file {
-                write_array(&mut file, system.rows(), &x)?;
+                write_array(&mut file, system.matrix().ncols(), &x)?;
                 file.commit()?;
             }
         }
@@ -101,7 +107,8 @@ impl Solve {
     }
 
     fn first_guess(&self, system: &LinearSystem) -> Result<Vec<f64>, Fatal> {
-        let (rows, wanted) = (system.rows(), system.right_sides().len());
+        let rows = system.matrix().ncols();
+        let wanted = system.right_sides().len() / system.rows() * rows;
         let Some(path) = &self.guess else { return Ok(vec![0.0; wanted]) };
         let guess = read_vectors(path, rows)?;
         if guess.len() != wanted {
@@ -134,13 +141,16 @@ impl Solve {
             ("iterations", iterations.into()),
             ("memory_bytes", run.map(|it| it.memory_bytes).into()),
             ("backward_error", rough(backward_error)),
-            (
-                "condition",
-                rough(solved.and_then(|it| it.accuracy.condition).map(Condition::estimate)),
-            ),
+            ("condition", rough(solved.and_then(|it| it.condition).map(Condition::estimate))),
+        ];
+        if let Some((system, (rank, residual))) = system.zip(solved.and_then(|it| it.fit)) {
+            cells.insert(2, ("columns", system.matrix().ncols().into()));
+            cells.extend([("rank", rank.into()), ("residual", rough(Some(residual)))]);
+        }
+        cells.extend([
             ("reason", solved.filter(|_| !is_for_reading).map(|it| it.choice.reason()).into()),
             ("status", Cell::Text(&status)),
-        ];
+        ]);
         cells.retain(|(_, cell)| !is_for_reading || *cell != Cell::Empty);
         let (names, cells): (Vec<_>, Vec<_>) = cells.into_iter().unzip();
         let mut table = self.output.format().table(&names);
@@ -163,7 +173,33 @@ fn solve(system: &LinearSystem, options: &Options, x: &mut [f64]) -> Result<Solv
     let (choice, history) = (solver.choice().clone(), solver.history().to_vec());
     let accuracy = solver.examine(system.right_sides(), x)?;
     run.backward_error = accuracy.backward_error;
-    Ok(Solved { run, choice, accuracy, history })
+    let (condition, error) = (accuracy.condition, accuracy.rowwise_backward_error);
+    let too_few_sweeps = options.sweeps().filter(|_| error > options.tolerance()).map(|sweeps| {
+        format!("{sweeps} sweeps have not converged: the row-wise backward error is {error:.1e}")
+    });
+    let warnings =
+        condition.and_then(Condition::warning).into_iter().chain(too_few_sweeps).collect();
+    Ok(Solved { run, choice, condition, warnings, history, fit: None })
+}
+
+fn fit(system: &LinearSystem, options: &Options, x: &mut [f64]) -> Result<Solved, Error> {
+    let (a, b, mut run) = (system.matrix(), system.right_sides(), Run::default());
+    let start = Instant::now();
+    let mut factors = LeastSquares::new(a, options)?;
+    run.setup_seconds = start.elapsed().as_secs_f64();
+    let residual = factors.solve(b, x)?;
+    run.solve_seconds = start.elapsed().as_secs_f64() - run.setup_seconds;
+    run.memory_bytes = factors.memory_bytes();
+    let pairs = x.chunks(a.ncols()).zip(b.chunks(a.nrows()));
+    run.backward_error = pairs.map(|(x, b)| backward_error(a, x, b)).fold(0.0, f64::max);
+    Ok(Solved {
+        run,
+        choice: factors.choice().clone(),
+        condition: Some(factors.condition()),
+        warnings: Vec::from_iter(factors.warning()),
+        history: Vec::new(),
+        fit: Some((factors.rank(), residual)),
+    })
 }
 
 fn chart(system: &LinearSystem, options: Options, outcome: &Result<Solved, Error>) -> Chart {

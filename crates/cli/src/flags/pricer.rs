@@ -12,7 +12,7 @@ pub(crate) struct SolverFlag {
     /// Solve each time step through the CSR matrix with this solver; auto is the SIMD kernel
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = methods(), ignore_case = true, help_heading = "Pricing")]
     solver: Method,
-    /// For cg, bicgstab and gmres [default: ilu0 under Heston, else none]
+    /// For cg, minres, bicgstab and gmres [default: ilu0 under Heston, else none]
     #[arg(long, value_name = "NAME", value_parser = preconditioners(), ignore_case = true, help_heading = "Pricing")]
     preconditioner: Option<Preconditioner>,
 }

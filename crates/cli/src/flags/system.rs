@@ -6,8 +6,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use thetagrid_solvers::matrix_market::{ReadError, read_columns, read_matrix};
-use thetagrid_solvers::{Options, Preconditioner};
+use thetagrid_solvers::matrix_market::{ReadError, read_columns};
+use thetagrid_solvers::{CsrMatrix, Options, Preconditioner};
 use thetagrid_studies::compare::LinearSystem;
 
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub(crate) struct SettingFlags {
     /// Do exactly this many sweeps, with no convergence test
     #[arg(long, value_name = "N", help_heading = "Solver")]
     sweeps: Option<usize>,
-    /// For cg, bicgstab and gmres [default: none]
+    /// For cg, minres, bicgstab and gmres [default: none, but auto chooses its own]
     #[arg(long, value_name = "NAME", value_parser = preconditioners(), ignore_case = true, help_heading = "Solver")]
     preconditioner: Option<Preconditioner>,
     /// The backward error at which an iteration stops [default: 1e-13]
@@ -91,12 +91,13 @@ impl std::fmt::Display for Unread {
 
 impl std::error::Error for Unread {}
 
-/// Reads A and, if there is a file for it, b.
+/// Reads A, with `read`, and, if there is a file for it, b.
 pub(crate) fn read_system(
     matrix: &Path,
+    read: fn(Box<dyn Read>) -> Result<CsrMatrix<f64>, ReadError>,
     right_sides: Option<&Path>,
 ) -> Result<LinearSystem, Unread> {
-    let system = LinearSystem::new(read_file(matrix, read_matrix)?);
+    let system = LinearSystem::new(read_file(matrix, read)?);
     let Some(path) = right_sides else { return Ok(system) };
     let right_sides = read_vectors(path, system.matrix().nrows())?;
     Ok(system.with_right_sides(right_sides))

@@ -7,7 +7,7 @@ fn every_solver_gives_the_schemes_price_and_only_a_table_has_the_verdict() {
     let flags = format!("{PUT} --exercise american --form heat");
     let price = number(&run(&format!("scheme {flags}")).rows(0)[0], "price");
     let rows = run(&format!("compare {flags}")).rows(0);
-    assert_eq!(rows.len(), 14);
+    assert_eq!(rows.len(), 17);
     for row in &rows {
         assert_near(number(row, "price"), price, 1e-8);
         assert!(number(row, "backward_error") < 1e-12 && row["status"] == "ok", "{row:?}");

@@ -59,7 +59,8 @@ fn bad_files_and_flags_are_refused_by_name() {
         ("T.mtx", "2 2", "1 2"),
     ]);
     for (line, parts) in [
-        ("R.mtx", ["R.mtx", "rectangular, 2 x 3"]),
+        ("R.mtx --solver sparse-lu", ["R.mtx", "rectangular, 2 x 3"]),
+        ("R.mtx --preconditioner amg", ["preconditioner amg", "qr"]),
         ("T.mtx", ["T.mtx: line 4", "truncated"]),
         ("A.mtx R.mtx", ["R.mtx", "2 entries"]),
         ("A.mtx -o A.mtx", ["A.mtx", "input"]),
@@ -80,4 +81,31 @@ fn penalty_rows_fool_neither_an_iteration_nor_the_warning_of_too_few_sweeps() {
     (0..5).for_each(|i| assert_near(x[i], 1.0, 1e-11));
     let hasty = run_in(&folder, "solve A.mtx --solver jacobi --sweeps 1");
     assert!(hasty.stderr.contains("have not converged"), "{}", hasty.stderr);
+}
+
+#[test]
+fn a_rectangular_system_is_solved_by_least_squares_and_a_short_rank_is_a_warning() {
+    let folder = matrices(&[
+        ("tall.mtx", "3 2", "1 1 1 0 1 2"),
+        ("wide.mtx", "1 2", "3 4"),
+        ("short.mtx", "3 2", "1 1 1 2 2 2"),
+        ("square.mtx", "2 2", "1 1 1 1"),
+        ("b.mtx", "3 1", "1 3 2"),
+        ("c.mtx", "1 1", "25"),
+    ]);
+    for (line, exact, rank, residual, is_short) in [
+        ("tall.mtx b.mtx", [1.5, 0.5], 2.0, 1.5f64.sqrt(), false),
+        ("wide.mtx c.mtx", [3.0, 4.0], 1.0, 0.0, false),
+        ("short.mtx b.mtx", [0.4, 0.8], 1.0, 2f64.sqrt(), true),
+        ("square.mtx --solver qr", [1.0, 1.0], 1.0, 0.0, true),
+    ] {
+        let run = run_in(&folder, &format!("solve {line} -o x.mtx"));
+        let (row, x) = (&run.rows(0)[0], contents(&folder, "x.mtx"));
+        assert_eq!((row["solver"].as_str(), number(row, "rank")), ("qr", rank), "{line}");
+        assert_near(number(row, "residual"), residual, 1e-14);
+        assert_eq!(run.stderr.contains("rank deficient"), is_short, "{line}: {}", run.stderr);
+        let x: Vec<f64> = x.lines().skip(2).map(|line| line.parse().unwrap()).collect();
+        assert_eq!(x.len(), 2);
+        (0..2).for_each(|j| assert_near(x[j], exact[j], 1e-14));
+    }
 }

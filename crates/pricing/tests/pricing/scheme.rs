@@ -124,8 +124,7 @@ fn every_solver_gives_the_same_price() {
         for scheme in schemes {
             let expected = scheme.solve(&contract, &market()).unwrap().price;
             for &method in Method::ALL.iter().filter(|it| !never_applies.contains(it)) {
-                let needs_symmetry = matches!(method, Method::Cg | Method::Cholesky);
-                if !needs_symmetry || scheme.form() == Form::Heat {
+                if !method.needs_symmetry() || scheme.form() == Form::Heat {
                     let solution = scheme.with_solver(method).solve(&contract, &market()).unwrap();
                     assert!(abs_diff_eq!(solution.price, expected, epsilon = 1e-8), "{method}");
                     assert!(

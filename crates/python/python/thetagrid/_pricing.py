@@ -101,7 +101,7 @@ def price(
     ----------
     greeks: Whether to add delta, gamma, theta, vega and rho.
     solver: A named solver for each time step, through the CSR matrix. "auto" is the SIMD kernel.
-    preconditioner: For the solvers cg, bicgstab and gmres, such as "jacobi" or "ilu0".
+    preconditioner: For the solvers cg, minres, bicgstab and gmres, such as "ilu0" or "amg".
     threads: How many to use; by default, one for each core. Prices are the same for any number.
     errors: "raise" raises `PricingError` if any contract fails. "status" only marks those that do.
     date_order: "dmy" or "mdy", for dates in text such as "03/04/2027".

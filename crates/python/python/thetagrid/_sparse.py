@@ -17,11 +17,13 @@ class SolveReport:
 
     Attributes
     ----------
-    solver, reason: The method that ran, and why.
+    solver, preconditioner, reason: The method that ran, and why.
     iterations: Sweeps or Krylov steps, summed over the right-hand sides; 0 for a direct solve.
     backward_error: |b - A x| / (|A| |x| + |b|) in the infinity norm. With an obstacle, the residual
         of the complementarity problem.
-    condition: After a direct solve, an estimate of the condition number in the 1-norm.
+    condition: An estimate of the condition number in the 1-norm, unless an iteration was named or
+        the factors do not fit. After least squares it is in the 2-norm, of the scaled matrix.
+    rank, residual: After least squares, the rank, and the largest |b - A x| in the 2-norm.
     omega: SOR's relaxation factor, given or chosen.
     memory_bytes: What the factors or the workspace took.
     setup_seconds, solve_seconds: The time to analyse and factor, and the time to solve.
@@ -36,6 +38,9 @@ class SolveReport:
     memory_bytes: int
     setup_seconds: float
     solve_seconds: float
+    preconditioner: str = "none"
+    rank: int | None = None
+    residual: float | None = None
 
 
 class Settings(TypedDict, total=False):
@@ -48,6 +53,7 @@ class Settings(TypedDict, total=False):
     restart: int | None
     time_limit: float | None
     memory_budget: int | None
+    threads: int | None
 
 
 @overload
@@ -79,10 +85,13 @@ def solve(
     full_output: bool = False,
     **settings: Unpack[Settings],
 ) -> Floats | tuple[Floats, SolveReport]:
-    """Solves `matrix @ x == b` as MATLAB's backslash does, and returns x in the shape of b.
+    """Solves `matrix @ x == b` as MATLAB's backslash does. x has a column for each of b's.
+
+    For a rectangular matrix, or with `solver="qr"`, x is the shortest least-squares solution, as
+    from `numpy.linalg.lstsq`.
 
     It raises `SolverError` if there is no trustworthy x, or if an input has masked entries. It
-    warns of a nearly singular matrix.
+    warns of a nearly singular matrix, and of a short rank.
 
     >>> from scipy.sparse import diags_array
     >>> matrix = diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(3, 3))
@@ -92,13 +101,14 @@ def solve(
 
     Parameters
     ----------
-    matrix: A real square matrix, in any of SciPy's sparse formats, or dense.
+    matrix: A real matrix, in any of SciPy's sparse formats, or dense.
     b: A vector, or a right-hand side in each column.
     guess: Where an iterative solver starts; zeros by default.
     obstacle: Solves the complementarity problem of early exercise, with x at least this.
     full_output: Whether to return a `SolveReport` after x.
     solver: A name such as "sparse-lu", "sor" or "gmres". "auto" looks at the matrix and picks.
-    preconditioner: "none", "jacobi" or "ilu0", for cg, bicgstab and gmres.
+    preconditioner: "none", "jacobi", "ilu0", "ic0", "ilut" or "amg", for cg, minres, bicgstab
+        and gmres.
     tol: The backward error at which an iteration stops; 1e-13 by default. Each row must
         also hold to about that, relative to its own size.
     omega: SOR's relaxation factor; from Young's formula by default.
@@ -106,6 +116,8 @@ def solve(
     max_iterations, time_limit: Where an iteration gives up. The time is in seconds.
     restart: The basis vectors that GMRES keeps; 30 by default.
     memory_budget: The most bytes for a factorisation; 4 GiB by default.
+    threads: For an iteration on a large matrix; one for each core by default. Any number gives
+        the same x.
     """
     chosen = _settings(settings)
     csr, sides = _canonical(matrix), _real("b", b)
@@ -135,7 +147,7 @@ def solve(
         x, report = _core.solve(system, chosen)
     if warning := report.pop("warning"):
         warn(warning, RuntimeWarning)
-    x = x.reshape(sides.shape, order="F")
+    x = x.reshape((csr.shape[1], *sides.shape[1:]), order="F")
     return (x, SolveReport(**report)) if full_output else x
 
 

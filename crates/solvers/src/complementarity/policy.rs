@@ -147,14 +147,14 @@ impl PolicyIteration {
     }
 
     pub(super) fn choice(&self) -> Choice {
-        let Choice { method, reason } = self.linear.choice();
+        let Choice { method, reason, preconditioner } = self.linear.choice();
         let lead = match self.options.method {
             Method::Auto => "the matrix is not tridiagonal",
             Method::PolicyIteration => "it was asked for",
             _ => "there is an obstacle",
         };
         let reason = format!("{lead}; {method} solves its linear systems, as {reason}");
-        Choice::new(Method::PolicyIteration, reason)
+        Choice { preconditioner: *preconditioner, ..Choice::new(Method::PolicyIteration, reason) }
     }
 
     pub(super) fn linear(&self) -> &Solver {

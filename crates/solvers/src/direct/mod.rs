@@ -3,7 +3,6 @@
 mod banded;
 mod dense;
 mod refinement;
-#[cfg(feature = "sparse-direct")]
 mod sparse;
 mod substitution;
 mod thomas;
@@ -11,8 +10,7 @@ mod thomas;
 pub(crate) use banded::Banded;
 pub(crate) use dense::Dense;
 pub(crate) use refinement::Refinement;
-#[cfg(feature = "sparse-direct")]
-pub(crate) use sparse::{Cholesky, SparseLu};
+pub(crate) use sparse::{Cholesky, Fill, Qr, SparseLu, is_dense};
 pub(crate) use substitution::Substitution;
 pub(crate) use thomas::{Thomas, require_tridiagonal, tridiagonal_row};
 

@@ -3,7 +3,9 @@
 
 use crate::{
     Matrix,
-    kernels::{ROW_ALLOWANCE, axpy, backward_error, residual, rowwise_backward_error},
+    kernels::{
+        FULL_ACCURACY, ROW_ALLOWANCE, axpy, backward_error, residual, rowwise_backward_error,
+    },
 };
 
 const MOST_STEPS: usize = 5;
@@ -31,7 +33,7 @@ impl Refinement {
         };
         let mut error = error_of(x);
         for _ in 0..MOST_STEPS {
-            if error <= 2.0 * f64::EPSILON {
+            if error <= FULL_ACCURACY {
                 break;
             }
             residual(a, x, b, &mut self.residual);

@@ -1,31 +1,27 @@
 //! BiCGSTAB, preconditioned on the right so that its residual is that of A x = b (van der Vorst, 1992).
 
-use super::{Iteration, Monitor, System, preconditioner::Inverse};
+use super::{Inverse, Iteration, Monitor, System};
 use crate::{
-    Error, Matrix, Options, Stop,
-    kernels::{axpy, multiply, norm},
+    Matrix, Stop,
+    kernels::{axpy, norm},
 };
 
 pub(super) struct Bicgstab {
-    inverse: Inverse,
     /// The shadow residual, the direction p, v = A M⁻¹ p, t = A M⁻¹ r, and room for M⁻¹.
     vectors: [Vec<f64>; 5],
 }
 
 impl Bicgstab {
-    pub(super) fn new(a: &Matrix, options: &Options) -> Self {
-        Self { inverse: Inverse::new(options), vectors: [(); 5].map(|()| vec![0.0; a.nrows()]) }
+    pub(super) fn new(a: &Matrix) -> Self {
+        Self { vectors: [(); 5].map(|()| vec![0.0; a.nrows()]) }
     }
 }
 
 impl Iteration for Bicgstab {
-    fn prepare(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.inverse.prepare(a)
-    }
-
     fn run(
         &mut self,
-        System { a, weights, .. }: System<'_>,
+        system @ System { weights, .. }: System<'_>,
+        inverse: &mut Inverse,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,
@@ -37,8 +33,8 @@ impl Iteration for Bicgstab {
         // A breakdown after the first step is cured by starting again with a new shadow residual.
         let mut on_breakdown = Err(Stop::Breakdown);
         loop {
-            let direction = self.inverse.apply(a, weights, p, work);
-            multiply(a, direction, v);
+            let direction = inverse.apply(weights, p, work);
+            system.multiply(direction, v);
             let alpha = rho / weights.dot(shadow, v);
             if !alpha.is_normal() {
                 return on_breakdown;
@@ -46,8 +42,8 @@ impl Iteration for Bicgstab {
             axpy(alpha, direction, x);
             axpy(-alpha, v, r);
 
-            let direction = self.inverse.apply(a, weights, r, work);
-            multiply(a, direction, t);
+            let direction = inverse.apply(weights, r, work);
+            system.multiply(direction, t);
             let omega = weights.dot(t, r) / weights.dot(t, t);
             if omega.is_finite() {
                 axpy(omega, direction, x);
@@ -68,6 +64,6 @@ impl Iteration for Bicgstab {
     }
 
     fn words(&self) -> usize {
-        self.inverse.words() + self.vectors.iter().map(Vec::len).sum::<usize>()
+        self.vectors.iter().map(Vec::len).sum::<usize>()
     }
 }

@@ -6,13 +6,19 @@
 
 use crate::{
     Matrix,
-    kernels::{dot, larger, norm, row_norms},
+    kernels::{dot, larger, norm, row_norms, rows},
 };
+
+/// How far the backward error with the columns scaled too may exceed what is asked without. Columns
+/// that differ by less call for no more work.
+pub(super) const COLUMN_ALLOWANCE: f64 = 100.0;
 
 /// The diagonal of D.
 #[derive(Default)]
 pub(super) struct Equilibration {
     weights: Vec<f64>,
+    /// The largest entry in each column of D A, if any is very small.
+    columns: Vec<f64>,
     /// The largest row norm.
     pub(super) matrix_norm: f64,
 }
@@ -25,6 +31,16 @@ impl Equilibration {
             self.weights.push(size.clamp(f64::MIN_POSITIVE, f64::MAX).recip());
             self.matrix_norm = larger(self.matrix_norm, size);
         }
+        self.columns.clear();
+        self.columns.resize(a.ncols(), 0.0);
+        for ((columns, values), weight) in rows(a).zip(&self.weights) {
+            for (&j, value) in columns.iter().zip(values) {
+                self.columns[j] = larger(self.columns[j], (value * weight).abs());
+            }
+        }
+        if self.columns.iter().all(|&size| size * COLUMN_ALLOWANCE >= 1.0) {
+            self.columns.clear();
+        }
     }
 
     /// The largest row norm over the smallest.
@@ -32,12 +48,19 @@ impl Equilibration {
         self.matrix_norm * norm(&self.weights)
     }
 
+    /// |x| in the infinity norm, with each unknown in the units that give its column of D A a largest
+    /// entry of one. If the columns are alike in size, that is about |x| itself.
+    pub(super) fn scaled_norm(&self, x: &[f64]) -> Option<f64> {
+        let sizes = x.iter().zip(&self.columns).map(|(x, size)| (x * size).abs());
+        (!self.columns.is_empty()).then(|| sizes.fold(0.0, larger))
+    }
+
     pub(super) fn weights(&self) -> Weights<'_> {
         Weights::Rows(&self.weights)
     }
 
     pub(super) fn words(&self) -> usize {
-        self.weights.len()
+        self.weights.len() + self.columns.len()
     }
 }
 

@@ -4,15 +4,14 @@
 //! Givens rotations keep its Hessenberg matrix triangular, so the least residual is known at each
 //! step without forming x.
 
-use super::{Iteration, Monitor, System, preconditioner::Inverse};
+use super::{Inverse, Iteration, Monitor, System};
 use crate::{
     Error, Matrix, Method, Options, Stop,
-    kernels::{axpy, multiply, norm},
+    kernels::{axpy, norm},
     memory,
 };
 
 pub(super) struct Gmres {
-    inverse: Inverse,
     restart: usize,
     /// The basis vectors, one after another.
     basis: Vec<f64>,
@@ -30,7 +29,6 @@ impl Gmres {
         let (n, restart) = (a.nrows(), options.restart.min(a.nrows()));
         memory::require(Method::Gmres, n.saturating_mul(restart))?;
         Ok(Self {
-            inverse: Inverse::new(options),
             restart,
             basis: vec![0.0; n * restart],
             triangle: vec![0.0; restart * restart],
@@ -44,7 +42,8 @@ impl Gmres {
     /// length, or nothing if the step adds no new direction.
     fn extend(
         &mut self,
-        System { a, weights, .. }: System<'_>,
+        system @ System { weights, .. }: System<'_>,
+        inverse: &mut Inverse,
         k: usize,
         w: &mut [f64],
         length: f64,
@@ -52,7 +51,7 @@ impl Gmres {
         let n = w.len();
         let (newest, scale) = (&mut self.basis[k * n..][..n], 1.0 / length);
         newest.iter_mut().zip(&*w).for_each(|(v, w)| *v = w * scale);
-        multiply(a, self.inverse.apply(a, weights, newest, &mut self.work), w);
+        system.multiply(inverse.apply(weights, newest, &mut self.work), w);
 
         let column = &mut self.triangle[k * self.restart..][..=k];
         for (h, v) in column.iter_mut().zip(self.basis.chunks_exact(n)) {
@@ -76,7 +75,8 @@ impl Gmres {
     /// Adds the best combination of the first `size` basis vectors to x.
     fn correct(
         &mut self,
-        System { a, weights, .. }: System<'_>,
+        System { weights, .. }: System<'_>,
+        inverse: &mut Inverse,
         size: usize,
         x: &mut [f64],
         sum: &mut [f64],
@@ -88,18 +88,15 @@ impl Gmres {
             axpy(-y, &column[..k], &mut self.coefficients);
             axpy(y, &self.basis[k * x.len()..], sum);
         }
-        axpy(1.0, self.inverse.apply(a, weights, sum, &mut self.work), x);
+        axpy(1.0, inverse.apply(weights, sum, &mut self.work), x);
     }
 }
 
 impl Iteration for Gmres {
-    fn prepare(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.inverse.prepare(a)
-    }
-
     fn run(
         &mut self,
         system @ System { weights, .. }: System<'_>,
+        inverse: &mut Inverse,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,
@@ -110,7 +107,7 @@ impl Iteration for Gmres {
         self.coefficients[0] = length;
         let mut size = 0;
         while size < self.restart && length.is_normal() {
-            let Some(next) = self.extend(system, size, r, length) else { break };
+            let Some(next) = self.extend(system, inverse, size, r, length) else { break };
             (length, size) = (next, size + 1);
             if monitor.step(shape * self.coefficients[size].abs(), x_norm)? {
                 break;
@@ -119,11 +116,11 @@ impl Iteration for Gmres {
         if size == 0 {
             return Err(Stop::Breakdown);
         }
-        self.correct(system, size, x, r);
+        self.correct(system, inverse, size, x, r);
         Ok(())
     }
 
     fn words(&self) -> usize {
-        self.inverse.words() + self.basis.len() + self.triangle.len() + self.work.len()
+        self.basis.len() + self.triangle.len() + self.work.len()
     }
 }

@@ -26,6 +26,11 @@ impl Criterion {
         Self { matrix_norm, b_norm, tolerance }
     }
 
+    /// The same test, at no less than this tolerance.
+    pub(super) fn at_least(self, tolerance: f64) -> Self {
+        Self { tolerance: self.tolerance.max(tolerance), ..self }
+    }
+
     /// The same test, at a multiple of its tolerance.
     pub(super) fn times(self, factor: f64) -> Self {
         Self { tolerance: factor * self.tolerance, ..self }
@@ -46,6 +51,10 @@ impl Criterion {
 pub(crate) struct Monitor {
     options: Options,
     limit: usize,
+    /// The iterations that a solve may need, if there is another way that would then be quicker.
+    pub(super) allowance: Option<usize>,
+    /// The first backward error and the least, by which its pace is judged.
+    progress: Option<(f64, f64)>,
     deadline: Option<Instant>,
     criterion: Criterion,
     iterations: usize,
@@ -64,6 +73,8 @@ impl Monitor {
         Self {
             options: *options,
             limit: options.max_iterations.unwrap_or(affordable),
+            allowance: None,
+            progress: None,
             deadline: None,
             criterion: Criterion::default(),
             iterations: 0,
@@ -78,6 +89,7 @@ impl Monitor {
     pub(crate) fn start(&mut self, criterion: Criterion) {
         (self.iterations, self.deadline) = (0, self.options.deadline());
         self.history.clear();
+        self.progress = None;
         self.switch_to(criterion);
     }
 
@@ -97,8 +109,23 @@ impl Monitor {
             return Err(Stop::TimeLimit);
         }
         self.record(r_norm, x_norm);
-        Ok(self.is_done(r_norm, x_norm)?
-            || (!self.has_fixed_sweeps() && self.iterations >= self.limit))
+        match self.is_done(r_norm, x_norm)? {
+            false if self.is_behind() => Err(Stop::Stagnated),
+            done => Ok(done || (!self.has_fixed_sweeps() && self.iterations >= self.limit)),
+        }
+    }
+
+    /// Whether its pace so far would take it past the allowance. A Krylov method often starts
+    /// slowly, so it is not judged before a quarter of that is used.
+    fn is_behind(&mut self) -> bool {
+        let Some(allowance) = self.allowance else { return false };
+        let (first, least) = self.progress.get_or_insert((self.error, self.error));
+        *least = least.min(self.error);
+        let share_done = (*first / *least).ln() / (*first / self.criterion.tolerance).ln();
+        self.iterations >= allowance
+            || (self.iterations > 2 + allowance / 4
+                && *least > self.criterion.tolerance
+                && self.iterations as f64 > share_done * allowance as f64)
     }
 
     /// Tests the true residual.

@@ -7,7 +7,7 @@
 //! Jacobi reads the old x throughout, and Gauss-Seidel is ω = 1. The projected method raises each
 //! new value to the obstacle. Dividing by a_ii makes the sign of a row irrelevant.
 
-use super::{Iteration, Monitor, System, omega::young};
+use super::{Inverse, Iteration, Monitor, System, omega::young};
 use crate::{
     Error, Matrix, Method, Options, Stop,
     kernels::{entry, larger, norm, residual, rows},
@@ -118,7 +118,8 @@ impl Iteration for Stationary {
 
     fn run(
         &mut self,
-        System { a, b, weights }: System<'_>,
+        System { a, b, weights, .. }: System<'_>,
+        _: &mut Inverse,
         x: &mut [f64],
         r: &mut [f64],
         monitor: &mut Monitor,

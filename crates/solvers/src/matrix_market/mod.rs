@@ -22,7 +22,7 @@ mod lines;
 mod read;
 mod write;
 
-pub use read::{read, read_columns, read_matrix};
+pub use read::{read, read_columns, read_matrix, read_rectangular};
 pub use write::{write_array, write_matrix};
 
 /// Why a file was not read.

@@ -7,10 +7,12 @@ use super::{
     header::{Header, Layout, Storage},
     lines::Lines,
 };
-use crate::{CooMatrix, Error, Matrix, kernels::check_matrix, memory::has_room};
+use crate::{CooMatrix, Error, Matrix, kernels::check_entries, memory::has_room};
 
 /// The most zeros that a sparse file of right-hand sides may stand for.
 const MOST_IMPLIED_ZEROS: usize = 1 << 26;
+/// The most rows or columns that a rectangular matrix may claim beyond its entries.
+const MOST_EMPTY_LINES: usize = 1 << 20;
 /// The further bytes that an entry may need on its way to a solver, as the vectors double or as
 /// the formats are converted.
 const BYTES_PER_ENTRY: usize = 40;
@@ -25,16 +27,32 @@ pub fn read(input: impl Read) -> Result<CooMatrix<f64>, ReadError> {
 /// Reads the matrix of a linear system. It must be square, with an entry for every row.
 pub fn read_matrix(input: impl Read) -> Result<Matrix, ReadError> {
     let entries = read(input)?;
-    let (rows, columns, count) = (entries.nrows(), entries.ncols(), entries.nnz());
-    if rows != columns {
-        return Err(Error::NotSquare { rows, columns }.into());
+    match (entries.nrows(), entries.ncols()) {
+        (rows, columns) if rows != columns => Err(Error::NotSquare { rows, columns }.into()),
+        _ => compressed(&entries),
     }
-    if count < rows {
+}
+
+/// The same, but also takes a rectangular matrix, for [`LeastSquares`](crate::LeastSquares). That
+/// may have empty rows and columns, up to about a million.
+pub fn read_rectangular(input: impl Read) -> Result<Matrix, ReadError> {
+    compressed(&read(input)?)
+}
+
+fn compressed(entries: &CooMatrix<f64>) -> Result<Matrix, ReadError> {
+    let (rows, columns, count) = (entries.nrows(), entries.ncols(), entries.nnz());
+    if rows == columns && count < rows {
         let evidence = format!("it has {rows} rows and only {count} nonzero entries");
         return Err(Error::singular(evidence).into());
     }
-    let a = Matrix::from(&entries);
-    check_matrix(&a)?;
+    if rows.max(columns) > count + MOST_EMPTY_LINES {
+        let remedy =
+            format!("it has only {count} nonzero entries; leave out the empty rows and columns");
+        let (option, value) = ("a matrix of size", format!("{rows} x {columns}"));
+        return Err(Error::InvalidOption { option, value, remedy }.into());
+    }
+    let a = Matrix::from(entries);
+    check_entries(&a)?;
     Ok(a)
 }
 

@@ -52,18 +52,6 @@ fn capped<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     outcome
 }
 
-/// The Laplacian on a cube, whose factors are many times its own size.
-fn cube(side: usize) -> Matrix {
-    let n = side.pow(3);
-    let neighbours = |k: usize| {
-        let strides = [1, side, side * side]
-            .into_iter()
-            .filter(move |stride| !(k / stride).is_multiple_of(side));
-        strides.flat_map(move |stride| [(k, k - stride, -1.0), (k - stride, k, -1.0)])
-    };
-    assemble(n, (0..n).flat_map(neighbours).chain((0..n).map(|k| (k, k, 6.0))))
-}
-
 #[test]
 fn what_cannot_be_allocated_is_refused_and_auto_goes_iterative() {
     const CAP: usize = 16 << 20;

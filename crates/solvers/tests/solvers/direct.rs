@@ -177,3 +177,20 @@ fn a_singular_matrix_is_told_from_a_nearly_singular_one() {
     assert!(condition(&hilbert(10)).unwrap().warning().unwrap().contains("3.5e13"));
     assert!(condition(&hilbert(16)).unwrap().warning().unwrap().contains("no correct digit"));
 }
+
+#[test]
+fn row_swaps_are_stable_in_wide_fronts_and_in_sparse_columns() {
+    let random = &mut Random::new(7);
+    for pattern in [cube(11), mesh(45, 0.0), random.scattered(900), heat(2000, 1.0)] {
+        let (mut a, n) = (pattern.clone(), pattern.nrows());
+        a.values_mut().iter_mut().for_each(|value| *value = random.uniform(-1.0, 1.0));
+        let (a, b) =
+            (permuted(&a, &random.permutation(n), &random.permutation(n)), random.vector(n));
+        for method in [Method::SparseLu, Method::Qr] {
+            match solve(&a, &b, method) {
+                Ok((x, _)) => assert!(backward_error(&a, &x, &b) <= 1e-13, "{method} on {n} rows"),
+                Err(error) => panic!("{method} on {n} rows: {error}"),
+            }
+        }
+    }
+}

@@ -107,7 +107,7 @@ fn names_read_back() {
         assert_eq!(method.to_string().parse(), Ok(method));
     }
     assert_eq!(" Gauss_Seidel".parse(), Ok(Method::GaussSeidel));
-    assert!("qr".parse::<Method>().unwrap_err().to_string().contains("banded-lu, cholesky"));
+    assert!("svd".parse::<Method>().unwrap_err().to_string().contains("banded-lu, cholesky"));
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn every_iterative_method_agrees_with_dense_lu_and_reports_its_true_residual() {
         let (general, definite) =
             (dominant(&scattered), dominant(&(&scattered + scattered.transpose())));
         for options in iterative_variants() {
-            let symmetric = options.method() == Method::Cg || seed % 2 == 0;
+            let symmetric = needs_symmetry(&options) || seed % 2 == 0;
             let a = if symmetric { &definite } else { &general };
             let (x, report) = solve(a, &b, options).unwrap_or_else(|e| panic!("seed {seed}: {e}"));
             assert_close(&x, &dense_solution(a, &b), 1e-10, (seed, options));

@@ -87,18 +87,29 @@ pub(crate) fn heat(n: usize, lambda: f64) -> Matrix {
     stencil(n, [-lambda, 1.0 + 2.0 * lambda, -lambda])
 }
 
-/// Central differences for convection and diffusion on a square, at a cell Péclet number.
-pub(crate) fn mesh(side: usize, peclet: f64) -> Matrix {
-    let mut entries = Vec::new();
-    for k in 0..side * side {
-        entries.push((k, k, 4.0));
-        for (place, stride) in [(k % side, 1), (k / side, side)] {
-            if place > 0 {
-                entries.extend([(k, k - stride, -1.0 - peclet), (k - stride, k, -1.0 + peclet)]);
+/// Central differences on a box, with the diffusion and the convection along each of its axes.
+pub(crate) fn lattice(side: usize, axes: &[(f64, f64)]) -> Matrix {
+    let (n, mut entries) = (side.pow(axes.len() as u32), Vec::new());
+    for k in 0..n {
+        for (&(diffusion, convection), stride) in axes.iter().zip((0..).map(|it| side.pow(it))) {
+            entries.push((k, k, 2.0 * diffusion));
+            if !(k / stride).is_multiple_of(side) {
+                entries.push((k, k - stride, -diffusion - convection));
+                entries.push((k - stride, k, -diffusion + convection));
             }
         }
     }
-    assemble(side * side, entries)
+    assemble(n, entries)
+}
+
+/// Convection and diffusion on a square, at a cell Péclet number.
+pub(crate) fn mesh(side: usize, peclet: f64) -> Matrix {
+    lattice(side, &[(1.0, peclet); 2])
+}
+
+/// The Laplacian on a cube, whose factors are many times its own size.
+pub(crate) fn cube(side: usize) -> Matrix {
+    lattice(side, &[(1.0, 0.0); 3])
 }
 
 pub(crate) fn dense_solution(a: &Matrix, b: &[f64]) -> Vec<f64> {
@@ -160,6 +171,25 @@ pub(crate) fn iterative_variants() -> impl Iterator<Item = Options> {
         let kinds = if method.is_krylov() { Preconditioner::ALL } else { &[Preconditioner::None] };
         kinds.iter().map(move |&kind| Options::from(method).with_preconditioner(kind))
     })
+}
+
+/// Whether the method or its preconditioner is only for a symmetric matrix.
+pub(crate) fn needs_symmetry(options: &Options) -> bool {
+    options.method().needs_symmetry() || options.preconditioner() == Some(Preconditioner::Ic0)
+}
+
+pub(crate) fn preconditioned(method: Method, kind: Preconditioner) -> Options {
+    Options::from(method).with_preconditioner(kind)
+}
+
+/// The iterations that a solve takes. Its solution is held against the one that b was made from.
+#[track_caller]
+pub(crate) fn checked_iterations(a: &Matrix, options: Options, tolerance: f64) -> usize {
+    let exact: Vec<f64> = Random::new(0).vector(a.nrows()).iter().map(|it| 1.0 + it).collect();
+    let (x, report) = solve(a, &product(a, &exact), options).unwrap_or_else(|e| panic!("{e}"));
+    let error = x.iter().zip(&exact).fold(0.0, |most, (x, exact)| (x - exact).abs().max(most));
+    assert!(error <= tolerance, "an error of {error:e} with {options:?}");
+    report.iterations()
 }
 
 /// A x.

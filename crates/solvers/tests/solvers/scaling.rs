@@ -8,7 +8,7 @@ use crate::matrices::*;
 #[track_caller]
 fn check_iterations(a: &Matrix, exact: &[f64], is_symmetric: bool, case: f64) {
     let b = product(a, exact);
-    let variants = iterative_variants().filter(|it| is_symmetric || it.method() != Method::Cg);
+    let variants = iterative_variants().filter(|it| is_symmetric || !needs_symmetry(it));
     for options in variants.chain([Options::new().with_memory_budget(0)]) {
         let (x, report) =
             solve(a, &b, options).unwrap_or_else(|error| panic!("{case:e} {options:?}: {error}"));

@@ -61,12 +61,12 @@ impl fmt::Display for Contestant {
     }
 }
 
-/// Every linear solver, under those of `options` that it can honour. Dense LU is a baseline for
-/// `is_small` systems only.
+/// Every linear solver, under those of `options` that it can honour. Dense LU and QR are
+/// baselines, for `is_small` systems only.
 pub(super) fn linear_solvers(options: &Options, is_small: bool) -> impl Iterator<Item = Options> {
     let is_wanted = move |method: &&Method| match method {
         Method::Auto => false,
-        Method::DenseLu => is_small,
+        Method::DenseLu | Method::Qr => is_small,
         _ => !method.is_complementarity(),
     };
     Method::ALL.iter().filter(is_wanted).map(|&method| options.adapted_to(method))

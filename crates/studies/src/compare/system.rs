@@ -45,7 +45,8 @@ impl LinearSystem {
     /// If the solver does.
     pub fn solve(&self, options: &Options, x: &mut [f64]) -> Result<(Run, Solver), Error> {
         let start = Instant::now();
-        let mut solver = Solver::new(&self.matrix, options)?;
+        let count = self.right_sides.len() / self.rows().max(1);
+        let mut solver = Solver::new(&self.matrix, &options.with_right_hand_sides(count))?;
         let setup_seconds = start.elapsed().as_secs_f64();
         let start = Instant::now();
         let report = solver.solve_many(&self.right_sides, x)?;

@@ -38,10 +38,10 @@ fn names(entries: &[Entry]) -> String {
 #[test]
 fn every_solver_that_applies_reaches_the_schemes_own_price() {
     for (form, exercise, count, left_out) in [
-        (Form::Heat, Exercise::European, 11, "diagonal triangular"),
-        (Form::Heat, Exercise::American, 14, "diagonal triangular"),
-        (Form::LogPrice, Exercise::European, 9, "diagonal triangular cholesky cg"),
-        (Form::Price, Exercise::American, 12, "diagonal triangular cholesky cg"),
+        (Form::Heat, Exercise::European, 14, "diagonal triangular"),
+        (Form::Heat, Exercise::American, 17, "diagonal triangular"),
+        (Form::LogPrice, Exercise::European, 11, "diagonal triangular cholesky cg minres"),
+        (Form::Price, Exercise::American, 14, "diagonal triangular cholesky cg minres"),
     ] {
         let contract = put(exercise);
         let price = scheme(form).solve(&contract, &market()).unwrap().price;
@@ -67,7 +67,7 @@ fn a_named_solver_that_fails_is_a_finding() {
     let failure = |k: usize| standings.entries[k].outcome.as_ref().unwrap_err().to_string();
     assert!(failure(0).contains("not symmetric") && failure(1).contains("iteration limit"));
     assert!(standings.verdict().starts_with("thomas was the only solver"));
-    assert!(names(&once().run(&system).unwrap().entries).ends_with("gmres gmres+ilu0"));
+    assert!(names(&once().run(&system).unwrap().entries).contains("gmres gmres+ilu0"));
 }
 
 #[test]

@@ -157,7 +157,7 @@ fields! {
     Sweeps "sweeps" Count "" ""
         "A fixed number of sweeps, with no convergence test"
     Preconditioner "preconditioner" Word "" ""
-        "For cg, bicgstab and gmres: none (the default), jacobi or ilu0"
+        "For cg, minres, bicgstab and gmres: none (the default), jacobi, ilu0, ic0, ilut or amg"
     Start "start" Word "" ""
         "An iterative solver's first iterate: previous (the default) or lecture"
     Rannacher "rannacher" Count "" ""

@@ -8,6 +8,7 @@ mod table;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use thetagrid_solvers::matrix_market::read_matrix;
 use thetagrid_solvers::{Error, Method, Options, Solver};
 use thetagrid_studies::compare::{Comparison, LinearSystem, March, residual_chart, sweep_chart};
 use thetagrid_tables::{Field, Purpose};
@@ -131,7 +132,7 @@ impl Compare {
         let fields = self.fields.fields();
         match (&self.matrix, Field::ALL.iter().find(|&&field| fields.is_filled(field))) {
             (Some(matrix), None) => {
-                let system = read_system(matrix, self.rhs.as_deref())?;
+                let system = read_system(matrix, read_matrix, self.rhs.as_deref())?;
                 warn_if_singular(&system, self.settings.over(Comparison::default_options()));
                 Ok(Subject::System(system.into()))
             }
@@ -181,13 +182,9 @@ impl Compare {
 
 /// A small backward error can hide a meaningless solution, so say when the matrix allows that.
 fn warn_if_singular(system: &LinearSystem, options: Options) {
-    let condition =
-        Solver::new(system.matrix(), &options.adapted_to(Method::Auto)).and_then(|mut solver| {
-            let is_direct = !solver.choice().method().is_iterative();
-            is_direct.then(|| solver.condition()).transpose()
-        });
-    match condition {
-        Ok(condition) => condition.and_then(|it| it.warning()).into_iter().for_each(warn),
+    let solver = Solver::new(system.matrix(), &options.adapted_to(Method::Auto));
+    match solver.and_then(|mut solver| solver.examine(&[], &mut [])) {
+        Ok(accuracy) => accuracy.condition.and_then(|it| it.warning()).into_iter().for_each(warn),
         Err(error @ Error::Singular { .. }) => warn(error),
         Err(_) => {}
     }

@@ -15,7 +15,7 @@
 
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 
-use super::fill::{column_counts, is_dense};
+use super::graph::{column_counts, is_dense};
 use crate::{
     Error, Matrix, Method, Options,
     direct::{Factorisation, Refinement},

@@ -1,112 +1,242 @@
-//! The bridge to `faer`'s symbolic analysis: a fill-reducing order, and the fill that it leaves.
+//! Symbolic analysis: a fill-reducing order, and the Cholesky factor's pattern in that order.
+//!
+//! The elimination tree (Liu, 1990) and the length of each column (Gilbert, Ng and Peyton, 1994)
+//! take time almost linear in the matrix, so the cost of a factor is known before any of it is made.
 
 use std::ops::Range;
 
-use faer::{
-    Side,
-    dyn_stack::{MemBuffer, MemStack, StackReq},
-    perm::PermRef,
-    sparse::{
-        SymbolicSparseColMatRef,
-        linalg::{
-            SupernodalThreshold, SymbolicSupernodalParams,
-            cholesky::{
-                CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-                factorize_symbolic_cholesky,
-            },
-            qr,
-        },
-    },
-};
-use nalgebra_sparse::pattern::SparsityPattern;
+use super::graph::{self, Graph};
+use crate::{Error, Matrix, Method, lists::Lists};
 
-use crate::{Error, Matrix, Method, structure::symmetrised};
+/// No unknown: the parent of a root.
+pub(super) const NONE: u32 = u32::MAX;
+/// Supernodes are merged, up to each width, while the share of zeros stays below the figure beside
+/// it. Zeros cost memory and operations, and narrow supernodes cost bookkeeping.
+const MERGE_RULE: [(usize, f64); 4] = [(4, 0.3), (16, 0.25), (48, 0.1), (usize::MAX, 0.05)];
 
-/// Supernodes are merged, up to each width, while the share of zeros stays below the figure beside it.
-const MERGE_RULE: &[(usize, f64)] = &[(4, 1.0), (16, 0.4), (48, 0.1), (usize::MAX, 0.05)];
-
-/// A row-compressed pattern, read as the column-compressed pattern of the transpose.
-pub(super) fn transposed_view(pattern: &SparsityPattern) -> SymbolicSparseColMatRef<'_, usize> {
-    let (n, offsets) = (pattern.major_dim(), pattern.major_offsets());
-    SymbolicSparseColMatRef::new_checked(n, n, offsets, None, pattern.minor_indices())
+/// An elimination order, and the size of the factor that it leaves.
+pub(crate) struct Fill {
+    graph: Graph,
+    /// The unknowns, in a postorder of the elimination tree.
+    pub(super) order: Vec<u32>,
+    /// The place of each unknown in that order. All else is numbered by place.
+    pub(super) place: Vec<u32>,
+    parent: Vec<u32>,
+    /// The entries in each column of the factor.
+    counts: Vec<u32>,
 }
 
-pub(super) fn out_of_memory(method: Method) -> Error {
-    Error::not_applicable(method, "the factors do not fit in memory; use an iterative solver")
+/// Runs of columns with one pattern below their diagonal block.
+pub(super) struct Supernodes {
+    /// Each one's rows, ascending. Its own columns come first.
+    pub(super) rows: Lists<u32>,
+    pub(super) widths: Vec<u32>,
+    /// The supernode of each column.
+    pub(super) owner: Vec<u32>,
 }
-
-/// Whether a row or column with this many entries is dense, by the rule of AMD and COLAMD.
-pub(super) fn is_dense(entries: usize, rows: usize) -> bool {
-    entries.saturating_mul(entries) > 100 * rows
-}
-
-/// The entries in each column.
-pub(super) fn column_counts(a: &Matrix) -> Vec<usize> {
-    let mut counts = vec![0; a.ncols()];
-    a.col_indices().iter().for_each(|&j| counts[j] += 1);
-    counts
-}
-
-/// The Cholesky factor of a pattern's lower triangle, in approximate minimum degree order.
-pub(super) fn symbolic_cholesky(
-    pattern: &SparsityPattern,
-    threshold: SupernodalThreshold,
-) -> Option<SymbolicCholesky<usize>> {
-    let params = CholeskySymbolicParams {
-        supernodal_flop_ratio_threshold: threshold,
-        supernodal_params: SymbolicSupernodalParams { relax: Some(MERGE_RULE) },
-        ..Default::default()
-    };
-    let pattern = transposed_view(pattern);
-    factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, params).ok()
-}
-
-/// The most entries that either factor of Aᵀ can have in this column order, whichever rows are
-/// swapped: those of the Cholesky factor of A Aᵀ (George and Ng, 1987).
-pub(super) fn pivoted_bound(a: &Matrix, order: PermRef<'_, usize>) -> usize {
-    let (n, by_columns) = (a.nrows(), a.pattern().transpose());
-    let mut scratch = MemBuffer::new(StackReq::any_of(&[
-        qr::col_etree_scratch::<usize>(n, n),
-        qr::postorder_scratch::<usize>(n),
-        qr::column_counts_aat_scratch::<usize>(n, n),
-    ]));
-    let stack = MemStack::new(&mut scratch);
-    let [mut parents, mut postorder, mut counts, mut leftmost] = [(); 4].map(|()| vec![0; n]);
-    let tree = qr::col_etree(transposed_view(a.pattern()), Some(order), &mut parents, stack);
-    qr::postorder(&mut postorder, tree, stack);
-    let view = transposed_view(&by_columns);
-    qr::column_counts_ata(&mut counts, &mut leftmost, view, Some(order), tree, &postorder, stack);
-    counts.iter().sum()
-}
-
-/// The supernodes of the Cholesky factor of A + Aᵀ.
-pub(super) struct Fill(SymbolicCholesky<usize>);
 
 impl Fill {
-    pub(super) fn new(a: &Matrix) -> Result<Self, Error> {
-        // Any flop count exceeds this, even that of a diagonal matrix.
-        let always_supernodal = SupernodalThreshold(-1.0);
-        let symbolic = symbolic_cholesky(&symmetrised(a), always_supernodal);
-        symbolic.map(Self).ok_or_else(|| out_of_memory(Method::SparseLu))
+    /// For the factor of A + Aᵀ, whose pattern L and Uᵀ have if the pivots stay on the diagonal.
+    pub(crate) fn of_sum(a: &Matrix, method: Method) -> Result<Self, Error> {
+        let graph = graph::of_sum(a);
+        Ok(Self::new(ordered(&graph, a, method)?, graph))
     }
 
-    /// The numbers stored in one triangular factor.
-    pub(super) fn entries(&self) -> usize {
-        self.0.len_val()
+    /// For the factor of Aᵀ A, whose pattern is that of R in A = Q R, and holds that of U whichever
+    /// rows are swapped (George and Ng, 1987).
+    pub(super) fn of_product(a: &Matrix, method: Method) -> Result<Self, Error> {
+        let order = ordered(&graph::of_product(a), a, method)?;
+        let stars = graph::of_stars(a, &inverse(&order));
+        Ok(Self::new(order, stars))
     }
 
-    /// The place of each unknown in the elimination order.
-    pub(super) fn place(&self) -> &[usize] {
-        self.0.perm().expect("an ordering was asked for").arrays().1
+    fn new(order: Vec<u32>, graph: Graph) -> Self {
+        let tree = elimination_tree(&graph, &order);
+        let moved = postorder(&tree);
+        let (mut place, mut parent) = (vec![0; order.len()], vec![NONE; order.len()]);
+        for ((&unknown, &to), &above) in order.iter().zip(&moved).zip(&tree) {
+            place[unknown as usize] = to;
+            parent[to as usize] = moved.get(above as usize).copied().unwrap_or(NONE);
+        }
+        let mut fill = Self { graph, order: inverse(&place), place, parent, counts: Vec::new() };
+        fill.counts = fill.column_counts();
+        fill
     }
 
-    /// Each supernode's columns, and its rows below them, ascending.
-    pub(super) fn supernodes(&self) -> impl Iterator<Item = (Range<usize>, &[usize])> {
-        let SymbolicCholeskyRaw::Supernodal(factor) = self.0.raw() else {
-            unreachable!("a supernodal analysis was asked for")
-        };
-        (0..factor.n_supernodes()).map(move |s| {
-            (factor.supernode_begin()[s]..factor.supernode_end()[s], factor.supernode(s).pattern())
-        })
+    /// The entries of one triangular factor.
+    pub(crate) fn entries(&self) -> usize {
+        self.counts.iter().map(|&count| count as usize).sum()
     }
+
+    /// The floating-point operations of the Cholesky factorisation.
+    pub(crate) fn operations(&self) -> f64 {
+        self.counts.iter().map(|&count| f64::from(count).powi(2)).sum()
+    }
+
+    fn neighbours(&self, j: usize) -> impl Iterator<Item = usize> {
+        self.graph[self.order[j] as usize].iter().map(|&i| self.place[i as usize] as usize)
+    }
+
+    /// Row i of the factor is a subtree, and a column's count is the number of those that hold it.
+    /// Each is marked by +1 at its leaves, and by -1 where their paths meet and above its root, so
+    /// that a sum over any column's descendants counts it once or not at all.
+    fn column_counts(&self) -> Vec<u32> {
+        let n = self.order.len();
+        let (mut marks, mut first_descendant) = (vec![0i64; n], Vec::from_iter(0..n as u32));
+        let (mut last_neighbour, mut last_leaf) = (vec![NONE; n], vec![NONE; n]);
+        let mut merged_into = first_descendant.clone();
+        for j in 0..n {
+            let first = first_descendant[j];
+            marks[j] += i64::from(first as usize == j);
+            for i in self.neighbours(j).filter(|&i| i > j) {
+                let earlier = std::mem::replace(&mut last_neighbour[i], j as u32);
+                if earlier == NONE || earlier < first {
+                    marks[j] += 1;
+                    let leaf = std::mem::replace(&mut last_leaf[i], j as u32);
+                    if leaf != NONE {
+                        marks[representative(&mut merged_into, leaf as usize)] -= 1;
+                    }
+                }
+            }
+            let parent = self.parent[j] as usize;
+            if parent < n {
+                marks[parent] -= 1;
+                merged_into[j] = parent as u32;
+                first_descendant[parent] = first_descendant[parent].min(first);
+            }
+        }
+        for j in (0..n).filter(|&j| self.parent[j] != NONE) {
+            marks[self.parent[j] as usize] += marks[j];
+        }
+        marks.into_iter().map(|count| count as u32).collect()
+    }
+
+    /// The columns of each supernode, and its height. Some zeros are let in, to widen them
+    /// (Ashcraft and Grimes, 1989).
+    pub(super) fn partition(&self) -> Vec<(Range<usize>, usize)> {
+        let (n, mut start) = (self.order.len(), 0);
+        // With the true entries of each.
+        let mut runs: Vec<(Range<usize>, usize, usize)> = Vec::new();
+        for end in 1..=n {
+            let goes_on = self.parent[end - 1] as usize == end
+                && self.counts[end - 1] == self.counts[end] + 1;
+            if goes_on {
+                continue;
+            }
+            let below = self.counts[end - 1] as usize - 1;
+            let trapezoid = |width: usize| width * (width + 1) / 2 + width * below;
+            let mut entries = trapezoid(end - start);
+            while let Some((child, _, more)) = runs.last() {
+                let width = end - child.start;
+                let zeros = 1.0 - (entries + more) as f64 / trapezoid(width) as f64;
+                let pays = MERGE_RULE.iter().any(|&(most, share)| width <= most && zeros < share);
+                if !pays || self.parent[child.end - 1] as usize >= end {
+                    break;
+                }
+                (start, entries) = (child.start, entries + more);
+                runs.pop();
+            }
+            runs.push((start..end, end - start + below, entries));
+            start = end;
+        }
+        runs.into_iter().map(|(columns, height, _)| (columns, height)).collect()
+    }
+
+    /// The rows of the supernodes of a [`partition`](Self::partition): those of the matrix, and
+    /// those that their children pass up.
+    pub(super) fn supernodes(&self, partition: &[(Range<usize>, usize)]) -> Supernodes {
+        let total = partition.iter().map(|(_, height)| height).sum();
+        let (mut rows, mut owner) = (Lists::with_capacity(partition.len(), total), Vec::new());
+        let (mut seen_by, mut orphans) = (vec![NONE; self.order.len()], Vec::<usize>::new());
+        let mut below = Vec::new();
+        for ((columns, _), node) in partition.iter().zip(0..) {
+            let mut take = |i: usize| {
+                if i >= columns.end && std::mem::replace(&mut seen_by[i], node) != node {
+                    below.push(i as u32);
+                }
+            };
+            let is_child =
+                |it: &mut usize| (self.parent[partition[*it].0.end - 1] as usize) < columns.end;
+            while let Some(child) = orphans.pop_if(is_child) {
+                rows[child][partition[child].0.len()..]
+                    .iter()
+                    .for_each(|&i: &u32| take(i as usize));
+            }
+            columns.clone().for_each(|j| self.neighbours(j).for_each(&mut take));
+            below.sort_unstable();
+            rows.items.extend(columns.start as u32..columns.end as u32);
+            rows.items.append(&mut below);
+            rows.close();
+            owner.resize(columns.end, node);
+            orphans.push(node as usize);
+        }
+        let widths = partition.iter().map(|(columns, _)| columns.len() as u32).collect();
+        Supernodes { rows, widths, owner }
+    }
+}
+
+impl Supernodes {
+    /// Each one's rows and width.
+    pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = (&[u32], usize)> {
+        self.rows.iter().zip(&self.widths).map(|(rows, &width)| (rows, width as usize))
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.rows.words() + (self.widths.len() + self.owner.len()) / 2
+    }
+}
+
+fn ordered(graph: &Graph, a: &Matrix, method: Method) -> Result<Vec<u32>, Error> {
+    let fits = i32::try_from(a.nnz().max(a.nrows())).is_ok();
+    let order = if fits { graph::minimum_degree(graph) } else { Err(graph::TOO_LARGE) };
+    order.map_err(|reason| Error::not_applicable(method, reason))
+}
+
+fn inverse(permutation: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; permutation.len()];
+    permutation.iter().zip(0..).for_each(|(&to, from)| inverse[to as usize] = from);
+    inverse
+}
+
+/// The parent of each column, which is its first row below the diagonal.
+fn elimination_tree(graph: &Graph, order: &[u32]) -> Vec<u32> {
+    let place = inverse(order);
+    let (mut parent, mut shortcut) = (vec![NONE; order.len()], vec![NONE; order.len()]);
+    for (&unknown, j) in order.iter().zip(0..) {
+        for mut i in graph[unknown as usize].iter().map(|&i| place[i as usize]) {
+            while i < j {
+                let next = std::mem::replace(&mut shortcut[i as usize], j);
+                if next == NONE {
+                    parent[i as usize] = j;
+                }
+                i = next;
+            }
+        }
+    }
+    parent
+}
+
+/// Where each column goes so that every subtree is a run of columns. Siblings keep their order.
+fn postorder(parent: &[u32]) -> Vec<u32> {
+    let n = parent.len();
+    let above = |j: usize| (parent[j] as usize).min(n);
+    let mut sizes = vec![1; n + 1];
+    (0..n).for_each(|j| sizes[above(j)] += sizes[j]);
+    // The end of the room that is left for each one's children. The roots are the children of n.
+    let (mut room, mut moved) = (vec![n as u32; n + 1], vec![0; n]);
+    for j in (0..n).rev() {
+        moved[j] = room[above(j)] - 1;
+        room[j] = moved[j];
+        room[above(j)] -= sizes[j];
+    }
+    moved
+}
+
+/// The root of a set in a union-find forest, with the path halved on the way.
+fn representative(merged_into: &mut [u32], mut member: usize) -> usize {
+    while merged_into[member] as usize != member {
+        merged_into[member] = merged_into[merged_into[member] as usize];
+        member = merged_into[member] as usize;
+    }
+    member
 }

@@ -1,221 +1,282 @@
-//! Left-looking supernodal LU with pivots on the diagonal.
+//! Left-looking supernodal elimination with pivots on the diagonal: Cholesky's, or LU.
 //!
 //! Discretised operators have a symmetric pattern and a strong diagonal. If the pivots stay on the
 //! diagonal, L and Uᵀ both have the pattern of the Cholesky factor of A + Aᵀ, so a symmetric
 //! ordering applies and all storage is known in advance. That has about half the fill of an
 //! ordering that must allow for any row swap.
 //!
-//! A supernode is a run of columns with one pattern. It is stored as two dense panels, of L and of
-//! Uᵀ, and takes its updates from earlier supernodes as matrix products (Ng and Peyton, 1993).
+//! A supernode is a run of columns with one pattern. It is stored as dense panels, of L and for LU
+//! of Uᵀ, and takes its updates from earlier supernodes as matrix products (Ng and Peyton, 1993).
+//! A panel's diagonal holds reciprocals.
 
-use std::ops::Range;
-
-use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
-
-use super::fill::Fill;
+use super::{
+    fill::{Fill, Supernodes},
+    gemm::{Gemm, Target, View},
+};
 use crate::{
-    Matrix,
-    kernels::{axpy, dot, matrix_norm, norm},
+    Error, Matrix, Method, Options,
+    kernels::{axpy, larger, rows},
+    lists::Lists,
 };
 
 /// A pivot is refused if it is this many times smaller than both its row and its column, or if its
 /// update is this many times larger than the matrix.
 const GROWTH_LIMIT: f64 = 100.0;
-/// Panels this narrow are factored column by column.
-const NARROW_PANEL: usize = 4;
+/// Panels this narrow are factored column by column, and a solve takes this many columns at once.
+const NARROW: usize = 4;
 
-struct Supernode {
-    /// Its rows, in `Supernodal::rows`. Its own columns come first.
-    rows: Range<usize>,
-    width: usize,
-    /// Where its panel of L starts. That of Uᵀ follows.
-    start: usize,
-    /// Each earlier supernode that updates it, with the places in that one's rows of its columns.
-    updates: Vec<(usize, Range<usize>)>,
-}
-
-impl Supernode {
-    fn panel_len(&self) -> usize {
-        self.rows.len() * self.width
-    }
-
-    fn panels<'a>(&self, values: &'a [f64]) -> (&'a [f64], &'a [f64]) {
-        values[self.start..][..2 * self.panel_len()].split_at(self.panel_len())
-    }
+/// An earlier supernode, and the run of its rows that are columns of the one that it updates.
+#[derive(Clone, Copy, Default)]
+struct Update {
+    source: u32,
+    first: u32,
+    count: u32,
 }
 
 pub(super) struct Supernodal {
-    /// The place of each unknown in the elimination order.
-    place: Vec<usize>,
-    supernodes: Vec<Supernode>,
-    rows: Vec<usize>,
-    /// Where each entry of the matrix goes in `values`.
-    destination: Vec<usize>,
-    values: Vec<f64>,
-    /// Each row's place in the supernode being updated.
-    local: Vec<usize>,
-    product: Vec<f64>,
+    /// 1 for Cholesky, and 2 for LU.
+    sides: usize,
+    order: Vec<u32>,
+    supernodes: Supernodes,
+    updates: Lists<Update>,
+    /// Each supernode's entries of the matrix: where they are stored, and where they go in its panels.
+    entries: Lists<(u32, usize)>,
+    /// Each supernode's panels, one after the other.
+    panels: Lists<f64>,
+    /// Each row's place in the supernode being updated, and those of one update's rows.
+    local: Vec<u32>,
+    places: Vec<u32>,
+    gemm: Gemm,
     reordered: Vec<f64>,
 }
 
 impl Supernodal {
-    pub(super) fn new(a: &Matrix, fill: &Fill) -> Self {
-        let (n, place) = (a.nrows(), fill.place().to_vec());
-        let (mut supernodes, mut rows) = (Vec::new(), Vec::new());
-        let (mut owner, mut start) = (Vec::with_capacity(n), 0);
-        for (columns, below) in fill.supernodes() {
-            let (first, width) = (rows.len(), columns.len());
-            owner.resize(columns.end, supernodes.len());
-            rows.extend(columns.chain(below.iter().copied()));
-            supernodes.push(Supernode {
-                rows: first..rows.len(),
-                width,
-                start,
-                updates: Vec::new(),
-            });
-            start += 2 * (rows.len() - first) * width;
+    /// Lays out the factors of `method`, which is Cholesky or sparse LU.
+    pub(super) fn new(
+        a: &Matrix,
+        fill: Fill,
+        method: Method,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let (n, partition) = (a.nrows(), fill.partition());
+        let sides = if method == Method::Cholesky { 1 } else { 2 };
+        let mut offsets = vec![0];
+        for (columns, height) in &partition {
+            offsets.push(offsets[offsets.len() - 1] + sides * columns.len() * height);
         }
+        let length = offsets[partition.len()];
+        options.afford(method, length + 2 * a.nnz() + 8 * n)?;
+        let supernodes = fill.supernodes(&partition);
+        let owner = |j: u32| supernodes.owner[j as usize] as usize;
 
-        for source in 0..supernodes.len() {
-            let mut from = supernodes[source].width;
-            let below = &rows[supernodes[source].rows.clone()][from..];
-            for run in below.chunk_by(|&i, &j| owner[i] == owner[j]) {
-                supernodes[owner[run[0]]].updates.push((source, from..from + run.len()));
-                from += run.len();
-            }
+        let updates = Lists::grouped(partition.len(), || {
+            supernodes.iter().zip(0..).flat_map(|((rows, width), source)| {
+                let runs = rows[width..].chunk_by(|&i, &j| owner(i) == owner(j));
+                runs.scan(width as u32, move |next, run| {
+                    let (first, count) = (*next, run.len() as u32);
+                    *next += count;
+                    Some((owner(run[0]), Update { source, first, count }))
+                })
+            })
+        });
+
+        // Until its supernode's turn comes, an entry's place is its row and column in the order.
+        let mut entries = Lists::grouped(partition.len(), || {
+            let lines = rows(a).zip(&fill.place).zip(a.row_offsets());
+            lines.flat_map(|(((columns, _), &i), &start)| {
+                let places = columns.iter().map(|&j| fill.place[j]).zip(start as u32..);
+                let used = places.filter(move |&(j, _)| sides == 2 || j <= i);
+                used.map(move |(j, at)| (owner(i.min(j)), (at, i, j)))
+            })
+        });
+        let (mut local, mut located) = (vec![0; n], Vec::with_capacity(entries.items.len()));
+        for ((rows, width), entries) in supernodes.iter().zip(entries.iter()) {
+            rows.iter().zip(0..).for_each(|(&i, k)| local[i as usize] = k);
+            located.extend(entries.iter().map(|&(at, i, j)| {
+                let (i, j) = (local[i as usize] as usize, local[j as usize] as usize);
+                (at, if i < j { (width + i) * rows.len() + j } else { j * rows.len() + i })
+            }));
         }
-
-        let locate = |(i, j, _): (usize, usize, &f64)| {
-            let (row, column) = (place[i].max(place[j]), place[i].min(place[j]));
-            let node = &supernodes[owner[column]];
-            let rows = &rows[node.rows.clone()];
-            let panel = if place[i] < place[j] { node.panel_len() } else { 0 };
-            node.start
-                + panel
-                + (column - rows[0]) * rows.len()
-                + rows.partition_point(|&r| r < row)
-        };
-        Self {
-            destination: a.triplet_iter().map(locate).collect(),
-            values: vec![0.0; start],
-            local: vec![0; n],
-            product: vec![0.0; supernodes.iter().map(Supernode::panel_len).max().unwrap_or(0)],
+        Ok(Self {
+            sides,
+            order: fill.order,
+            updates,
+            entries: Lists { offsets: std::mem::take(&mut entries.offsets), items: located },
+            panels: Lists { offsets, items: vec![0.0; length] },
+            local,
+            places: Vec::new(),
+            gemm: Gemm::new(),
             reordered: vec![0.0; n],
-            place,
             supernodes,
-            rows,
-        }
-    }
-
-    /// Returns false if the diagonal makes an unsafe pivot anywhere.
-    pub(super) fn factor(&mut self, a: &Matrix) -> bool {
-        self.values.fill(0.0);
-        self.destination.iter().zip(a.values()).for_each(|(&at, &value)| self.values[at] = value);
-        let largest_update = GROWTH_LIMIT * matrix_norm(a);
-        self.supernodes.iter().all(|node| {
-            let height = node.rows.len();
-            let (earlier, rest) = self.values.split_at_mut(node.start);
-            let (lower, upper) = rest[..2 * node.panel_len()].split_at_mut(node.panel_len());
-            self.rows[node.rows.clone()].iter().enumerate().for_each(|(k, &i)| self.local[i] = k);
-
-            for (source, columns) in &node.updates {
-                let source = &self.supernodes[*source];
-                let rows = &self.rows[source.rows.clone()][columns.start..];
-                let (l, u) = source.panels(earlier);
-                let product = &mut self.product[..rows.len() * columns.len()];
-                for (target, left, right) in [(&mut *lower, l, u), (&mut *upper, u, l)] {
-                    let out =
-                        MatMut::from_column_major_slice_mut(product, rows.len(), columns.len());
-                    negated_product(out, Accum::Replace, left, right, source.rows.len());
-                    for (&j, update) in rows.iter().zip(product.chunks_exact(rows.len())) {
-                        let column = &mut target[self.local[j] * height..][..height];
-                        rows.iter()
-                            .zip(update)
-                            .for_each(|(&i, value)| column[self.local[i]] += value);
-                    }
-                }
-            }
-            factor_panels(lower, upper, height, 0, largest_update)
         })
     }
 
-    pub(super) fn solve(&mut self, b: &[f64], x: &mut [f64]) {
-        // Until the end, x is only room for one supernode's unknowns.
-        let y = &mut self.reordered;
-        self.place.iter().zip(b).for_each(|(&at, &b)| y[at] = b);
-        for node in &self.supernodes {
-            let rows = &self.rows[node.rows.clone()];
-            rows.iter().zip(&mut *x).for_each(|(&i, x)| *x = y[i]);
-            for (k, column) in node.panels(&self.values).0.chunks_exact(rows.len()).enumerate() {
-                axpy(-x[k], &column[k + 1..], &mut x[k + 1..]);
+    /// Factors the matrix with these `values` and this norm. Returns false if a pivot is unsafe,
+    /// or for Cholesky not positive.
+    pub(super) fn factor(&mut self, values: &[f64], norm: f64) -> bool {
+        let Self { supernodes, panels, local, places, gemm, sides, .. } = self;
+        supernodes.iter().enumerate().all(|(node, (rows, width))| {
+            let (height, offsets) = (rows.len(), &panels.offsets);
+            let (earlier, own) = panels.items[..offsets[node + 1]].split_at_mut(offsets[node]);
+            own.fill(0.0);
+            self.entries[node].iter().for_each(|&(from, to)| own[to] = values[from as usize]);
+            let (lower, upper) = own.split_at_mut(height * width);
+            rows.iter().zip(0..).for_each(|(&i, k)| local[i as usize] = k);
+
+            for &Update { source, first, count } in &self.updates[node] {
+                let (source, first) = (source as usize, first as usize);
+                let (rows, depth) = (&supernodes.rows[source], supernodes.widths[source] as usize);
+                places.clear();
+                places.extend(rows[first..].iter().map(|&i| local[i as usize]));
+                let l = &earlier[offsets[source] + first..];
+                let u = &l[(*sides - 1) * rows.len() * depth..];
+                for (values, left, right) in [(&mut *lower, l, u), (&mut *upper, u, l)] {
+                    if !values.is_empty() {
+                        gemm.subtract(
+                            Target { values, stride: height, places, is_lower: true },
+                            View::new(left, places.len(), depth, rows.len()),
+                            View::new(right, count as usize, depth, rows.len()),
+                        );
+                    }
+                }
             }
-            rows.iter().zip(&*x).for_each(|(&i, &x)| y[i] = x);
-        }
-        for node in self.supernodes.iter().rev() {
-            let rows = &self.rows[node.rows.clone()];
-            rows.iter().zip(&mut *x).for_each(|(&i, x)| *x = y[i]);
-            for (k, row) in node.panels(&self.values).1.chunks_exact(rows.len()).enumerate().rev() {
-                x[k] = (x[k] - dot(&row[k + 1..], &x[k + 1..rows.len()])) / row[k];
-                y[rows[k]] = x[k];
+            Panels { gemm, height, largest_update: GROWTH_LIMIT * norm }.factor(lower, upper, 0)
+        })
+    }
+
+    /// Replaces the right-hand side in x with the solution.
+    pub(super) fn solve(&mut self, x: &mut [f64]) {
+        let y = &mut self.reordered[..];
+        y.iter_mut().zip(&self.order).for_each(|(y, &i)| *y = x[i as usize]);
+        for ((rows, width), panels) in self.supernodes.iter().zip(self.panels.iter()) {
+            let mut k = 0;
+            while k < width {
+                let columns = (&panels[k * rows.len() + k..], rows.len());
+                match width - k {
+                    1 => forward::<1>(columns, &rows[k..], y),
+                    2 => forward::<2>(columns, &rows[k..], y),
+                    3 => forward::<3>(columns, &rows[k..], y),
+                    _ => forward::<NARROW>(columns, &rows[k..], y),
+                }
+                k += NARROW;
             }
         }
-        self.place.iter().zip(x).for_each(|(&at, x)| *x = y[at]);
+        for ((rows, width), panels) in self.supernodes.iter().rev().zip(self.panels.iter().rev()) {
+            let (upper, mut end) = (&panels[panels.len() - rows.len() * width..], width);
+            while end > 0 {
+                let k = end.saturating_sub(NARROW);
+                let columns = (&upper[k * rows.len() + k..], rows.len());
+                match end - k {
+                    1 => backward::<1>(columns, &rows[k..], y),
+                    2 => backward::<2>(columns, &rows[k..], y),
+                    3 => backward::<3>(columns, &rows[k..], y),
+                    _ => backward::<NARROW>(columns, &rows[k..], y),
+                }
+                end = k;
+            }
+        }
+        y.iter().zip(&self.order).for_each(|(&y, &i)| x[i as usize] = y);
     }
 
     pub(super) fn words(&self) -> usize {
-        let lists: usize = self.supernodes.iter().map(|node| 7 + 3 * node.updates.len()).sum();
-        let indices = lists + self.rows.len() + self.destination.len() + 3 * self.place.len();
-        self.values.len() + self.product.len() + indices
+        let lists = self.supernodes.words() + self.updates.words() + self.entries.words();
+        self.panels.words() + lists + self.gemm.words() + 2 * self.order.len()
     }
 }
 
-/// Adds -left rightᵀ to `out`, or puts it there. The two panels have `height` rows. The last of
-/// them in `left` make the rows of `out`, and the first of those in `right` make its columns.
-fn negated_product(out: MatMut<'_, f64>, accum: Accum, left: &[f64], right: &[f64], height: usize) {
-    let first = height - out.nrows();
-    let view = |panel| MatRef::from_column_major_slice(panel, height, left.len() / height);
-    let (left, right) =
-        (view(left).subrows(first, out.nrows()), view(right).subrows(first, out.ncols()));
-    matmul(out, accum, left, right.transpose(), -1.0, Par::Seq);
+/// Forward substitution with `K` columns, given from the first one's diagonal on, with their stride.
+#[inline(always)]
+fn forward<const K: usize>((values, stride): (&[f64], usize), rows: &[u32], y: &mut [f64]) {
+    let columns: [&[f64]; K] = std::array::from_fn(|k| &values[k * stride..][..rows.len()]);
+    let (own, mut x) = (&mut y[rows[0] as usize..][..K], [0.0; K]);
+    for k in 0..K {
+        x[k] = (0..k).fold(own[k], |rest, j| rest - columns[j][k] * x[j]) * columns[k][k];
+        own[k] = x[k];
+    }
+    for i in K..rows.len() {
+        y[rows[i] as usize] -=
+            (1..K).fold(columns[0][i] * x[0], |sum, k| sum + columns[k][i] * x[k]);
+    }
 }
 
-/// Factors a run of a supernode's columns, whose first pivot is in row `first`, by halves.
-fn factor_panels(
-    lower: &mut [f64],
-    upper: &mut [f64],
+/// Back substitution with the transpose of such columns.
+#[inline(always)]
+fn backward<const K: usize>((values, stride): (&[f64], usize), rows: &[u32], y: &mut [f64]) {
+    let columns: [&[f64]; K] = std::array::from_fn(|k| &values[k * stride..][..rows.len()]);
+    let first = rows[0] as usize;
+    let mut x: [f64; K] = std::array::from_fn(|k| y[first + k]);
+    // The nearest unknowns were found last, so their terms come last.
+    for i in (K..rows.len()).rev() {
+        let known = y[rows[i] as usize];
+        (0..K).for_each(|k| x[k] -= columns[k][i] * known);
+    }
+    for k in (0..K).rev() {
+        x[k] = (k + 1..K).rev().fold(x[k], |rest, j| rest - columns[k][j] * x[j]) * columns[k][k];
+        y[first + k] = x[k];
+    }
+}
+
+/// The dense factorisation of one supernode. For Cholesky the panel of Uᵀ is empty.
+struct Panels<'a> {
+    gemm: &'a mut Gemm,
     height: usize,
-    first: usize,
     largest_update: f64,
-) -> bool {
-    let width = lower.len() / height;
-    if width == 1 {
-        let (pivot, column, row) =
-            (lower[first], norm(&lower[first + 1..]), norm(&upper[first + 1..]));
-        let scale = 1.0 / pivot;
-        upper[first] = pivot;
-        lower[first + 1..].iter_mut().for_each(|value| *value *= scale);
-        return scale.is_normal()
-            && column.min(row) <= GROWTH_LIMIT * pivot.abs()
-            && column * scale.abs() * row <= largest_update;
-    }
-    let half = width / 2;
-    let ((l, next_lower), (u, next_upper)) =
-        (lower.split_at_mut(half * height), upper.split_at_mut(half * height));
-    if !factor_panels(l, u, height, first, largest_update) {
-        return false;
-    }
-    let next = first + half;
-    for (target, left, right) in [(&mut *next_lower, &*l, &*u), (&mut *next_upper, &*u, &*l)] {
-        if width <= NARROW_PANEL {
-            for (j, column) in (next..).zip(target.chunks_exact_mut(height)) {
-                for (left, right) in left.chunks_exact(height).zip(right.chunks_exact(height)) {
-                    axpy(-right[j], &left[j..], &mut column[j..]);
-                }
-            }
-        } else {
-            let out = MatMut::from_column_major_slice_mut(target, height, width - half);
-            negated_product(out.subrows_mut(next, height - next), Accum::Add, left, right, height);
+}
+
+impl Panels<'_> {
+    /// Factors a run of columns, whose first pivot is in row `first`, by halves.
+    fn factor(&mut self, lower: &mut [f64], upper: &mut [f64], first: usize) -> bool {
+        let (height, width) = (self.height, lower.len() / self.height);
+        if width <= NARROW {
+            return (0..width).all(|k| self.eliminate(lower, upper, k, first + k));
         }
+        let half = (width / 2).next_multiple_of(NARROW);
+        let (l, next_lower) = lower.split_at_mut(half * height);
+        let (u, next_upper) = upper.split_at_mut(upper.len().min(half * height));
+        if !self.factor(l, u, first) {
+            return false;
+        }
+        let next = first + half;
+        let (l, u) = (&l[next..], u.get(next..).unwrap_or(&l[next..]));
+        for (target, left, right) in [(&mut *next_lower, l, u), (&mut *next_upper, u, l)] {
+            if let Some(values) = target.get_mut(next..) {
+                self.gemm.subtract(
+                    Target { is_lower: true, ..Target::dense(values, height) },
+                    View::new(left, height - next, half, height),
+                    View::new(right, width - half, half, height),
+                );
+            }
+        }
+        self.factor(next_lower, next_upper, next)
     }
-    factor_panels(next_lower, next_upper, height, next, largest_update)
+
+    /// Updates column k, whose pivot is in row i, from the columns before it, and scales it.
+    #[inline]
+    fn eliminate(&self, lower: &mut [f64], upper: &mut [f64], k: usize, i: usize) -> bool {
+        let height = self.height;
+        let (l, column) = lower[..(k + 1) * height].split_at_mut(k * height);
+        let column = &mut column[i..];
+        if upper.is_empty() {
+            (0..k).for_each(|j| axpy(-l[j * height + i], &l[j * height + i..], column));
+            let scale = column[0].sqrt().recip();
+            column[1..].iter_mut().for_each(|value| *value *= scale);
+            column[0] = scale;
+            return scale.is_normal();
+        }
+        let (u, row) = upper[..(k + 1) * height].split_at_mut(k * height);
+        let row = &mut row[i..];
+        for at in (0..k).map(|j| j * height + i) {
+            axpy(-u[at], &l[at..], column);
+            axpy(-l[at], &u[at..], row);
+        }
+        // A NaN is passed over here, and stops the pivot that it reaches.
+        let largest = |line: &[f64]| line[1..].iter().fold(0.0, |most, it| larger(most, it.abs()));
+        let (pivot, in_column, in_row) = (column[0], largest(column), largest(row));
+        let scale = 1.0 / pivot;
+        column[1..].iter_mut().for_each(|value| *value *= scale);
+        (column[0], row[0]) = (1.0, scale);
+        scale.is_normal()
+            && in_column.min(in_row) <= GROWTH_LIMIT * pivot.abs()
+            && in_column * scale.abs() * in_row <= self.largest_update
+    }
 }
