@@ -6,7 +6,9 @@ use approx::{AbsDiffEq, RelativeEq};
 use crate::valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};
 
 fn numbers(greeks: Option<Greeks>) -> impl Iterator<Item = f64> {
-    greeks.into_iter().flat_map(|it| [it.delta, it.gamma, it.theta, it.vega, it.rho])
+    greeks.into_iter().flat_map(|it| {
+        [it.delta, it.gamma, it.theta, it.vega, it.rho].into_iter().chain(it.of_second_asset())
+    })
 }
 
 macro_rules! compare_by {

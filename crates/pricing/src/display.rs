@@ -50,6 +50,10 @@ impl Display for Contract {
             Payoff::Cash(amount) => format!("cash-or-nothing ({amount}) "),
             Payoff::Asset => "asset-or-nothing ".into(),
             Payoff::Asian(_) => "Asian ".into(),
+            Payoff::Spread => "spread ".into(),
+            Payoff::Basket(first, second) => format!("basket ({first}, {second}) "),
+            Payoff::Max => "max ".into(),
+            Payoff::Min => "min ".into(),
             Payoff::OneTouch(amount) | Payoff::NoTouch(amount) => {
                 let kind =
                     if self.payoff == Payoff::OneTouch(amount) { "one-touch" } else { "no-touch" };
@@ -70,7 +74,12 @@ impl Display for Greeks {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let labels = ["delta ", ", gamma ", ", theta ", ", vega ", ", rho "];
         let numbers = [self.delta, self.gamma, self.theta, self.vega, self.rho];
-        labels.into_iter().zip(numbers).try_for_each(|(label, number)| labelled(f, label, number))
+        let second = [", delta2 ", ", gamma2 ", ", cross gamma ", ", vega2 "]
+            .into_iter()
+            .zip(self.of_second_asset())
+            .filter(|_| self.of_second_asset() != [0.0; 4]);
+        let mut all = labels.into_iter().zip(numbers).chain(second);
+        all.try_for_each(|(label, number)| labelled(f, label, number))
     }
 }
 

@@ -41,7 +41,7 @@
 //!
 //! A [`Market`] has a vol or a [`Curve`] of vols, a [`LocalVol`], or [`Heston`]'s variance. Any of them
 //! can have [`Jumps`] on top. Every contract is priced under each, but for an Asian, which needs
-//! Black-Scholes.
+//! Black-Scholes. So does a spread, a basket, a max or a min, whose market has a [`SecondAsset`].
 //!
 //! # Many prices
 //!
@@ -91,10 +91,10 @@ pub use contract::{
 pub use curve::Curve;
 pub use error::PricingError;
 pub use market::Market;
-pub use model::{Heston, JumpSizes, Jumps, LocalVol};
+pub use model::{Heston, JumpSizes, Jumps, LocalVol, SecondAsset};
 pub use pricer::{Grid, Measurement, Pricer};
 #[doc(hidden)]
 pub use refine::{ErrorTerms, Safety};
 pub use request::Request;
 pub use thetagrid_solvers::{Method, Preconditioner};
-pub use valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};
+pub use valuation::{ExerciseRegion, Greeks, ImpliedVol, SpotValue, Valuation};

@@ -55,3 +55,12 @@ pub(crate) fn curve(field: &'static str, curve: &Curve, check: impl Fn(f64) -> C
     }
     check(curve.beyond)
 }
+
+#[inline]
+pub(crate) fn growth(field: &'static str, rates: &Curve, expiry: f64) -> Checked {
+    curve(field, rates, |rate| {
+        require(rate.is_finite(), field, rate, "it must be a number, such as 0.05 for 5%")?;
+        let in_range = rate.abs() * expiry.max(1.0) <= MAX_GROWTH;
+        require(in_range, field, rate, "its size, and that times the expiry, must be at most 50")
+    })
+}

@@ -2,7 +2,7 @@
 
 use crate::contract::{Dividend, DividendModel};
 use crate::curve::Curve;
-use crate::model::{Heston, Jumps, LocalVol, Model};
+use crate::model::{Heston, Jumps, LocalVol, Model, SecondAsset};
 
 /// Today's market. Rates, yields and vols are fractions per year, continuously compounded: 0.05
 /// for 5%. The rate and the yield are zero unless set; a price needs a vol, a local vol or a Heston
@@ -29,6 +29,9 @@ pub struct Market {
     pub(crate) is_futures: bool,
     pub(crate) dividends: Vec<Dividend>,
     pub(crate) dividend_model: DividendModel,
+    /// Boxed, so that a market of one asset stays small.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) second: Option<Box<SecondAsset>>,
 }
 
 impl Market {
@@ -44,6 +47,7 @@ impl Market {
             is_futures: false,
             dividends: Vec::new(),
             dividend_model: DividendModel::Spot,
+            second: None,
         }
     }
 
@@ -111,6 +115,17 @@ impl Market {
     #[must_use]
     pub fn with_dividend_model(self, dividend_model: DividendModel) -> Self {
         Self { dividend_model, ..self }
+    }
+
+    /// Adds the other asset of a spread, a basket, a max or a min.
+    #[must_use]
+    pub fn with_second_asset(self, asset: SecondAsset) -> Self {
+        Self { second: Some(Box::new(asset)), ..self }
+    }
+
+    /// The second asset, if there is one.
+    pub fn second_asset(&self) -> Option<&SecondAsset> {
+        self.second.as_deref()
     }
 
     /// The spot.

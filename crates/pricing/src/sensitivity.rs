@@ -23,15 +23,23 @@ pub(crate) enum Quantity {
     Theta,
     Vega,
     Rho,
+    Delta2,
+    Gamma2,
+    CrossGamma,
+    Vega2,
 }
 
 impl Quantity {
-    pub(crate) const GREEKS: [Self; 5] =
-        [Self::Delta, Self::Gamma, Self::Theta, Self::Vega, Self::Rho];
+    /// The greeks of a contract on one asset, or on two.
+    pub(crate) fn greeks(has_two_assets: bool) -> &'static [Self] {
+        use Quantity::*;
+        let all = &[Delta, Gamma, Theta, Vega, Rho, Delta2, Gamma2, CrossGamma, Vega2];
+        if has_two_assets { all } else { &all[..5] }
+    }
 
     /// Whether it is the derivative by a [`Parameter`].
     pub(crate) fn is_by_parameter(self) -> bool {
-        matches!(self, Self::Vega | Self::Rho)
+        matches!(self, Self::Vega | Self::Rho | Self::Vega2)
     }
 
     /// The error allowed in a greek of this `value`, for a payoff of `size`: about two thirds of
@@ -39,8 +47,10 @@ impl Quantity {
     pub(crate) fn tolerance(self, value: f64, size: f64, spot: f64) -> f64 {
         let money = size.min(spot);
         match self {
-            Self::Delta => 5e-5 * value.abs() + 1e-4 * money / spot,
-            Self::Gamma => 1e-3 * value.abs() + 5e-4 * money / spot / spot,
+            Self::Delta | Self::Delta2 => 5e-5 * value.abs() + 1e-4 * money / spot,
+            Self::Gamma | Self::Gamma2 | Self::CrossGamma => {
+                1e-3 * value.abs() + 5e-4 * money / spot / spot
+            }
             _ => 1.3e-3 * value.abs() + 1.3e-5 * money,
         }
     }
@@ -48,12 +58,12 @@ impl Quantity {
 
 /// A price and its greeks, of which those not yet known are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Quantities([f64; 6]);
+pub(crate) struct Quantities([f64; 10]);
 
 impl Quantities {
     /// What one solve gives.
     pub(crate) fn new(price: f64, delta: f64, gamma: f64, theta: f64) -> Self {
-        Self([price, delta, gamma, theta, 0.0, 0.0])
+        Self([price, delta, gamma, theta, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0])
     }
 
     /// Those of `factor` times this option, on a spot that is `ratio` times smaller.
@@ -65,9 +75,9 @@ impl Quantities {
 
     /// The price and the greeks, without the dust that stands in for zero in a march.
     pub(crate) fn split(self) -> (f64, Greeks) {
-        let [price, delta, gamma, theta, vega, rho] =
+        let [price, delta, gamma, theta, vega, rho, delta2, gamma2, cross_gamma, vega2] =
             self.0.map(|value| if value.abs() < 1e-100 { 0.0 } else { value });
-        (price, Greeks { delta, gamma, theta, vega, rho })
+        (price, Greeks { delta, gamma, theta, vega, rho, delta2, gamma2, cross_gamma, vega2 })
     }
 }
 
@@ -90,15 +100,20 @@ impl IndexMut<Quantity> for Quantities {
 pub(crate) enum Parameter {
     Vol,
     Rate,
+    Vol2,
 }
 
 impl Parameter {
-    pub(crate) const ALL: [Self; 2] = [Self::Vol, Self::Rate];
+    /// Those of a market.
+    pub(crate) fn of(market: &Market) -> impl Iterator<Item = Self> + use<> {
+        [Self::Vol, Self::Rate].into_iter().chain(market.second.as_ref().map(|_| Self::Vol2))
+    }
 
     pub(crate) fn greek(self) -> Quantity {
         match self {
             Self::Vol => Quantity::Vega,
             Self::Rate => Quantity::Rho,
+            Self::Vol2 => Quantity::Vega2,
         }
     }
 }
@@ -114,7 +129,7 @@ impl Bump {
     /// For an option over whose life the log of the spot has this `deviation`.
     pub(crate) fn new(parameter: Parameter, deviation: f64, expiry: f64) -> Self {
         let years = match parameter {
-            Parameter::Vol => expiry.max(BUMPED_YEARS[0]).sqrt(),
+            Parameter::Vol | Parameter::Vol2 => expiry.max(BUMPED_YEARS[0]).sqrt(),
             Parameter::Rate => expiry.max(BUMPED_YEARS[1]),
         };
         let deviation = deviation.clamp(BUMPED_DEVIATIONS[0], BUMPED_DEVIATIONS[1]);
@@ -126,6 +141,10 @@ impl Bump {
         match self.parameter {
             Parameter::Vol => bumped.model = market.model.with_vol_raised(self.size),
             Parameter::Rate => bumped.rate = market.rate.shifted(self.size),
+            Parameter::Vol2 => {
+                let vols = bumped.second.iter_mut().flat_map(|second| &mut second.vol);
+                vols.for_each(|vol| *vol = vol.shifted(self.size));
+            }
         }
         bumped
     }

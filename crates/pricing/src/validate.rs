@@ -1,10 +1,11 @@
 //! Holds a request to the [limits](crate::limits).
 
-use crate::contract::{Barrier, Contract, Exercise, Knock, Observation, Payoff, SAME_TIME};
-use crate::curve::Curve;
+use crate::contract::{
+    Barrier, Contract, Exercise, Knock, Observation, Payoff, SAME_TIME, is_no_later,
+};
 use crate::error::{PricingError, spelt};
 use crate::limits::{
-    Checked, MAX_AMOUNT, MAX_EXPIRY, MAX_GROWTH, amount, count, curve, positive_amount, require,
+    Checked, MAX_AMOUNT, MAX_EXPIRY, amount, count, growth, positive_amount, require,
 };
 use crate::market::Market;
 use crate::request::Request;
@@ -17,15 +18,6 @@ fn observation(field: &'static str, observation: Observation) -> Checked {
         }
         Observation::Dates(dates) => count(field, dates as usize),
     }
-}
-
-#[inline]
-fn growth(field: &'static str, rates: &Curve, expiry: f64) -> Checked {
-    curve(field, rates, |rate| {
-        require(rate.is_finite(), field, rate, "it must be a number, such as 0.05 for 5%")?;
-        let in_range = rate.abs() * expiry.max(1.0) <= MAX_GROWTH;
-        require(in_range, field, rate, "its size, and that times the expiry, must be at most 50")
-    })
 }
 
 fn barrier(barrier: &Barrier) -> Checked {
@@ -117,15 +109,64 @@ fn market(market: &Market, expiry: f64) -> Checked {
     Ok(())
 }
 
+/// A payoff on two assets and a second asset need each other, and combine with little else.
+#[cold]
+fn two_assets(contract: &Contract, market: &Market) -> Checked {
+    let refuse = |with, remedy| Err(PricingError::unsupported("two assets", with, remedy));
+    let Some(second) = &market.second else {
+        let remedy = "a spread, basket, max or min needs spot2, vol2 and correlation";
+        return Err(PricingError::invalid("spot2", format_args!("missing"), remedy));
+    };
+    if !contract.payoff.is_on_two_assets() {
+        return refuse("a payoff on one", "set payoff to spread, basket, max or min");
+    } else if let Some(model) = market.beyond_black_scholes() {
+        return refuse(model, "give each asset a vol, and nothing more");
+    } else if contract.barrier.is_some() {
+        return refuse("a barrier", "leave out lower_barrier and upper_barrier");
+    } else if market
+        .dividends
+        .iter()
+        .any(|it| 0.0 < it.time && is_no_later(it.time, contract.expiry))
+    {
+        return refuse("discrete dividends", "give yield and yield2 in their place");
+    } else if market.is_futures {
+        return refuse("futures_price", "give it as the spot, with a yield equal to the rate");
+    }
+    second.validate(contract.expiry)?;
+    let signed = |field, value: f64| {
+        require(value.abs() <= MAX_AMOUNT, field, value, "it must be from -1e30 to 1e30")
+    };
+    let mut may_be_negative = contract.payoff == Payoff::Spread;
+    if let Payoff::Basket(first, second) = contract.payoff {
+        signed("basket_weight", first)?;
+        signed("basket_weight2", second)?;
+        let holds_any = first.abs().max(second.abs()) >= 1.0 / MAX_AMOUNT;
+        require(holds_any, "basket_weight", first, "at least one weight must not be zero")?;
+        may_be_negative = first.min(second) < 0.0;
+    }
+    if may_be_negative {
+        signed("strike", contract.strike)
+    } else {
+        positive_amount("strike", contract.strike)
+    }
+}
+
 /// Checks every field.
 pub(crate) fn validate(request: &Request) -> Checked {
     let contract = &request.contract;
     let expiry = contract.expiry;
-    positive_amount("spot", request.market.spot)?;
-    positive_amount("strike", contract.strike)?;
+    let has_two_assets = contract.payoff.is_on_two_assets() || request.market.second.is_some();
+    let spot = if request.market.is_futures { "futures_price" } else { "spot" };
+    positive_amount(spot, request.market.spot)?;
+    if !has_two_assets {
+        positive_amount("strike", contract.strike)?;
+    }
     let remedy = "it must be from 0 to 200 years, or a date that is not before today";
     require((0.0..=MAX_EXPIRY).contains(&expiry), "expiry", expiry, remedy)?;
     market(&request.market, expiry)?;
+    if has_two_assets {
+        two_assets(contract, &request.market)?;
+    }
     if let Exercise::Bermudan(times) = &contract.exercise {
         count("exercise_times", times.len())?;
         for &time in times {
@@ -143,7 +184,7 @@ pub(crate) fn validate(request: &Request) -> Checked {
             amount("cash", cash)?
         }
         Payoff::Asian(fixings) => observation("fixings", fixings)?,
-        Payoff::Vanilla | Payoff::Asset => {}
+        _ => {}
     }
     contract.barrier.as_ref().map_or(Ok(()), barrier)?;
     special_terms(contract)?;

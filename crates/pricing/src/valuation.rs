@@ -32,6 +32,35 @@ pub struct Greeks {
     pub vega: f64,
     /// By the rate, per unit. A curve moves in parallel.
     pub rho: f64,
+    /// By the second asset's spot. This and those below are zero for a contract on one asset.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub delta2: f64,
+    /// Twice by the second asset's spot.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub gamma2: f64,
+    /// Once by each spot.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub cross_gamma: f64,
+    /// By the second asset's vol, per unit.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub vega2: f64,
+}
+
+impl Greeks {
+    pub(crate) fn of_second_asset(&self) -> [f64; 4] {
+        [self.delta2, self.gamma2, self.cross_gamma, self.vega2]
+    }
+}
+
+/// What a contract on two assets is worth today, at one pair of spots.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct SpotValue {
+    /// The value, from one grid and with no estimate of its error.
+    pub price: f64,
+    /// Whether it is best to exercise today.
+    pub is_exercised: bool,
 }
 
 /// The vol at which a contract is worth its quote.

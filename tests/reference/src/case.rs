@@ -6,7 +6,7 @@ use thetagrid_pricing::{
     OptionType, Payoff, Pricer, PricingError, Request, Valuation,
 };
 
-use crate::{Heston, Jumps, Model, Steps, flat, flat_vol};
+use crate::{Heston, Jumps, Model, Second, Steps, flat, flat_vol};
 
 /// A dividend: the spot loses `fraction` of itself, or `cash`.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +54,8 @@ pub struct Case {
     pub model: Model,
     /// How it jumps.
     pub jumps: Option<Jumps>,
+    /// The other asset of a spread, a basket, a max or a min.
+    pub second: Option<Second>,
     /// Discrete dividends, on top of the yield.
     pub dividends: Vec<Payout>,
     /// Whether cash dividends come out of an escrow account, or out of the spot.
@@ -86,6 +88,7 @@ pub fn put() -> Case {
         carry: flat(0.02),
         model: flat_vol(0.25),
         jumps: None,
+        second: None,
         dividends: Vec::new(),
         escrowed: false,
         lower: None,
@@ -177,7 +180,8 @@ impl Case {
     /// The times at which a curve changes its value.
     pub(crate) fn knots(&self) -> Vec<f64> {
         let vol = if let Model::BlackScholes(vol) = &self.model { Some(vol) } else { None };
-        let curves = [&self.rate, &self.carry].into_iter().chain(vol);
+        let second = self.second.iter().flat_map(|second| [&second.vol, &second.carry]);
+        let curves = [&self.rate, &self.carry].into_iter().chain(vol).chain(second);
         curves.flat_map(|steps| &steps.0[..steps.0.len() - 1]).map(|knot| knot.0).collect()
     }
 
@@ -244,7 +248,8 @@ impl Case {
             .with_dividend_yield(self.carry.curve())
             .with_dividends(dividends)
             .with_dividend_model(model);
-        let market = self.model.apply_to(market);
+        let second = self.second.iter().map(Second::for_pricer);
+        let market = second.fold(self.model.apply_to(market), Market::with_second_asset);
         self.jumps.iter().fold(market, |market, jumps| market.with_jumps(jumps.for_pricer()))
     }
 

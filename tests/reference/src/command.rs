@@ -4,7 +4,7 @@ use std::fmt;
 
 use thetagrid_pricing::{Exercise, Observation, Payoff};
 
-use crate::{Case, Heston, Jumps, Model, Payout, Sizes, Steps};
+use crate::{Case, Heston, Jumps, Model, Payout, Second, Sizes, Steps};
 
 fn list<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
     format!("'{}'", items.iter().map(show).collect::<Vec<_>>().join(" "))
@@ -54,6 +54,12 @@ impl fmt::Display for Case {
         write!(f, "thetagrid price --type {side} --spot {spot:?} --strike {strike:?}")?;
         write!(f, " --expiry {expiry:?} --rate {rate} --yield {carry} {model} --tol {tol:e}")?;
         self.jumps.map_or(Ok(()), |jumps| write!(f, " {jumps}"))?;
+        if let Some(Second { spot, vol, carry, correlation }) = &self.second {
+            write!(
+                f,
+                " --spot2 {spot:?} --vol2 {vol} --yield2 {carry} --correlation {correlation:?}"
+            )?;
+        }
         if self.exercise_from != 0.0 {
             write!(f, " --exercise-from {:?}", self.exercise_from)?;
         }
@@ -69,6 +75,12 @@ impl fmt::Display for Case {
             Payoff::Asset => write!(f, " --payoff asset")?,
             Payoff::Asian(Observation::Dates(n)) => write!(f, " --payoff asian --fixings {n}")?,
             Payoff::Asian(_) => write!(f, " --payoff asian")?,
+            Payoff::Basket(a, b) => {
+                write!(f, " --payoff basket --basket-weight {a:?} --basket-weight2 {b:?}")?;
+            }
+            Payoff::Spread => write!(f, " --payoff spread")?,
+            Payoff::Max => write!(f, " --payoff max")?,
+            Payoff::Min => write!(f, " --payoff min")?,
             _ => {}
         }
         if !self.dividends.is_empty() {

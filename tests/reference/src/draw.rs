@@ -23,7 +23,7 @@ pub fn draws<T>(stream: u64, count: u64, make: impl Fn(&mut Draw) -> T) -> Vec<T
 }
 
 /// Four significant digits keep a failing command short.
-fn short(value: f64) -> f64 {
+pub(crate) fn short(value: f64) -> f64 {
     format!("{value:.3e}").parse().expect("a number")
 }
 

@@ -2,7 +2,7 @@
 
 use thetagrid_pricing::{Knock, Observation};
 
-use crate::Source::{ClosedForm, Fourier, OwnPrice, PlainSolver};
+use crate::Source::{ClosedForm, Fourier, OwnPrice, PlainSolver, Quadrature};
 use crate::{Case, Draw, Source};
 
 /// Contracts of one kind under one model.
@@ -43,7 +43,7 @@ const fn family(
     Family { name, source, rows, draw }
 }
 
-/// Every family: those under Black-Scholes, and then under each other model.
+/// Every family: those under Black-Scholes, then under each other model, and then on two assets.
 pub const FAMILIES: &[Family] = &[
     family("european", ClosedForm, 2000, Draw::vanilla),
     family("extreme", ClosedForm, 2000, Draw::extreme_vanilla),
@@ -133,15 +133,39 @@ pub const FAMILIES: &[Family] = &[
         tol: 1e-2,
         ..d.chain(Draw::heston_vanilla, &[Draw::with_jumps, Draw::with_any_terms])
     }),
+    family("two-assets", Quadrature, 500, Draw::two_assets),
+    family("two-assets-extreme", Quadrature, 500, Draw::extreme_two_assets),
+    family("two-assets-curves", Quadrature, 200, |d| {
+        d.chain(Draw::two_assets, &[Draw::with_both_curves])
+    }),
+    family("two-assets-exchange", PlainSolver, 50, |d| {
+        let case = d.chain(Draw::two_assets, &[Draw::exchange, early]);
+        d.maybe(0.3, case, Draw::with_both_curves)
+    }),
+    family("two-assets-american", PlainSolver, 10, |d| Case {
+        tol: 2e-3,
+        ..d.two_assets().american()
+    }),
+    family("two-assets-bermudan", PlainSolver, 10, |d| {
+        d.chain(Draw::two_assets, &[Draw::bermudan, loosely])
+    }),
+    family("two-assets-limits", OwnPrice, 20, |d| Case {
+        tol: 1e-2,
+        ..d.chain(Draw::extreme_two_assets, &[early])
+    }),
 ];
 
-/// The plain solver's dense jump term limits how sharp its references can be.
+/// The plain solver's dense jump term, or its second spot, limits how sharp its references can be.
 fn loosely(_: &mut Draw, case: Case) -> Case {
     Case { tol: 1e-3, ..case }
 }
 
 fn american(_: &mut Draw, case: Case) -> Case {
     case.american()
+}
+
+fn early(draw: &mut Draw, case: Case) -> Case {
+    draw.pick(&[american, american, Draw::with_window, Draw::bermudan])(draw, case)
 }
 
 fn at_times_digital(draw: &mut Draw, case: Case) -> Case {

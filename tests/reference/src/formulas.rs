@@ -14,7 +14,12 @@ fn normal_between(low: f64, high: f64) -> f64 {
 }
 
 /// The mean of `cash + shares S` over `low < S < high`, for a lognormal `S` of mean `forward`.
-fn partial_mean([cash, shares]: [f64; 2], [low, high]: [f64; 2], forward: f64, sd: f64) -> f64 {
+pub(crate) fn partial_mean(
+    [cash, shares]: [f64; 2],
+    [low, high]: [f64; 2],
+    forward: f64,
+    sd: f64,
+) -> f64 {
     if low >= high {
         return 0.0;
     }

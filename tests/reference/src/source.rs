@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Case, formulas, fourier, plain};
+use crate::{Case, formulas, fourier, pair, plain};
 
 /// The share of `tol` that a reference may be off by, and still be called sharp.
 const SHARP: f64 = 0.1;
@@ -36,6 +36,8 @@ pub enum Source {
     ClosedForm,
     /// [`fourier::european`].
     Fourier,
+    /// [`pair::european`].
+    Quadrature,
     /// [`plain::price`], to a tenth of `tol`.
     PlainSolver,
     /// The pricer itself at a hundredth of `tol`, which cannot show an error that all grids share.
@@ -50,6 +52,7 @@ impl Source {
                 Reference { value: formulas::price(case), error: 1e-11 * case.spot }
             }
             Self::Fourier => Reference { value: fourier::european(case), error: 1e-9 * case.spot },
+            Self::Quadrature => Reference { value: pair::european(case), error: 1e-9 * case.spot },
             Self::PlainSolver => plain::price(case, SHARP * case.tol),
             Self::OwnPrice => {
                 let outcome = Case { tol: 0.01 * case.tol, ..case.clone() }.outcome();
@@ -66,6 +69,7 @@ impl fmt::Display for Source {
         f.pad(match self {
             Self::ClosedForm => "closed form",
             Self::Fourier => "Fourier integral",
+            Self::Quadrature => "quadrature",
             Self::PlainSolver => "plain solver",
             Self::OwnPrice => "ours at tol/100",
         })

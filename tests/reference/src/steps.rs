@@ -29,6 +29,14 @@ impl Steps {
         Self(self.0.iter().map(|&(time, value)| (time, change(value))).collect())
     }
 
+    /// The curve of a function of both curves' values.
+    pub(crate) fn zip(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        let mut times: Vec<f64> = self.0.iter().chain(&other.0).map(|knot| knot.0).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        Self(times.into_iter().map(|time| (time, combine(self.at(time), other.at(time)))).collect())
+    }
+
     pub(crate) fn curve(&self) -> Curve {
         match self.0[..] {
             [(_, value)] => value.into(),

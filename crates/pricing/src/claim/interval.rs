@@ -23,6 +23,9 @@ impl Interval {
     pub(crate) fn all(contract: &Contract, option_type: OptionType, market: &Market) -> Vec<Self> {
         let changes = |visit: &mut dyn FnMut(f64)| {
             market.rate.changes().chain(market.dividend_yield.changes()).for_each(&mut *visit);
+            if let Some(second) = &market.second {
+                second.changes().for_each(&mut *visit);
+            }
             market.model.changes(visit);
         };
         let (dates, expiry) =

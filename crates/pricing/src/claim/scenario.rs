@@ -3,6 +3,7 @@
 use super::asian::{self, Average};
 use super::coefficients::SMALL_DEVIATION;
 use super::derivatives::Derivatives;
+use super::pair::Pair;
 use super::perpetual::Perpetual;
 use super::put::{ABOVE, BELOW, Claim};
 use super::{bounds, deterministic, touch};
@@ -30,6 +31,8 @@ pub(crate) struct Scenario {
     /// Whether a convex payoff has a convex price, which jumps on top of a local vol can undo.
     keeps_convexity: bool,
     average: Option<Box<Average>>,
+    /// With two assets, all that the claim does not say.
+    pub(crate) pair: Option<Box<Pair>>,
 }
 
 impl Scenario {
@@ -78,16 +81,16 @@ impl Scenario {
             let remedy = "give a vol, a local vol or a Heston model";
             return Err(PricingError::invalid("vol", format_args!("missing"), remedy));
         }
+        let restated = |claim, average, pair| {
+            let (is_lognormal, keeps_convexity) = (true, true);
+            Ok(Self { claim, bump, perpetual: None, is_lognormal, keeps_convexity, average, pair })
+        };
         if let Payoff::Asian(observation) = contract.payoff {
             let (claim, average) = asian::restate(contract, market, observation, refinement)?;
-            return Ok(Self {
-                claim,
-                bump,
-                perpetual: None,
-                is_lognormal: true,
-                keeps_convexity: true,
-                average: Some(Box::new(average)),
-            });
+            return restated(claim, Some(Box::new(average)), None);
+        } else if let Some(second) = &market.second {
+            let (claim, pair) = Pair::restate(contract, market, second)?;
+            return restated(claim, None, Some(Box::new(pair)));
         }
         let (mut claim, is_lognormal) =
             (Claim::new(contract, market)?, market.beyond_black_scholes().is_none());
@@ -106,7 +109,15 @@ impl Scenario {
         }
         let keeps_convexity = market.model.scales() || market.jumps.is_none();
         let perpetual = if is_lognormal { Perpetual::of(&claim) } else { None };
-        Ok(Self { claim, bump, perpetual, is_lognormal, keeps_convexity, average: None })
+        Ok(Self {
+            claim,
+            bump,
+            perpetual,
+            is_lognormal,
+            keeps_convexity,
+            average: None,
+            pair: None,
+        })
     }
 
     pub(crate) fn point(&self, spot: f64) -> Point {
@@ -151,6 +162,9 @@ impl Scenario {
 
     /// The least and the greatest price at `spot` that allow no arbitrage.
     pub(crate) fn price_range(&self, spot: f64) -> [f64; 2] {
+        if let Some(pair) = &self.pair {
+            return pair.price_range(&self.claim);
+        }
         let range = bounds::price_range(&self.claim, spot);
         self.average
             .as_ref()
@@ -159,7 +173,9 @@ impl Scenario {
 
     /// Gives extrapolated greeks the signs that they must have. A NaN stays, to be reported.
     pub(crate) fn confine_greeks(&self, quantities: &mut Quantities) {
-        if quantities[Quantity::Gamma] < 0.0
+        if let Some(pair) = &self.pair {
+            pair.confine_greeks(quantities);
+        } else if quantities[Quantity::Gamma] < 0.0
             && self.keeps_convexity
             && bounds::is_convex(&self.claim)
         {
@@ -175,6 +191,9 @@ impl Scenario {
     /// a perpetual option would be exercised.
     pub(crate) fn immediate(&self, Point { spot, y }: Point) -> Option<Quantities> {
         let claim = &self.claim;
+        if let Some(pair) = &self.pair {
+            return (claim.expiry() == 0.0).then(|| pair.exercised(pair.spots));
+        }
         let paid = match claim.barriers {
             Some(barriers) if barriers.continuous && barriers.knock == Knock::Out => {
                 let reached = [y <= barriers.levels[BELOW], y >= barriers.levels[ABOVE]];
@@ -188,13 +207,20 @@ impl Scenario {
         Some(quantities)
     }
 
-    /// The quantities as if the vol were zero.
+    /// The quantities as if the vol were zero. A grid in two assets reaches that limit itself, so for
+    /// them this is only the least price, whose error is the whole range.
     pub(crate) fn zero_vol_limit(&self) -> Quantities {
+        if let Some(pair) = &self.pair {
+            return Quantities::new(pair.price_range(&self.claim)[0], 0.0, 0.0, 0.0);
+        }
         self.present(deterministic::quantities(&self.claim))
     }
 
     /// The error in the price of that limit.
     pub(crate) fn zero_vol_error(&self) -> f64 {
+        if let Some([least, most]) = self.pair.as_ref().map(|it| it.price_range(&self.claim)) {
+            return most - least;
+        }
         let (claim, discount) = (&self.claim, self.average.as_ref().map_or(1.0, |it| it.discount));
         // Under any other model the deviation says little of the tails, unless it is all but zero.
         let in_tails = if claim.deviation < SMALL_DEVIATION { claim.deviation } else { 1.0 };

@@ -66,6 +66,15 @@ pub enum Payoff {
     OneTouch(f64),
     /// This amount of cash at expiry, if no barrier was reached. See [`Contract::no_touch`].
     NoTouch(f64),
+    /// The distance between the strike, which may be zero or negative, and the first spot less the
+    /// second. This and those below need a [`SecondAsset`](crate::SecondAsset).
+    Spread,
+    /// The distance between the strike and the sum of the two spots, each times its weight.
+    Basket(f64, f64),
+    /// The distance between the strike and the larger of the two spots.
+    Max,
+    /// The distance between the strike and the smaller of the two spots.
+    Min,
 }
 
 impl Payoff {
@@ -73,8 +82,14 @@ impl Payoff {
     pub(crate) fn cash(self) -> Option<f64> {
         match self {
             Self::Cash(amount) | Self::OneTouch(amount) | Self::NoTouch(amount) => Some(amount),
-            Self::Vanilla | Self::Asset | Self::Asian(_) => None,
+            _ => None,
         }
+    }
+
+    /// Whether it depends on two spots.
+    #[inline]
+    pub fn is_on_two_assets(self) -> bool {
+        matches!(self, Self::Spread | Self::Basket(..) | Self::Max | Self::Min)
     }
 
     pub(crate) fn is_touch(self) -> bool {

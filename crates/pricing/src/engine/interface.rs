@@ -164,4 +164,6 @@ pub(crate) enum Family {
     Variable,
     /// Two dimensions, whose errors can cancel. Its grids are the same with greeks as without.
     Plane,
+    /// The same, with kinks that cross the mesh and are smoothed.
+    TwoAssets,
 }

@@ -7,6 +7,7 @@
 //! | [`Midpoint`] | A continuous average | [`Constant`]'s, with more fixings at each level | The same |
 //! | [`Variable`] | Local vol, jumps | One [stretched] mesh | Bands for each node, a contract to a lane |
 //! | [`Plane`] | Heston, Bates | The same for each variance | ADI, a line to a lane |
+//! | [`TwoAssets`] | Spread, basket, max, min | A plane of two uncorrelated coordinates | The same |
 //!
 //! With a named solver, each sends the same steps through the CSR matrix.
 
@@ -22,5 +23,5 @@ pub(crate) use constant::{Batch, Constant, exercise_regions};
 pub(crate) use interface::Alignment;
 pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
 pub(crate) use midpoint::Midpoint;
-pub(crate) use plane::Plane;
+pub(crate) use plane::{Plane, PlaneSolver, TwoAssets};
 pub(crate) use variable::{BandedKernel, Variable};

@@ -20,18 +20,23 @@ pub(crate) enum Model {
     LocalVol(LocalVol),
 }
 
+#[inline]
+pub(super) fn validate_vols(field: &'static str, vols: &Curve, expiry: f64) -> Checked {
+    limits::curve(field, vols, |vol| {
+        let remedy = "it must be zero or a positive number, such as 0.2 for 20%";
+        require(vol >= 0.0 && vol.is_finite(), field, vol, remedy)?;
+        let remedy = "vol times the square root of the expiry must be at most 15";
+        require(vol * expiry.max(1e-6).sqrt() <= MAX_DEVIATION, field, vol, remedy)
+    })
+}
+
 impl Model {
     /// Refuses a parameter that is out of range, by the name of its column.
     #[inline]
     pub(crate) fn validate(&self, spot: f64, expiry: f64) -> Checked {
         match self {
             Self::Unknown => Ok(()),
-            Self::BlackScholes(vols) => limits::curve("vol", vols, |vol| {
-                let remedy = "it must be zero or a positive number, such as 0.2 for 20%";
-                require(vol >= 0.0 && vol.is_finite(), "vol", vol, remedy)?;
-                let remedy = "vol times the square root of the expiry must be at most 15";
-                require(vol * expiry.max(1e-6).sqrt() <= MAX_DEVIATION, "vol", vol, remedy)
-            }),
+            Self::BlackScholes(vols) => validate_vols("vol", vols, expiry),
             Self::Heston(heston) => heston.validate(expiry),
             Self::LocalVol(vol) => match vol.at(spot, 0.0) {
                 today if !(today >= 0.0 && today.is_finite()) => Err(no_vol(today, spot, 0.0)),

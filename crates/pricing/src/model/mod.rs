@@ -6,6 +6,7 @@ mod formula;
 mod heston;
 mod jumps;
 mod local_vol;
+mod second_asset;
 mod table;
 mod tails;
 
@@ -14,3 +15,4 @@ pub use heston::Heston;
 pub use jumps::{JumpSizes, Jumps};
 pub use local_vol::LocalVol;
 pub(crate) use local_vol::Sampler;
+pub use second_asset::SecondAsset;

@@ -6,7 +6,7 @@ use thetagrid_solvers::{Error, Method, Options};
 
 use super::worker::{Choice, Worker};
 use crate::claim::{SMALL_DEVIATION, Scenario};
-use crate::engine::{Engine, Plane, Variable};
+use crate::engine::{Engine, Plane, PlaneSolver, TwoAssets, Variable};
 use crate::error::PricingError;
 use crate::march::{Cost, MatrixStepper, StepSolver};
 use crate::refine::{Goal, Settings};
@@ -18,6 +18,8 @@ use crate::validate::validate;
 const MOST_WORK: f64 = 2e9;
 
 /// The size of a grid in the spot, the variance and time. The contract decides where its nodes lie.
+/// With two assets, the steps in the spot run across the payoff's kink, and the nodes in the variance
+/// along it.
 ///
 /// ```
 /// use thetagrid_pricing::{Contract, Heston, Market, Request, Grid};
@@ -99,16 +101,18 @@ impl Grid {
     /// the pricer's own kernel on a [line](Self::line). Any other method solves matA.
     ///
     /// # Errors
-    /// If the request is not a valid one under Heston, a local vol or jumps, or the solver fails. A
-    /// grid that is too small, too slow or past the memory budget is refused before it is allocated.
+    /// If the request is not a valid one under Heston, a local vol or jumps, or on two assets, or the
+    /// solver fails. A grid that is too small, too slow or past the memory budget is refused before it
+    /// is allocated.
     pub fn measure(
         self,
         request: &Request,
         options: &Options,
     ) -> Result<Measurement, PricingError> {
-        if request.market.beyond_black_scholes().is_none() {
-            let remedy =
-                "this grid is for Heston's model, a local vol or jumps; give its parameters";
+        if request.market.beyond_black_scholes().is_none()
+            && !request.contract.payoff.is_on_two_assets()
+        {
+            let remedy = "this grid is for Heston's model, a local vol, jumps or two assets; give its parameters";
             return Err(PricingError::invalid("heston_v0", format_args!("missing"), remedy));
         }
         validate(request)?;
@@ -121,22 +125,26 @@ impl Grid {
         let specification =
             Goal::new(request, &scenario, false).specification(&scenario, [point.y; 2]);
         let size = [self.spot_steps, self.variance_nodes, self.time_steps];
-        let each = Plane::bytes_per_node(options.method());
+        let each = PlaneSolver::bytes_per_node(options.method());
+        let plane_solver =
+            |steps| PlaneSolver::new(*options).for_steps(steps).map(StepSolver::metered);
 
         let (started, price, solves, solver) =
             Worker::run_one(Settings::default(), async |worker| {
                 if let Choice::Plane = Choice::of(request) {
                     let engine = Plane::new(request, &scenario, specification, *options);
                     self.afford(4, engine.layout.work(size), each, options)?;
-                    let mut solver = engine.step_solver(size[2], *options).map(StepSolver::metered);
-                    let started = Instant::now();
+                    let solves = engine.layout.step_count(size[2]);
+                    let (mut solver, started) = (plane_solver(solves), Instant::now());
                     let surface = engine.solve_on(&scenario.claim, size, solver.as_mut()).await?;
-                    Ok((
-                        started,
-                        engine.read(&scenario, &surface, point, false),
-                        engine.layout.step_count(size[2]),
-                        solver,
-                    ))
+                    Ok((started, engine.read(&scenario, &surface, point, false), solves, solver))
+                } else if let Choice::TwoAssets = Choice::of(request) {
+                    let engine = TwoAssets::new(request, &scenario, specification, *options);
+                    self.afford(4, engine.work(size), each, options)?;
+                    let solves = engine.step_count(size[2]);
+                    let (mut solver, started) = (plane_solver(solves), Instant::now());
+                    let surface = engine.solve_on(&scenario, size, solver.as_mut())?;
+                    Ok((started, engine.read(&scenario, &surface, point, false), solves, solver))
                 } else {
                     if self.variance_nodes != 1 {
                         return Err(PricingError::invalid(
@@ -170,7 +178,7 @@ impl Grid {
         let each = if self.variance_nodes == 1 {
             Variable::BYTES_PER_NODE
         } else {
-            Plane::bytes_per_node(Method::Auto)
+            PlaneSolver::bytes_per_node(Method::Auto)
         };
         let own = Cost { solve_seconds, memory_bytes: each * self.node_count(), ..Cost::default() };
         let solver = solver.as_ref();

@@ -2,6 +2,7 @@
 
 mod black;
 mod implied;
+mod map;
 mod measure;
 mod search;
 mod sweep;

@@ -176,7 +176,7 @@ impl Sweep {
                 self.solve_with::<Variable>(&worker.variable, &worker.settings).await
             }
             Choice::Plane => self.solve_with::<Plane>(&(), &worker.settings).await,
-            Choice::Midpoint => None,
+            Choice::Midpoint | Choice::TwoAssets => None,
         }
     }
 

@@ -8,7 +8,7 @@ use thetagrid_solvers::Preconditioner;
 
 use crate::claim::{SMALL_DEVIATION, Scenario};
 use crate::contract::{Exercise, Observation, Payoff};
-use crate::engine::{self, BandedKernel, Batch, Constant, Midpoint, Plane, Variable};
+use crate::engine::{self, BandedKernel, Batch, Constant, Midpoint, Plane, TwoAssets, Variable};
 use crate::error::{Outcome, PricingError};
 use crate::march::{self, Batcher};
 use crate::model::Model;
@@ -26,11 +26,13 @@ pub(super) enum Choice {
     Midpoint,
     Variable,
     Plane,
+    TwoAssets,
 }
 
 impl Choice {
     pub(super) fn of(request: &Request) -> Self {
         match (&request.market.model, request.contract.payoff) {
+            _ if request.market.second.is_some() => Self::TwoAssets,
             (Model::Heston(_), _) => Self::Plane,
             (Model::LocalVol(_), _) => Self::Variable,
             _ if request.market.live_jumps().is_some() => Self::Variable,
@@ -122,6 +124,9 @@ impl Worker {
                 Box::pin(refine::price::<Variable>(&self.variable, request, settings, terms)).await
             }
             Choice::Plane => Box::pin(refine::price::<Plane>(&(), request, settings, terms)).await,
+            Choice::TwoAssets => {
+                Box::pin(refine::price::<TwoAssets>(&(), request, settings, terms)).await
+            }
         }
     }
 
@@ -135,6 +140,11 @@ impl Worker {
             |with, remedy| Err(PricingError::unsupported("an exercise boundary", with, remedy));
         if request.contract.exercise == Exercise::European {
             return refuse("European exercise", "set exercise to american or bermudan");
+        } else if request.market.second.is_some() {
+            return refuse(
+                "two assets",
+                "it is a curve over both spots; `price --plot` draws today's",
+            );
         } else if request.market.heston().is_some() {
             return refuse(
                 "a Heston model",

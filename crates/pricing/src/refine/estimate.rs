@@ -76,7 +76,8 @@ impl Readings<'_> {
         }
 
         let mut settled = [true; 2];
-        for greek in Quantity::GREEKS.into_iter().filter(|_| goal.greeks) {
+        let greeks = Quantity::greeks(self.convergence.family == Family::TwoAssets);
+        for &greek in greeks.iter().filter(|_| goal.greeks) {
             let (value, error) = self.greek(greek, safety);
             quantities[greek] = value;
             settled[usize::from(greek.is_by_parameter())] &=
@@ -128,7 +129,7 @@ impl Readings<'_> {
             return (fine + made * later, (on_later * later.abs()).max(on_earlier * earlier.abs()));
         }
         let (value, terms) = match family {
-            Family::Plane => self.extrapolate_at(greek, 0),
+            Family::Plane | Family::TwoAssets => self.extrapolate_at(greek, 0),
             // A bump differentiates the alignment error, which extrapolation would only amplify.
             _ if !is_smooth && greek.is_by_parameter() => {
                 let changes = [fine - middle, middle - coarse, fine - coarse]
@@ -176,8 +177,9 @@ impl Estimate {
         let ((price, greeks), error) = (self.quantities.split(), self.error);
         let valuation =
             Valuation { price: price.max(0.0), error, greeks: goal.greeks.then_some(greeks), work };
-        let sum =
-            valuation.greeks.map_or(0.0, |it| it.delta + it.gamma + it.theta + it.vega + it.rho);
+        let sum = valuation
+            .greeks
+            .map_or(0.0, |it| it.delta + it.gamma + it.theta + it.vega + it.rho + it.vega2);
         if !(price + error + sum).is_finite() {
             Err(PricingError::Overflow)
         } else if error <= goal.tolerance {

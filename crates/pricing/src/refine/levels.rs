@@ -74,7 +74,7 @@ impl<E: Engine> Refinement<E> {
 
     /// Adds a scenario for each greek that is wanted, and that the engine cannot read off its grid.
     pub(super) fn add_bumps(&mut self, request: &Request) -> Result<(), PricingError> {
-        for parameter in Parameter::ALL {
+        for parameter in Parameter::of(&request.market) {
             if self.goal.greeks && !self.engine.differentiates(parameter) {
                 self.bumped.push(self.scenario.bumped(request, parameter)?);
             }

@@ -49,6 +49,8 @@ classes! {
     VARIABLE_ROUGH:  0.72,  0.07,      0.38,  1.0,  4;
     PLANE_SMOOTH:    1.0,   0.035,     0.35,  2.0,  3;
     PLANE_ROUGH:     1.5,   0.1,       0.35,  2.0,  3;
+    ASSETS_SMOOTH:   1.0,   0.02,      0.2,   2.0,  3;
+    ASSETS_ROUGH:    1.5,   0.1,       0.35,  2.0,  3;
 }
 
 /// The factors on the alignment error: where no third level is there to show it, and among the many
@@ -73,6 +75,7 @@ impl Safety {
             Family::General => [&GENERAL_ROUGH, &GENERAL_SMOOTH],
             Family::Variable => [&VARIABLE_ROUGH, &VARIABLE_SMOOTH],
             Family::Plane => [&PLANE_ROUGH, &PLANE_SMOOTH],
+            Family::TwoAssets => [&ASSETS_ROUGH, &ASSETS_SMOOTH],
         };
         if convergence.is_smooth { smooth } else { rough }
     }

@@ -95,7 +95,7 @@ fn instead_of_grid<E: Engine>(
 /// The price as if the vol were zero, with the error that this makes.
 fn zero_vol_limit(request: &Request, scenario: &Scenario, goal: &Goal) -> Outcome {
     let mut quantities = scenario.zero_vol_limit();
-    for parameter in Parameter::ALL.into_iter().filter(|_| goal.greeks) {
+    for parameter in Parameter::of(&request.market).filter(|_| goal.greeks) {
         let bumped = scenario.bumped(request, parameter)?;
         let price = bumped.zero_vol_limit()[Quantity::Price];
         bumped.bump.inspect(|bump| bump.enter(&mut quantities, price));
@@ -160,14 +160,15 @@ impl<E: Engine> Observer<E> for Spot {
         match self.estimate {
             // Vega and rho that have settled stay as they are, and spare the finer levels their bumps.
             Some(earlier) if !self.needs_bumps => {
-                for greek in Parameter::ALL.map(Parameter::greek) {
+                for greek in [Quantity::Vega, Quantity::Rho] {
                     (estimate.quantities[greek], estimate.settled[1]) =
                         (earlier.quantities[greek], true);
                 }
             }
             // A level that is only for the greeks leaves the price as it is without them.
             Some(earlier)
-                if convergence.family == Family::Plane && earlier.error <= goal.tolerance =>
+                if matches!(convergence.family, Family::Plane | Family::TwoAssets)
+                    && earlier.error <= goal.tolerance =>
             {
                 estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];
                 estimate.error = earlier.error;

@@ -47,6 +47,9 @@ impl Terms {
             Payoff::Asset => (1.0, 0.0),
             Payoff::Asian(_) => return Err(unsupported("payoff asian")),
             Payoff::OneTouch(_) | Payoff::NoTouch(_) => return Err(unsupported("a touch")),
+            Payoff::Spread | Payoff::Basket(..) | Payoff::Max | Payoff::Min => {
+                return Err(unsupported("two assets"));
+            }
         };
         let missing = || PricingError::invalid("vol", format_args!("missing"), "give a vol");
         let constant = |curve: &Curve, feature| curve.flat().ok_or_else(|| unsupported(feature));

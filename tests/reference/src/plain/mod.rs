@@ -9,6 +9,7 @@ mod heston;
 mod jumps;
 mod line;
 mod march;
+mod pair;
 
 use thetagrid_pricing::Payoff;
 
@@ -16,7 +17,11 @@ use crate::{Case, Model, Reference};
 
 /// The price to within `accuracy`, or to what the finest grid gives.
 pub fn price(case: &Case, accuracy: f64) -> Reference {
+    if case.payoff == Payoff::Spread && case.strike == 0.0 {
+        return price(&case.in_second_asset(), accuracy);
+    }
     refine(case, accuracy, |refinement| match case.payoff {
+        _ if case.second.is_some() => pair::price(case, refinement),
         Payoff::Asian(fixings) => average::price(case, fixings, refinement),
         _ => march::solve(case, refinement)[0],
     })
@@ -35,6 +40,7 @@ fn refine(case: &Case, accuracy: f64, solve: impl Fn(usize) -> f64) -> Reference
     let finest = match (&case.model, case.jumps) {
         (Model::Heston(_), Some(_)) => 4,
         (Model::Heston(_), None) => 8,
+        _ if case.second.is_some() => 8,
         (_, Some(_)) => 16,
         (_, None) => 32,
     };

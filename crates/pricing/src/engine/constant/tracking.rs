@@ -19,7 +19,7 @@ pub(super) struct Tracking {
     /// Today's boundary without a bump.
     unbumped: Option<f64>,
     /// By what share of itself each parameter's bump moves it.
-    movements: [f64; Parameter::ALL.len()],
+    movements: [f64; 2],
 }
 
 impl Tracking {

@@ -1,9 +1,9 @@
 //! The modified Craig-Sneyd scheme (in 't Hout and Welfert, 2009), which is implicit along one
-//! direction at a time. With `A = A_s + A_v + A_mixed` and `P = (I - w dt A_s) (I - w dt A_v)`,
+//! direction at a time. With `A = A_row + A_column + A_mixed` and `P = (I - w dt A_row) (I - w dt A_column)`,
 //!
 //! ```text
 //! P guess  = dt (A u + multiplier)
-//! P change = dt (A u + multiplier) + dt ((1/2 - w) (A_s + A_v) + A_mixed / 2) guess
+//! P change = dt (A u + multiplier) + dt ((1/2 - w) (A_row + A_column) + A_mixed / 2) guess
 //! ```
 //!
 //! and `u + change` is the next level, to second order. The multiplier is that of
@@ -15,8 +15,8 @@ use super::exercise::EarlyExercise;
 use super::explicit::Explicit;
 use super::lines::Lines;
 use super::operator::Operator;
-use super::packs::{WIDTH, load, packed, store};
-use super::problem::Step;
+use super::packs::{WIDTH, load, store};
+use super::step::Step;
 
 /// `w`. A third is the least that is stable for every step, and it halves the shortest waves at
 /// each, so a kink needs no damping start.
@@ -27,8 +27,6 @@ pub(super) struct Adi<'a> {
     instruction_set: InstructionSet,
     explicit: Explicit<'a>,
     lines: Lines<'a>,
-    /// The prices after the first, as packs.
-    prices: Vec<Lanes>,
     guess: Vec<f64>,
     /// `A u`, and the multiplier, as packs row by row.
     rates: Vec<Lanes>,
@@ -43,17 +41,16 @@ impl<'a> Adi<'a> {
 
     pub(super) fn new(operator: &'a Operator) -> Self {
         let (instruction_set, rows) = (InstructionSet::detect(), operator.shape().1);
-        let prices = packed(&operator.prices.nodes()[1..], |&price| price);
+        let packs = operator.stride() / WIDTH;
         Self {
             operator,
             instruction_set,
             explicit: Explicit::new(operator),
             lines: Lines::new(operator, instruction_set),
             guess: vec![0.0; rows * operator.stride()],
-            rates: vec![Lanes::default(); rows * prices.len()],
-            multipliers: vec![Lanes::default(); rows * prices.len()],
+            rates: vec![Lanes::default(); rows * packs],
+            multipliers: vec![Lanes::default(); rows * packs],
             has_multipliers: false,
-            prices,
         }
     }
 
@@ -66,9 +63,10 @@ impl<'a> Adi<'a> {
 
     #[inline(always)]
     fn take(&mut self, step: &Step, values: &mut [f64]) {
-        let Self { operator, explicit, lines, prices, guess, rates, multipliers, .. } = self;
-        let ((columns, rows), stride, packs) = (operator.shape(), operator.stride(), prices.len());
-        let (dt, exercise) = (Lanes::from(step.length), EarlyExercise::during(step));
+        let Self { operator, explicit, lines, guess, rates, multipliers, .. } = self;
+        let ((columns, rows), stride) = (operator.shape(), operator.stride());
+        let packs = stride / WIDTH;
+        let (dt, exercise) = (Lanes::from(step.length), EarlyExercise::during(step, stride));
         if exercise.is_none() && std::mem::take(&mut self.has_multipliers) {
             multipliers.fill(Lanes::default());
         }
@@ -91,7 +89,7 @@ impl<'a> Adi<'a> {
                 }
                 if let Some(exercise) = exercise {
                     let value = load(values, row * stride + 1 + pack * WIDTH);
-                    exercise.release(value, rates[index], prices[pack], &mut multipliers[index]);
+                    exercise.release(value, rates[index], (row, pack), &mut multipliers[index]);
                 }
                 *lines.right_side(row, pack) = dt * (rates[index] + multipliers[index]);
             }
@@ -103,7 +101,7 @@ impl<'a> Adi<'a> {
                 store(change, guess, at);
                 if let Some(exercise) = exercise {
                     let multiplier = &mut multipliers[row * packs + pack];
-                    exercise.enforce(load(values, at) + change, prices[pack], multiplier);
+                    exercise.enforce(load(values, at) + change, (row, pack), multiplier);
                 }
             },
         );
@@ -122,7 +120,7 @@ impl<'a> Adi<'a> {
                 let mut value = load(values, at) + change;
                 if let Some(exercise) = exercise {
                     value =
-                        exercise.enforce(value, prices[pack], &mut multipliers[row * packs + pack]);
+                        exercise.enforce(value, (row, pack), &mut multipliers[row * packs + pack]);
                 }
                 store(value, values, at);
             },

@@ -11,7 +11,7 @@ use thetagrid_grid::CsrMatrix;
 use thetagrid_solvers::Error;
 
 use super::operator::Operator;
-use super::problem::Step;
+use super::step::Step;
 use crate::march::StepSolver;
 
 pub(super) struct Coupled<'a> {
@@ -57,7 +57,7 @@ impl<'a> Coupled<'a> {
             self.assembled.get_or_insert_with(|| (step.carry, self.operator.matrix(step.carry)));
         let matrix = CsrMatrix::identity(operator.nrows()) - &*operator * (0.5 * step.length);
         let (_, matrix) = self.matrix.insert((step.length, matrix));
-        self.solver.factor(matrix, step.obstacle.is_some())
+        self.solver.factor(matrix, !step.obstacle.is_empty())
     }
 
     /// Solves with matA, from the unknowns themselves or from their explicit half step.
@@ -95,10 +95,12 @@ impl<'a> Coupled<'a> {
         self.source
             .extend(places().map_while(|at| step.source.get(at)).map(|term| step.length * term));
         self.bounds.fill(f64::NEG_INFINITY);
-        if let Some(obstacle) = step.obstacle {
-            let lines = self.bounds.chunks_mut(rows).zip(self.operator.prices.nodes());
-            for (line, &price) in lines.take(columns - 1).skip(1) {
-                line.fill(obstacle.slope * price + obstacle.intercept);
+        if let Some(stride) = step.obstacle_stride(stride) {
+            for (column, line) in self.bounds.chunks_mut(rows).enumerate().take(columns - 1).skip(1)
+            {
+                for (row, bound) in line.iter_mut().enumerate() {
+                    *bound = step.obstacle[row * stride + column];
+                }
             }
         }
 

@@ -6,40 +6,46 @@
 
 use thetagrid_solvers::batch::Lanes;
 
-use super::problem::{Exercised, Step};
+use super::packs::{WIDTH, load};
+use super::step::Step;
+
+/// A row, and a pack of columns counted from the first interior node.
+type Place = (usize, usize);
 
 /// The obstacle of one step.
 #[derive(Clone, Copy)]
-pub(super) struct EarlyExercise {
-    obstacle: Exercised,
+pub(super) struct EarlyExercise<'a> {
+    obstacle: &'a [f64],
+    stride: usize,
     length: f64,
     per_length: f64,
 }
 
-impl EarlyExercise {
-    pub(super) fn during(step: &Step) -> Option<Self> {
-        let (length, per_length) = (step.length, step.length.recip());
-        step.obstacle.map(|obstacle| Self { obstacle, length, per_length })
+impl<'a> EarlyExercise<'a> {
+    /// For values whose rows are `stride` apart.
+    pub(super) fn during(step: &'a Step, stride: usize) -> Option<Self> {
+        let (obstacle, length, per_length) = (&step.obstacle, step.length, step.length.recip());
+        step.obstacle_stride(stride).map(|stride| Self { obstacle, stride, length, per_length })
     }
 
     #[inline(always)]
-    fn at(self, prices: Lanes) -> Lanes {
-        prices * self.obstacle.slope.into() + self.obstacle.intercept.into()
+    fn at(self, (row, pack): Place) -> Lanes {
+        load(self.obstacle, row * self.stride + 1 + pack * WIDTH)
     }
 
     /// Cuts the multiplier back to what it takes to keep `value`, which moves at `rate`, on the
     /// obstacle.
     #[inline(always)]
-    pub(super) fn release(self, value: Lanes, rate: Lanes, prices: Lanes, multiplier: &mut Lanes) {
-        let needed = ((self.at(prices) - value) * self.per_length.into() - rate).max(0.0.into());
+    pub(super) fn release(self, value: Lanes, rate: Lanes, place: Place, multiplier: &mut Lanes) {
+        let needed = ((self.at(place) - value) * self.per_length.into() - rate).max(0.0.into());
         *multiplier = *multiplier - (*multiplier - needed).max(0.0.into());
     }
 
     /// Takes the old multiplier's lift out of `value`, and lifts it to the obstacle by a new one.
     #[inline(always)]
-    pub(super) fn enforce(self, value: Lanes, prices: Lanes, multiplier: &mut Lanes) -> Lanes {
+    pub(super) fn enforce(self, value: Lanes, place: Place, multiplier: &mut Lanes) -> Lanes {
         let held = value - *multiplier * self.length.into();
-        let lifted = held.max(self.at(prices));
+        let lifted = held.max(self.at(place));
         *multiplier = (lifted - held) * self.per_length.into();
         lifted
     }

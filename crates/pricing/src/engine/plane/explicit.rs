@@ -1,4 +1,4 @@
-//! The operator times a vector, a pack of neighbouring prices at a time and with no matrix.
+//! The operator times a vector, a pack of neighbouring columns at a time and with no matrix.
 
 use thetagrid_grid::Stencil;
 use thetagrid_solvers::batch::Lanes;
@@ -18,7 +18,7 @@ pub(super) struct Row<'a> {
     /// The row below, the row itself and the row above.
     values: [&'a [f64]; 3],
     variance: f64,
-    reversion: Stencil,
+    across: Stencil,
     /// What the slope acts on: the correlation and the carry.
     drift: Stencil,
 }
@@ -36,7 +36,7 @@ impl<'a> Explicit<'a> {
         Self { operator, stencils: stencils.collect() }
     }
 
-    /// `along (A_s + A_v) + mixed A_mixed` on one row.
+    /// `along (A_row + A_column) + mixed A_mixed` on one row.
     #[inline(always)]
     pub(super) fn row<'b>(
         &'b self,
@@ -51,8 +51,8 @@ impl<'a> Explicit<'a> {
         Row {
             stencils: &self.stencils,
             values: [line(row.saturating_sub(1)), line(row), line(top.min(row + 1))],
-            variance: along * operator.variances.nodes()[row],
-            reversion: operator.reversion[row].scale(along),
+            variance: along * operator.variances[row],
+            across: operator.across[row].scale(along),
             drift: operator.correlation[row].scale(mixed)
                 + Stencil::identity().scale(along * carry),
         }
@@ -72,10 +72,10 @@ impl Row<'_> {
                 self.across(drift, at + 1),
                 self.across(drift, at + 2),
             )
-            + self.across(self.reversion, at + 1)
+            + self.across(self.across, at + 1)
     }
 
-    /// A stencil in variance, on the pack that starts at node `at`.
+    /// A stencil across the rows, on the pack that starts at node `at`.
     #[inline(always)]
     fn across(&self, stencil: Stencil, at: usize) -> Lanes {
         let [below, here, above] = self.values;

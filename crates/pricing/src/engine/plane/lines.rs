@@ -1,7 +1,7 @@
-//! Solves `(I - h A_s) (I - h A_v) x = b` in the batch kernel, with a line of the grid in each lane.
+//! Solves `(I - h A_row) (I - h A_column) x = b` in the batch kernel, with a line of the grid in each lane.
 //!
-//! The right side arrives as packs of neighbouring prices, which is how the lines in variance want
-//! it. The lines in price want packs of neighbouring variances, so it is transposed there and back.
+//! The right side arrives as packs of neighbouring columns, which is how the solves down the columns
+//! want it. Those along the rows want packs of neighbouring rows, so it is transposed there and back.
 
 use thetagrid_grid::Stencil;
 use thetagrid_solvers::batch::{InstructionSet, Lanes, Tridiagonal};
@@ -14,13 +14,13 @@ pub(super) struct Lines<'a> {
     instruction_set: InstructionSet,
     /// The `h` and the carry that the factors are for.
     factored: Option<(f64, f64)>,
-    /// A batch of lines in price for each pack of variances.
-    along_price: Vec<(Lanes, Tridiagonal)>,
-    /// For each such batch, the right side at the two edges in price.
+    /// A batch for each pack of rows, with their variances.
+    along_rows: Vec<(Lanes, Tridiagonal)>,
+    /// For each such batch, the right side in the first and the last column.
     edges: Vec<[Lanes; 2]>,
-    /// Every line in variance has the same matrix.
-    along_variance: Tridiagonal,
-    /// For each batch in price, its lower edge and then a square for each pack of prices.
+    /// Every column has the same matrix.
+    along_columns: Tridiagonal,
+    /// For each batch of rows, its first column and then a square for each pack of columns.
     work: Vec<Lanes>,
     batch_length: usize,
     line: Vec<Lanes>,
@@ -28,7 +28,7 @@ pub(super) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub(super) fn new(operator: &'a Operator, instruction_set: InstructionSet) -> Self {
-        let variances = packed(operator.variances.nodes(), |&variance| variance);
+        let variances = packed(&operator.variances, |&variance| variance);
         let batch_length = operator.stride() - 1;
         let systems = Tridiagonal::new(instruction_set);
         Self {
@@ -37,8 +37,8 @@ impl<'a> Lines<'a> {
             factored: None,
             work: vec![Lanes::default(); variances.len() * batch_length],
             edges: vec![Default::default(); variances.len()],
-            along_price: variances.into_iter().map(|pack| (pack, systems.clone())).collect(),
-            along_variance: systems,
+            along_rows: variances.into_iter().map(|pack| (pack, systems.clone())).collect(),
+            along_columns: systems,
             batch_length,
             line: vec![Lanes::default(); operator.shape().1],
         }
@@ -52,7 +52,7 @@ impl<'a> Lines<'a> {
         }
         let operator = self.operator;
         let (columns, rows) = operator.shape();
-        for (variances, systems) in &mut self.along_price {
+        for (variances, systems) in &mut self.along_rows {
             systems.factor(
                 columns,
                 #[inline(always)]
@@ -64,31 +64,31 @@ impl<'a> Lines<'a> {
                 },
             );
         }
-        self.along_variance.factor(
+        self.along_columns.factor(
             rows,
             #[inline(always)]
             |node| {
-                let row = splat(Stencil::identity() - operator.reversion[node].scale(h));
+                let row = splat(Stencil::identity() - operator.across[node].scale(h));
                 [row.lower, row.centre, row.upper]
             },
         );
     }
 
-    /// Where the right side goes for a pack of prices, counted from the first interior node.
+    /// Where the right side goes for a pack of columns, counted from the first interior node.
     #[inline(always)]
     pub(super) fn right_side(&mut self, row: usize, pack: usize) -> &mut Lanes {
         &mut self.work[row / WIDTH * self.batch_length + 1 + pack * WIDTH + row % WIDTH]
     }
 
-    /// Makes `x` take these values at the edges in price of each row, under the current factors.
+    /// Makes `x` take these values at the two ends of each row, under the current factors.
     pub(super) fn set_edges(&mut self, values: impl Fn(usize) -> [f64; 2]) {
         let (h, top) = (self.factored.map_or(0.0, |(h, _)| h), self.operator.shape().1 - 1);
         let (mut below, mut here) = (values(0), values(0));
-        for (row, reversion) in self.operator.reversion.iter().enumerate() {
+        for (row, across) in self.operator.across.iter().enumerate() {
             let above = values(top.min(row + 1));
             for (edge, lanes) in self.edges[row / WIDTH].iter_mut().enumerate() {
                 lanes[row % WIDTH] =
-                    here[edge] - h * reversion.apply(below[edge], here[edge], above[edge]);
+                    here[edge] - h * across.apply(below[edge], here[edge], above[edge]);
             }
             (below, here) = (here, above);
         }
@@ -99,7 +99,7 @@ impl<'a> Lines<'a> {
     pub(super) fn solve(&mut self, mut take: impl FnMut(usize, usize, Lanes)) {
         let (columns, rows) = self.operator.shape();
         let batches = self.work.chunks_mut(self.batch_length).zip(&self.edges);
-        for ((batch, edges), (_, systems)) in batches.zip(&self.along_price) {
+        for ((batch, edges), (_, systems)) in batches.zip(&self.along_rows) {
             self.instruction_set.transpose(&mut batch[1..]);
             (batch[0], batch[columns - 1]) = (edges[0], edges[1]);
             systems.solve(&mut batch[..columns]);
@@ -109,7 +109,7 @@ impl<'a> Lines<'a> {
             for row in 0..rows {
                 self.line[row] = *self.right_side(row, pack);
             }
-            self.along_variance.solve(&mut self.line);
+            self.along_columns.solve(&mut self.line);
             for (row, &solution) in self.line.iter().enumerate() {
                 take(row, pack, solution);
             }

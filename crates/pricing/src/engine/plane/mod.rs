@@ -1,18 +1,21 @@
-//! The engine for a second coordinate beside the spot: Heston's variance.
+//! The engines in two dimensions: [`heston`], for the spot and its variance, and [`assets`], for two
+//! spots.
 //!
-//! [`grids`] sizes the plane, whose spot lines the [`stretched`](super::stretched) solve takes through the
-//! dates. Between two dates, [`problem`] states the steps of the [`operator`], and either [`adi`] (with
-//! [`explicit`], [`lines`] and [`exercise`]) or [`coupled`] takes them. [`surface`] reads the result.
+//! Each states an [`operator`] and the [`step`]s between two dates. The [`solver`] takes them, by
+//! [`adi`] (with [`explicit`], [`lines`] and [`exercise`]) or by the [`coupled`] step.
 
 mod adi;
+mod assets;
 mod coupled;
 mod exercise;
 mod explicit;
-mod grids;
+mod heston;
 mod lines;
 mod operator;
 mod packs;
-mod problem;
-mod surface;
+mod solver;
+mod step;
 
-pub(crate) use grids::Plane;
+pub(crate) use assets::TwoAssets;
+pub(crate) use heston::Plane;
+pub(crate) use solver::PlaneSolver;

@@ -101,10 +101,7 @@ impl Layout {
 
     /// The steps in all, where a life without dates would take `steps`.
     pub(crate) fn step_count(&self, steps: usize) -> usize {
-        self.intervals
-            .iter()
-            .map(|interval| self.steps(interval, steps).count)
-            .fold(0, usize::saturating_add)
+        TimeSteps::total(&self.intervals, steps)
     }
 
     /// Nodes times steps, for so many cells, lines and steps.

@@ -15,4 +15,5 @@ mod time;
 
 pub(super) use backward::{Layout, Marcher};
 pub(super) use layer::{Layer, StepTerms};
-pub(super) use reading::Sheet;
+pub(super) use reading::{CONTACT, Sheet, alignment_scale};
+pub(super) use time::{BASE_STEPS, TimeSteps};

@@ -8,7 +8,7 @@ use crate::line::{Mesh as _, Slice, Stretched};
 /// An exercise boundary upsets the price within so many cells.
 const BOUNDARY_CELLS: usize = 8;
 /// A value within this share of the payoff's size is on its obstacle.
-const CONTACT: f64 = 1e-12;
+pub(crate) const CONTACT: f64 = 1e-12;
 
 /// The values at one time.
 #[derive(Clone, Debug)]
@@ -69,8 +69,7 @@ impl Sheet {
             .unwrap_or(held)
     }
 
-    /// The jump in the second difference at an exercise boundary on line `row`, less the further that
-    /// is from `y`. Its hops from node to node upset the price by a share of this.
+    /// The [`alignment_scale`] at `y` on line `row`.
     pub(crate) fn alignment_scale(&self, claim: &Claim, row: usize, y: f64) -> f64 {
         let (Some(paid), Some(line)) =
             (claim.obstacle(&claim.intervals[0], 0.0), self.lines.get(row))
@@ -78,19 +77,29 @@ impl Sheet {
             return 0.0;
         };
         let nodes = self.exponentials.nodes();
-        let (x, premium) = (y.exp(), |node: usize| line.values[node] - paid.at_exp(nodes[node]));
-        let here = nodes.partition_point(|&node| node < x);
-        let nearby = here.saturating_sub(BOUNDARY_CELLS).max(2)
-            ..(here + BOUNDARY_CELLS).min(nodes.len() - 2);
-        let is_exercised = |node: usize| premium(node) < CONTACT * claim.size;
-        let scales =
-            nearby.filter(|&node| is_exercised(node - 1) != is_exercised(node)).map(|node| {
-                // Two cells from the boundary the premium is about twice the second difference.
-                let jump = 0.5 * premium(node - 2).max(premium(node + 1));
-                jump * (1.0 - node.abs_diff(here) as f64 / BOUNDARY_CELLS as f64).powi(2)
-            });
-        scales.fold(0.0, f64::max)
+        let premium = |node: usize| line.values[node] - paid.at_exp(nodes[node]);
+        alignment_scale(nodes, y.exp(), claim.size, &premium)
     }
+}
+
+/// The jump in the second difference at an exercise boundary on a line of `nodes`, less the further
+/// that is from `x`. Its hops from node to node upset the price by a share of this.
+pub(crate) fn alignment_scale(
+    nodes: &[f64],
+    x: f64,
+    size: f64,
+    premium: &dyn Fn(usize) -> f64,
+) -> f64 {
+    let here = nodes.partition_point(|&node| node < x);
+    let nearby =
+        here.saturating_sub(BOUNDARY_CELLS).max(2)..(here + BOUNDARY_CELLS).min(nodes.len() - 2);
+    let is_exercised = |node: usize| premium(node) < CONTACT * size;
+    let scales = nearby.filter(|&node| is_exercised(node - 1) != is_exercised(node)).map(|node| {
+        // Two cells from the boundary the premium is about twice the second difference.
+        let jump = 0.5 * premium(node - 2).max(premium(node + 1));
+        jump * (1.0 - node.abs_diff(here) as f64 / BOUNDARY_CELLS as f64).powi(2)
+    });
+    scales.fold(0.0, f64::max)
 }
 
 /// The least and the greatest exercised `y` of a line at `time`, when its mesh has this `shift`.

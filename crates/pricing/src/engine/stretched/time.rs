@@ -3,7 +3,7 @@
 use crate::claim::Interval;
 
 /// A contract without dates takes a whole multiple of this many steps.
-pub(super) const BASE_STEPS: usize = 4;
+pub(crate) const BASE_STEPS: usize = 4;
 /// About how many times of a whole life the exercise boundary is reported at.
 const REPORTED_TIMES: f64 = 250.0;
 
@@ -30,6 +30,13 @@ impl TimeSteps {
             graded,
             share: interval.length() / expiry,
         }
+    }
+
+    /// The steps in all the `intervals` of a life that would take `steps` without dates.
+    pub(crate) fn total(intervals: &[Interval], steps: usize) -> usize {
+        let expiry = intervals[intervals.len() - 1].date.time;
+        let counts = intervals.iter().map(|it| Self::new(it, expiry, steps, false).count);
+        counts.fold(0, usize::saturating_add)
     }
 
     /// Whether the exercise boundary is reported after so many steps. The first are too short for the

@@ -1,18 +1,17 @@
 //! One contract's grids in the spot and the variance.
 
 use thetagrid_grid::{Mesh, Stretching};
-use thetagrid_solvers::{Error, Method, Options, Preconditioner};
+use thetagrid_solvers::Options;
 
-use super::adi::Adi;
-use super::coupled::Coupled;
-use super::operator::Operator;
-use super::problem::{IntervalProblem, Step};
+use super::equation;
+use super::problem::IntervalProblem;
 use super::surface::Surface;
 use crate::claim::{Claim, Point, Scenario};
 use crate::engine::interface::{Alignment, Convergence, Engine, Family, Limits, Specification};
+use crate::engine::plane::solver::{PlaneSolver, PlaneStepper};
 use crate::engine::stretched::{Layer, Layout, Marcher};
 use crate::error::PricingError;
-use crate::march::{StepSolver, Stepper};
+use crate::march::StepSolver;
 use crate::model::{Heston, Jumps};
 use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities, Quantity};
@@ -27,17 +26,16 @@ const TIME_MULTIPLES: [f64; 3] = [1.0, 3.0, 4.0];
 const TOP_VOL: [f64; 2] = [1.5, 0.8];
 /// The nodes crowd around today's vol within this share of the typical one.
 const WIDTH_AT_VOL: f64 = 0.4;
-/// The most node updates in the iterations of one solve: several seconds' worth.
-const MOST_UPDATES: f64 = 5e8;
-/// Greeks that are slow to settle stop this many times short of the most work allowed.
-const GREEKS_ROOM: u64 = 8;
+/// Under jumps a knock-in keeps its underlying's values at every step of an interval, so it may take
+/// only so many nodes times steps.
+const MOST_KEPT: u64 = 50_000_000;
 
 pub(crate) struct Plane {
     pub(crate) layout: Layout,
     model: Heston,
     /// The spot's own jumps.
     jumps: Option<Jumps>,
-    solver: Options,
+    solver: PlaneSolver,
     /// The stretching of the vol, and the highest.
     vols: (Stretching, f64),
     /// Whether the rate does more than move the forward and discount.
@@ -46,10 +44,6 @@ pub(crate) struct Plane {
 }
 
 impl Plane {
-    pub(crate) fn bytes_per_node(method: Method) -> usize {
-        if method == Method::Auto { Adi::BYTES_PER_NODE } else { Coupled::BYTES_PER_NODE }
-    }
-
     /// The steps in the spot, the nodes in the variance, and the steps in time without dates.
     fn size(&self, refinement: usize) -> [usize; 3] {
         let unrest =
@@ -60,11 +54,8 @@ impl Plane {
     }
 
     /// The solver of the coupled step, or none for ADI.
-    pub(crate) fn step_solver(&self, steps: usize, options: Options) -> Option<StepSolver> {
-        let is_coupled = options.method() != Method::Auto;
-        is_coupled.then(|| {
-            StepSolver::new(options).with_budget(self.layout.step_count(steps), MOST_UPDATES)
-        })
+    fn step_solver(&self, steps: usize) -> Option<StepSolver> {
+        self.solver.for_steps(self.layout.step_count(steps))
     }
 
     /// Even steps in the vol near zero make the first step in variance the square of a step. So the
@@ -89,12 +80,12 @@ impl Plane {
         let variances = self.variances(lines).ok_or(PricingError::Overflow)?;
         let layers = self.layout.layers(claim, [cells, lines]);
         let operator = |layer: &Layer| {
-            Operator::new(self.model, claim, layer.mesh(), variances.clone())
+            equation::operator(self.model, claim, layer.mesh(), &variances)
                 .ok_or_else(|| claim.too_narrow())
         };
         let (own, underlying) =
             (operator(&layers.0)?, layers.1.as_deref().map(operator).transpose()?);
-        let mut second_solver = self.step_solver(steps, self.solver);
+        let mut second_solver = self.step_solver(steps);
         let mut marcher = PlaneMarcher {
             own: PlaneStepper::new(&own, solver),
             underlying: underlying.as_ref().map(|it| PlaneStepper::new(it, second_solver.as_mut())),
@@ -126,13 +117,12 @@ impl Engine for Plane {
             + TOP_VOL[1] * (2.0 * layout.rarity).sqrt() * model.vol_deviation(expiry);
         let vols =
             Stretching::around(0.0, typical).with_focus(model.v0.sqrt(), WIDTH_AT_VOL * typical);
-        let preconditioner = solver.preconditioner().unwrap_or(Preconditioner::Ilu0);
         let has_cash = claim.pays_cash() || claim.intervals[0].escrow > 0.0;
         Self {
             layout,
             model,
             jumps: market.live_jumps().copied(),
-            solver: solver.with_preconditioner(preconditioner).adapted_to(solver.method()),
+            solver: PlaneSolver::new(solver),
             vols: (vols, top),
             rate_matters: claim.barriers.is_some()
                 || claim.has_early_exercise()
@@ -151,17 +141,9 @@ impl Engine for Plane {
         self.layout.work(self.size(refinement))
     }
 
-    /// A few seconds' worth. Under a boundary the coupled step is factored afresh every time, and
-    /// under jumps a knock-in keeps its underlying's values at every step of an interval.
     fn limits(&self) -> Limits {
-        let price = match self.solver.method() {
-            Method::Auto if self.jumps.is_some() && self.layout.axes.1.is_some() => 50_000_000,
-            Method::Auto => 500_000_000,
-            Method::DenseLu => 150_000,
-            _ if self.layout.has_boundary => 3_000_000,
-            _ => 10_000_000,
-        };
-        Limits { price, greeks: price / GREEKS_ROOM }
+        let keeps_steps = self.jumps.is_some() && self.layout.axes.1.is_some();
+        self.solver.limits(self.layout.has_boundary, if keeps_steps { MOST_KEPT } else { u64::MAX })
     }
 
     fn truncation_error(&self) -> f64 {
@@ -179,7 +161,7 @@ impl Engine for Plane {
         refinement: usize,
     ) -> Result<u64, PricingError> {
         let size = self.size(refinement);
-        let mut solver = self.step_solver(size[2], self.solver);
+        let mut solver = self.step_solver(size[2]);
         self.solution = Some(self.solve_on(&scenario.claim, size, solver.as_mut()).await?);
         Ok(self.layout.work(size))
     }
@@ -219,32 +201,5 @@ impl Marcher for PlaneMarcher<'_> {
         let stepper = self.underlying.as_mut().filter(|_| is_underlying).unwrap_or(&mut self.own);
         IntervalProblem::new(&mut layer, stepper.operator, self.compensator).solve(stepper)?;
         Ok(layer)
-    }
-}
-
-struct PlaneStepper<'a> {
-    operator: &'a Operator,
-    scheme: Scheme<'a>,
-}
-
-enum Scheme<'a> {
-    Adi(Adi<'a>),
-    Coupled(Coupled<'a>),
-}
-
-impl<'a> PlaneStepper<'a> {
-    fn new(operator: &'a Operator, solver: Option<&'a mut StepSolver>) -> Self {
-        let coupled = solver.map(|solver| Scheme::Coupled(Coupled::new(operator, solver)));
-        Self { operator, scheme: coupled.unwrap_or_else(|| Scheme::Adi(Adi::new(operator))) }
-    }
-}
-
-impl Stepper<IntervalProblem<'_>> for PlaneStepper<'_> {
-    fn advance(&mut self, step: &Step, values: &mut [f64]) -> Result<(), Error> {
-        match &mut self.scheme {
-            Scheme::Adi(adi) => adi.advance(step, values),
-            Scheme::Coupled(coupled) => coupled.advance(step, values)?,
-        }
-        Ok(())
     }
 }

@@ -6,31 +6,10 @@
 
 use thetagrid_solvers::Error;
 
-use super::operator::Operator;
+use crate::engine::plane::operator::Operator;
+use crate::engine::plane::step::Step;
 use crate::engine::stretched::Layer;
 use crate::march::{Problem, Stepper, march};
-
-/// What exercise pays, as a straight line in the mesh's price. It is negative out of the money.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Exercised {
-    pub(super) slope: f64,
-    pub(super) intercept: f64,
-}
-
-/// What changes from one step to the next.
-#[derive(Clone, Default)]
-pub(super) struct Step {
-    pub(super) length: f64,
-    /// The drift of the spot between jumps, less that of the mesh.
-    pub(super) carry: f64,
-    /// The new values at the lowest and the highest price, for each variance.
-    pub(super) edges: Vec<[f64; 2]>,
-    pub(super) obstacle: Option<Exercised>,
-    /// The jump term, laid out as the values are, or nothing without jumps.
-    pub(super) source: Vec<f64>,
-    /// Whether it is one of the first after a kink.
-    pub(super) follows_kink: bool,
-}
 
 pub(super) struct IntervalProblem<'a> {
     layer: &'a mut Layer,
@@ -70,7 +49,7 @@ impl<'a> IntervalProblem<'a> {
         let ((spot, money), claim) = (self.scales(elapsed), &self.layer.claim);
         self.units.clear();
         self.units.extend(
-            self.operator.prices.nodes().iter().map(|price| money * claim.numeraire(spot * price)),
+            self.operator.columns.nodes().iter().map(|price| money * claim.numeraire(spot * price)),
         );
     }
 
@@ -120,17 +99,20 @@ impl Problem for IntervalProblem<'_> {
             }
         }
         let ((spot, money), claim) = (self.scales(terms.elapsed), &self.layer.claim);
-        let prices = self.operator.prices.nodes();
+        let prices = self.operator.columns.nodes();
         let units = [prices[0], prices[prices.len() - 1]]
             .map(|price| money * claim.numeraire(spot * price));
         let edges = &mut self.step.edges;
         self.layer.edges(index, terms.elapsed, |row, values| {
             to_prices(values.into_iter(), is_call, &units, &mut edges[row])
         });
-        self.step.obstacle = terms.obstacle.map(|paid| {
+        self.step.obstacle.clear();
+        if let Some(paid) = terms.obstacle {
             let intercept = money * claim.worth(paid, 0.0);
-            Exercised { slope: money * claim.worth(paid, spot) - intercept, intercept }
-        });
+            let slope = money * claim.worth(paid, spot) - intercept;
+            self.step.obstacle.extend(prices.iter().map(|price| slope * price + intercept));
+            self.step.obstacle.resize(self.operator.stride(), 0.0);
+        }
         (self.step.length, self.step.follows_kink) = (terms.length, terms.follows_kink);
         &self.step
     }
