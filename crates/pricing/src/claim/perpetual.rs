@@ -33,9 +33,7 @@ impl Perpetual {
 
     /// The bound for an American vanilla with constant coefficients, if it has one.
     pub(crate) fn of(claim: &Claim) -> Option<Self> {
-        let [interval] = &claim.intervals[..] else { return None };
-        let is_plain = claim.american && claim.barriers.is_none() && !interval.date.pays_dividend();
-        is_plain.then(|| Self::new(interval.coefficients))?
+        claim.is_plain_american().then(|| Self::new(claim.intervals[0].coefficients))?
     }
 
     pub(crate) fn exercises_at(&self, y: f64) -> bool {

@@ -155,6 +155,22 @@ impl Claim {
         self.orientation() * (spot / self.strike).ln()
     }
 
+    /// `exp(y)` at a spot.
+    pub(crate) fn moneyness(&self, spot: f64) -> f64 {
+        match self.option_type {
+            OptionType::Put => spot / self.strike,
+            OptionType::Call => self.strike / spot,
+        }
+    }
+
+    /// Whether it is an American vanilla with no barrier, and no date before expiry.
+    pub(crate) fn is_plain_american(&self) -> bool {
+        matches!(&self.intervals[..], [only] if !only.date.pays_dividend())
+            && self.is_american_at(0.0)
+            && self.barriers.is_none()
+            && !self.is_digital()
+    }
+
     /// The spot at a `y`.
     pub(crate) fn spot_at(&self, y: f64) -> f64 {
         self.strike * (self.orientation() * y).exp()

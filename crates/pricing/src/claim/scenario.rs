@@ -129,6 +129,12 @@ impl Scenario {
         self.point(spot - self.claim.intervals[0].escrow_at(0.0))
     }
 
+    /// Whether it is an American vanilla on one lognormal asset, with constant coefficients.
+    pub(crate) fn is_plain_american(&self) -> bool {
+        let is_restated = self.average.is_some() || self.pair.is_some();
+        self.is_lognormal && !is_restated && self.claim.is_plain_american()
+    }
+
     /// Whether the price depends on the strike only through the spot over it, and a factor.
     pub(crate) fn scales_with_strike(&self) -> bool {
         let claim = &self.claim;

@@ -68,15 +68,8 @@ pub(crate) trait Engine: Sized + Sync {
 
     fn alignment_error(&self, scenario: &Scenario, solution: &Self::Solution, y: f64) -> Alignment;
 
-    /// The next local refinement, if there is one and `y` is beside the exercise boundary or at most
-    /// `cells` beyond it.
-    fn local_refinement(
-        &self,
-        _: &Scenario,
-        _: &Self::Solution,
-        _y: f64,
-        _cells: f64,
-    ) -> Option<LocalRefinement> {
+    /// The next local refinement, if there is one and `y` is beside the last solve's exercise boundary.
+    fn local_refinement(&self, _: &Scenario, _y: f64) -> Option<LocalRefinement> {
         None
     }
 
@@ -137,8 +130,6 @@ pub(crate) struct Convergence {
     /// Whether the term after the second-order one is regular and of fourth order. An exercise
     /// boundary makes it lower and irregular.
     pub(crate) is_smooth: bool,
-    /// Whether bumped meshes follow the exercise boundary, so that its alignment error cancels.
-    pub(crate) is_tracked: bool,
     /// The lowest level that shows the trend.
     pub(crate) least_level: u32,
     /// The error that the lowest levels usually leave, as a share of the payoff's size.
@@ -147,7 +138,14 @@ pub(crate) struct Convergence {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Family {
-    /// In units of its deviation, nearly the same problem as any other everyday vanilla, so that the
+    /// Of fourth order, on a mesh that follows the exercise boundary.
+    Moving {
+        /// The length in `y` over which the error varies.
+        deviation: f64,
+        /// As for an everyday European, but only a guess, to choose the first level by.
+        next_term: f64,
+    },
+    /// In units of its deviation, nearly the same problem as any other everyday European, so that the
     /// next term of its error is known in advance.
     Everyday {
         /// The error goes as `1 / m^2 + fourth_order / m^4`.

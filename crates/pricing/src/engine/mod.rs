@@ -3,7 +3,8 @@
 //!
 //! | Engine | Serves | Grid | Steps |
 //! |---|---|---|---|
-//! | [`Constant`] | Black-Scholes | Uniform meshes that move, one for each stage | Toeplitz kernel, a contract to a lane |
+//! | [`Moving`] | A plain American under Black-Scholes | One mesh that follows the exercise boundary | Compact rows and Newton's method, a contract to a lane |
+//! | [`Constant`] | All else under Black-Scholes | Uniform meshes that move, one for each stage | Toeplitz kernel, a contract to a lane |
 //! | [`Midpoint`] | A continuous average | [`Constant`]'s, with more fixings at each level | The same |
 //! | [`Variable`] | Local vol, jumps | One [stretched] mesh | Bands for each node, a contract to a lane |
 //! | [`Plane`] | Heston, Bates | The same for each variance | ADI, a line to a lane |
@@ -14,6 +15,7 @@
 mod constant;
 mod interface;
 mod midpoint;
+mod moving;
 mod plane;
 mod stretched;
 mod variable;
@@ -23,5 +25,6 @@ pub(crate) use constant::{Batch, Constant, exercise_regions};
 pub(crate) use interface::Alignment;
 pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
 pub(crate) use midpoint::Midpoint;
+pub(crate) use moving::{Moving, MovingKernel};
 pub(crate) use plane::{Plane, PlaneSolver, TwoAssets};
 pub(crate) use variable::{BandedKernel, Variable};

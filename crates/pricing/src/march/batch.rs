@@ -66,9 +66,43 @@ impl<K: Kernel> Batcher<K> {
         })
     }
 
+    fn take_smallest(&self) -> Option<Vec<usize>> {
+        let mut waiting = self.waiting.borrow_mut();
+        let (smallest, mut places) = waiting.pop_first()?;
+        while let Some(entry) = waiting.first_entry().filter(|it| K::can_join(it.key(), &smallest))
+        {
+            places.extend(entry.remove());
+        }
+        Some(places)
+    }
+}
+
+/// One batcher, or several.
+pub(crate) trait Queues: Copy {
     /// Queues the task in `place`, if it has just asked to join a batch.
+    fn queue(self, place: usize);
+
+    /// Marches a full batch, or if `is_last_call` every task that waits for the smallest mesh. Says
+    /// whether there was any.
+    fn serve(self, is_last_call: bool, resume: &mut dyn FnMut(usize)) -> bool;
+}
+
+impl<A: Queues, B: Queues> Queues for (A, B) {
     #[inline]
-    fn queue(&self, place: usize) {
+    fn queue(self, place: usize) {
+        self.0.queue(place);
+        self.1.queue(place);
+    }
+
+    #[inline]
+    fn serve(self, is_last_call: bool, resume: &mut dyn FnMut(usize)) -> bool {
+        self.0.serve(is_last_call, resume) || self.1.serve(is_last_call, resume)
+    }
+}
+
+impl<K: Kernel> Queues for &Batcher<K> {
+    #[inline]
+    fn queue(self, place: usize) {
         if let Some(shape) = self.wanted.take() {
             let mut waiting = self.waiting.borrow_mut();
             let queue = waiting.entry(shape).or_default();
@@ -79,10 +113,8 @@ impl<K: Kernel> Batcher<K> {
         }
     }
 
-    /// Marches a full batch, or if `is_last_call` every task that waits for the smallest mesh. Says
-    /// whether there was any.
     #[inline]
-    fn serve(&self, is_last_call: bool, mut resume: impl FnMut(usize)) -> bool {
+    fn serve(self, is_last_call: bool, resume: &mut dyn FnMut(usize)) -> bool {
         let places = match self.full.borrow_mut().pop() {
             Some(shape) => self
                 .waiting
@@ -106,21 +138,11 @@ impl<K: Kernel> Batcher<K> {
         }
         places.is_some()
     }
-
-    fn take_smallest(&self) -> Option<Vec<usize>> {
-        let mut waiting = self.waiting.borrow_mut();
-        let (smallest, mut places) = waiting.pop_first()?;
-        while let Some(entry) = waiting.first_entry().filter(|it| K::can_join(it.key(), &smallest))
-        {
-            places.extend(entry.remove());
-        }
-        Some(places)
-    }
 }
 
-/// Runs every task to its end, in no particular order. Each may wait on either batcher.
+/// Runs every task to its end, in no particular order. Each may wait on any of the batchers.
 pub(crate) fn run<F: Future<Output = ()>>(
-    batchers: (&Batcher<impl Kernel>, &Batcher<impl Kernel>),
+    batchers: impl Queues,
     mut new_tasks: impl Iterator<Item = F>,
 ) {
     // A finished task's storage serves the next.
@@ -128,9 +150,7 @@ pub(crate) fn run<F: Future<Output = ()>>(
     let mut is_last_call = false;
     loop {
         let mut resume = |place: usize| resume(&mut tasks[place], place, batchers, &mut vacant);
-        if batchers.0.serve(is_last_call, &mut resume)
-            || batchers.1.serve(is_last_call, &mut resume)
-        {
+        if batchers.serve(is_last_call, &mut resume) {
             continue;
         } else if is_last_call {
             return;
@@ -153,12 +173,11 @@ pub(crate) fn run<F: Future<Output = ()>>(
 fn resume<F: Future<Output = ()>>(
     task: &mut Pin<Box<F>>,
     place: usize,
-    batchers: (&Batcher<impl Kernel>, &Batcher<impl Kernel>),
+    batchers: impl Queues,
     vacant: &mut Vec<usize>,
 ) {
     if task.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
         vacant.push(place);
     }
-    batchers.0.queue(place);
-    batchers.1.queue(place);
+    batchers.queue(place);
 }

@@ -80,10 +80,9 @@ impl MatrixStepper {
         step.first_iterate(&self.right_side, &self.bounds, values);
         (&self.right_side, is_bounded.then_some(&self.bounds))
     }
-}
 
-impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
-    fn advance(&mut self, step: &P::Step, values: &mut [f64]) -> Result<(), Error> {
+    /// Replaces the known level in `values` with the new one.
+    pub(crate) fn solve(&mut self, step: &impl Equations, values: &mut [f64]) -> Result<(), Error> {
         let last = values.len() - 1;
         let coupling = step.upper_coupling();
         let implicit = |node| {
@@ -106,5 +105,11 @@ impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
         self.solver.solve(matrix, &self.right_side, &self.bounds, values)?;
         values[last] += coupling * values[last - 1];
         Ok(())
+    }
+}
+
+impl<P: Problem<Value = f64, Step: Equations>> Stepper<P> for MatrixStepper {
+    fn advance(&mut self, step: &P::Step, values: &mut [f64]) -> Result<(), Error> {
+        self.solve(step, values)
     }
 }

@@ -131,14 +131,14 @@ impl Grid {
 
         let (started, price, solves, solver) =
             Worker::run_one(Settings::default(), async |worker| {
-                if let Choice::Plane = Choice::of(request) {
+                if let Choice::Plane = Choice::of(request, &scenario) {
                     let engine = Plane::new(request, &scenario, specification, *options);
                     self.afford(4, engine.layout.work(size), each, options)?;
                     let solves = engine.layout.step_count(size[2]);
                     let (mut solver, started) = (plane_solver(solves), Instant::now());
                     let surface = engine.solve_on(&scenario.claim, size, solver.as_mut()).await?;
                     Ok((started, engine.read(&scenario, &surface, point, false), solves, solver))
-                } else if let Choice::TwoAssets = Choice::of(request) {
+                } else if let Choice::TwoAssets = Choice::of(request, &scenario) {
                     let engine = TwoAssets::new(request, &scenario, specification, *options);
                     self.afford(4, engine.work(size), each, options)?;
                     let solves = engine.step_count(size[2]);

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::worker::{Choice, Worker};
 use crate::claim::Scenario;
 use crate::contract::{Contract, Exercise, OptionType, Payoff};
-use crate::engine::{Constant, Engine, Plane, Variable};
+use crate::engine::{Constant, Engine, Moving, Plane, Variable};
 use crate::error::Outcome;
 use crate::limits::positive_amount;
 use crate::market::Market;
@@ -168,14 +168,18 @@ impl Sweep {
 
     async fn solve(&self, worker: &Worker) -> Option<Vec<Option<Outcome>>> {
         worker.check_settings().ok()?;
-        match Choice::of(&self.solved) {
+        let scenario = &Scenario::of(&self.solved).ok()?;
+        match Choice::of(&self.solved, scenario) {
+            Choice::Moving => {
+                self.solve_with::<Moving>(&worker.moving, scenario, &worker.settings).await
+            }
             Choice::Constant => {
-                self.solve_with::<Constant>(&worker.constant, &worker.settings).await
+                self.solve_with::<Constant>(&worker.constant, scenario, &worker.settings).await
             }
             Choice::Variable => {
-                self.solve_with::<Variable>(&worker.variable, &worker.settings).await
+                self.solve_with::<Variable>(&worker.variable, scenario, &worker.settings).await
             }
-            Choice::Plane => self.solve_with::<Plane>(&(), &worker.settings).await,
+            Choice::Plane => self.solve_with::<Plane>(&(), scenario, &worker.settings).await,
             Choice::Midpoint | Choice::TwoAssets => None,
         }
     }
@@ -183,11 +187,13 @@ impl Sweep {
     async fn solve_with<E: Engine>(
         &self,
         batch: &E::Batch,
+        scenario: &Scenario,
         settings: &Settings,
     ) -> Option<Vec<Option<Outcome>>> {
         let targets = self.targets.iter().flatten().copied().collect();
         let shared =
-            Shared::<E>::solve(batch, &self.solved, targets, &self.shorter, settings, None).await?;
+            Shared::<E>::solve(batch, &self.solved, scenario, targets, &self.shorter, settings)
+                .await?;
         let outcome = |target: &Option<Target>| shared.outcome(target.as_ref()?);
         Some(self.targets.par_iter().with_min_len(LEAST_READINGS).map(outcome).collect())
     }

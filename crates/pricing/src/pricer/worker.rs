@@ -8,7 +8,9 @@ use thetagrid_solvers::Preconditioner;
 
 use crate::claim::{SMALL_DEVIATION, Scenario};
 use crate::contract::{Exercise, Observation, Payoff};
-use crate::engine::{self, BandedKernel, Batch, Constant, Midpoint, Plane, TwoAssets, Variable};
+use crate::engine::{
+    self, BandedKernel, Batch, Constant, Midpoint, Moving, MovingKernel, Plane, TwoAssets, Variable,
+};
 use crate::error::{Outcome, PricingError};
 use crate::march::{self, Batcher};
 use crate::model::Model;
@@ -22,6 +24,7 @@ const BLOCK: usize = 64;
 
 /// The engine that serves a request.
 pub(super) enum Choice {
+    Moving,
     Constant,
     Midpoint,
     Variable,
@@ -30,8 +33,9 @@ pub(super) enum Choice {
 }
 
 impl Choice {
-    pub(super) fn of(request: &Request) -> Self {
+    pub(super) fn of(request: &Request, scenario: &Scenario) -> Self {
         match (&request.market.model, request.contract.payoff) {
+            _ if Moving::serves(scenario) => Self::Moving,
             _ if request.market.second.is_some() => Self::TwoAssets,
             (Model::Heston(_), _) => Self::Plane,
             (Model::LocalVol(_), _) => Self::Variable,
@@ -44,17 +48,19 @@ impl Choice {
 
 pub(super) struct Worker {
     pub(super) settings: Settings,
+    pub(super) moving: Batcher<MovingKernel>,
     pub(super) constant: Batch,
     pub(super) variable: Batcher<BandedKernel>,
 }
 
 impl Worker {
     fn new(settings: Settings) -> Self {
-        Self { settings, constant: Batch::default(), variable: Batcher::default() }
+        let (moving, constant, variable) = Default::default();
+        Self { settings, moving, constant, variable }
     }
 
     fn run(&self, tasks: impl Iterator<Item = impl Future<Output = ()>>) {
-        march::run((&self.constant.batcher, &self.variable), tasks);
+        march::run((&self.moving, (&self.constant.batcher, &self.variable)), tasks);
     }
 
     /// Runs one task on this thread.
@@ -109,23 +115,60 @@ impl Worker {
         &self,
         request: &Request,
         settings: &Settings,
-        terms: Option<&mut Option<ErrorTerms>>,
+        mut terms: Option<&mut Option<ErrorTerms>>,
     ) -> Outcome {
         self.check_settings()?;
         validate(request)?;
-        match Choice::of(request) {
+        let scenario = &Scenario::of(request)?;
+        match Choice::of(request, scenario) {
+            Choice::Moving => {
+                let first = terms.as_deref_mut();
+                match refine::price::<Moving>(&self.moving, request, scenario, settings, first)
+                    .await
+                {
+                    Err(
+                        error @ (PricingError::Overflow | PricingError::ToleranceNotReached { .. }),
+                    ) => {
+                        let fixed = refine::price::<Constant>(
+                            &self.constant,
+                            request,
+                            scenario,
+                            settings,
+                            terms,
+                        );
+                        Box::pin(fixed).await.map_err(|other| nearer(error, other))
+                    }
+                    outcome => outcome,
+                }
+            }
             Choice::Constant => {
-                refine::price::<Constant>(&self.constant, request, settings, terms).await
+                refine::price::<Constant>(&self.constant, request, scenario, settings, terms).await
             }
             Choice::Midpoint => {
-                Box::pin(refine::price::<Midpoint>(&self.constant, request, settings, terms)).await
+                Box::pin(refine::price::<Midpoint>(
+                    &self.constant,
+                    request,
+                    scenario,
+                    settings,
+                    terms,
+                ))
+                .await
             }
             Choice::Variable => {
-                Box::pin(refine::price::<Variable>(&self.variable, request, settings, terms)).await
+                Box::pin(refine::price::<Variable>(
+                    &self.variable,
+                    request,
+                    scenario,
+                    settings,
+                    terms,
+                ))
+                .await
             }
-            Choice::Plane => Box::pin(refine::price::<Plane>(&(), request, settings, terms)).await,
+            Choice::Plane => {
+                Box::pin(refine::price::<Plane>(&(), request, scenario, settings, terms)).await
+            }
             Choice::TwoAssets => {
-                Box::pin(refine::price::<TwoAssets>(&(), request, settings, terms)).await
+                Box::pin(refine::price::<TwoAssets>(&(), request, scenario, settings, terms)).await
             }
         }
     }
@@ -166,11 +209,17 @@ impl Worker {
                 "it is exercised when the spot touches the strike",
             );
         }
-        match Choice::of(request) {
+        match Choice::of(request, &scenario) {
             Choice::Variable if claim.deviation >= SMALL_DEVIATION => {
                 Variable::exercise_regions(&self.variable, request, &scenario, solver).await
             }
             _ => engine::exercise_regions(&self.constant, claim, solver).await,
         }
     }
+}
+
+/// Of two failures, the one whose best price has the smaller error.
+fn nearer(first: PricingError, second: PricingError) -> PricingError {
+    let error = |it: &PricingError| it.best_effort().map_or(f64::INFINITY, |best| best.error);
+    if error(&first) < error(&second) { first } else { second }
 }

@@ -6,7 +6,7 @@
 
 use super::extrapolation::{Extrapolation, correction, refinement};
 use super::goal::Goal;
-use super::safety::{ALIGNMENT_ON_TWO_LEVELS, DIVERGENCE, Safety, TRACKED_GREEK, UNTRACKED_GREEK};
+use super::safety::{DIVERGENCE, MISALIGNED_GREEK, Safety};
 use crate::engine::{Convergence, Family, Limits};
 use crate::error::PricingError;
 use crate::sensitivity::{Quantities, Quantity};
@@ -53,22 +53,28 @@ impl Readings<'_> {
     /// `range` holds the model-free bounds on the price.
     pub(super) fn estimate(&self, goal: &Goal, [least, most]: [f64; 2]) -> Estimate {
         let safety = Safety::of(self.convergence, self.readings.len());
-        let (price, terms, alignment) = match (self.convergence.family, self.readings) {
+        let (price, terms) = match (self.convergence.family, self.readings) {
             (Family::Everyday { fourth_order, next_term }, [coarse, fine]) => {
                 let values = [coarse[Quantity::Price], fine[Quantity::Price]];
                 let correction = correction(self.level, fourth_order, values);
                 let terms =
                     [goal.size * left_by_two_levels(next_term, self.level), correction.abs()];
-                (values[1] + correction, terms, ALIGNMENT_ON_TWO_LEVELS * self.alignment)
+                (values[1] + correction, terms)
             }
-            _ => {
-                let (price, terms) = self.extrapolate(Quantity::Price, safety);
-                (price, terms, self.alignment)
+            (Family::Moving { deviation, .. }, [.., fine]) => {
+                let length = deviation.min(1.0) * goal.spot;
+                let terms = |back| {
+                    let [price, delta] = [Quantity::Price, Quantity::Delta]
+                        .map(|quantity| self.left_at_fourth_order(quantity, back));
+                    [price, length * delta]
+                };
+                (fine[Quantity::Price], self.remembering(terms, 2, safety))
             }
+            _ => self.extrapolate(Quantity::Price, safety),
         };
         let left = safety.error(terms);
         let left = if self.divergence() > left { self.divergence() } else { left };
-        let mut error = left + alignment + self.truncation + goal.rounding();
+        let mut error = left + self.alignment + self.truncation + goal.rounding();
         let mut quantities = Quantities::default();
         quantities[Quantity::Price] = price.clamp(least, most);
         if (quantities[Quantity::Price] - price).abs() > error {
@@ -101,11 +107,34 @@ impl Readings<'_> {
 
     fn extrapolate(&self, quantity: Quantity, safety: &Safety) -> (f64, [f64; 2]) {
         let (value, latest) = self.extrapolate_at(quantity, 0);
-        let least = match self.readings.len() {
-            LEVELS => self.extrapolate_at(quantity, 1).1.map(|term| safety.memory * term),
-            _ => latest.map(|term| safety.first * term),
+        let terms = |back| if back == 0 { latest } else { self.extrapolate_at(quantity, back).1 };
+        (value, self.remembering(terms, 3, safety))
+    }
+
+    /// The latest `terms`, which take so many `levels`, unless those of the level before say that
+    /// they are small by luck.
+    fn remembering(
+        &self,
+        terms: impl Fn(usize) -> [f64; 2],
+        levels: usize,
+        safety: &Safety,
+    ) -> [f64; 2] {
+        let latest = terms(0);
+        let least = if self.readings.len() > levels {
+            terms(1).map(|term| safety.memory * term)
+        } else {
+            latest.map(|term| safety.first * term)
         };
-        (value, if safety.error(least) > safety.error(latest) { least } else { latest })
+        if safety.error(least) > safety.error(latest) { least } else { latest }
+    }
+
+    /// The error of the level that is `back` before the last, from its change. It is taken to fall
+    /// as the cube of the refinement, since the fourth power sets in late.
+    fn left_at_fourth_order(&self, quantity: Quantity, back: usize) -> f64 {
+        let [coarse, fine] =
+            [2, 1].map(|step| self.readings[self.readings.len() - back - step][quantity]);
+        let [before, after] = [1, 0].map(|step| refinement(self.level - back as u32 - step).pow(3));
+        (fine - coarse).abs() * before as f64 / (after - before) as f64
     }
 
     /// The error of prices whose last difference is the largest, though at second order it would be
@@ -120,21 +149,18 @@ impl Readings<'_> {
 
     /// A greek and its error.
     fn greek(&self, greek: Quantity, safety: &Safety) -> (f64, f64) {
-        let Convergence { family, is_smooth, is_tracked, .. } = *self.convergence;
-        let values @ [coarse, middle, fine] = self.three(greek, 0);
-        // Right beside the boundary, the other greeks need all four levels.
-        if is_tracked && (greek.is_by_parameter() || family != Family::General) {
-            let [earlier, later] = Extrapolation::new(self.level, values).corrections;
-            let [made, on_later, on_earlier] = TRACKED_GREEK;
-            return (fine + made * later, (on_later * later.abs()).max(on_earlier * earlier.abs()));
+        let Convergence { family, is_smooth, .. } = *self.convergence;
+        if let (Family::Moving { .. }, [.., coarse, fine]) = (family, self.readings) {
+            return (fine[greek], (fine[greek] - coarse[greek]).abs());
         }
+        let [coarse, middle, fine] = self.three(greek, 0);
         let (value, terms) = match family {
             Family::Plane | Family::TwoAssets => self.extrapolate_at(greek, 0),
             // A bump differentiates the alignment error, which extrapolation would only amplify.
             _ if !is_smooth && greek.is_by_parameter() => {
                 let changes = [fine - middle, middle - coarse, fine - coarse]
                     .into_iter()
-                    .zip(UNTRACKED_GREEK);
+                    .zip(MISALIGNED_GREEK);
                 return (
                     fine,
                     changes.map(|(change, factor)| factor * change.abs()).fold(0.0, f64::max),
@@ -146,7 +172,7 @@ impl Readings<'_> {
     }
 }
 
-/// The bound on what extrapolation to `level` from the one before leaves of an everyday vanilla.
+/// The bound on what extrapolation to `level` from the one before leaves of an everyday European.
 pub(super) fn left_by_two_levels(next_term: f64, level: u32) -> f64 {
     next_term / ((refinement(level - 1) * refinement(level)) as f64).powi(2)
 }

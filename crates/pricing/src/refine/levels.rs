@@ -16,10 +16,10 @@ use crate::sensitivity::{Parameter, Quantities, Quantity};
 
 // These only choose the first level, so a poor figure costs time and not accuracy.
 const HIGHEST_START: u32 = 5;
-/// The levels that each halving of the error takes, and the share of the tolerance that an everyday
-/// vanilla's next term may have: with an exercise boundary, and without.
+/// The levels that each halving of the error takes, with an exercise boundary and without.
 const LEVELS_PER_HALVING: [f64; 2] = [0.6, 0.5];
-const NEXT_TERM_SHARE: [f64; 2] = [0.3, 0.8];
+/// The share of the tolerance that a known next term may have.
+const NEXT_TERM_SHARE: f64 = 0.8;
 /// Greeks need a grid that would give the price to this share of the payoff's size.
 const TOLERANCE_FOR_GREEKS: f64 = 1e-6;
 /// The third level may cost at most this share of the limit.
@@ -39,17 +39,12 @@ pub(super) trait Observer<E: Engine> {
 
     /// Ends a level. Returns the most that the next may cost.
     fn budget(&mut self, refinement: &Refinement<E>) -> u64;
-
-    /// Whether it has any use for the bumped scenarios on the next level.
-    fn needs_bumps(&self) -> bool {
-        true
-    }
 }
 
 /// An engine, and how far it has been refined.
-pub(super) struct Refinement<E> {
+pub(super) struct Refinement<'a, E> {
     pub(super) engine: E,
-    pub(super) scenario: Scenario,
+    pub(super) scenario: &'a Scenario,
     pub(super) bumped: Vec<Scenario>,
     pub(super) goal: Goal,
     pub(super) convergence: Convergence,
@@ -58,17 +53,17 @@ pub(super) struct Refinement<E> {
     pub(super) work: u64,
 }
 
-impl<E: Engine> Refinement<E> {
+impl<'a, E: Engine> Refinement<'a, E> {
     #[inline(always)]
     pub(super) fn new(
         request: &Request,
-        scenario: Scenario,
+        scenario: &'a Scenario,
         goal: Goal,
         specification: Specification,
         settings: &Settings,
     ) -> Self {
-        let engine = E::new(request, &scenario, specification, settings.solver);
-        let convergence = engine.convergence(&scenario);
+        let engine = E::new(request, scenario, specification, settings.solver);
+        let convergence = engine.convergence(scenario);
         Self { engine, scenario, bumped: Vec::new(), goal, convergence, level: 0, work: 0 }
     }
 
@@ -90,9 +85,8 @@ impl<E: Engine> Refinement<E> {
     ) -> Result<(), PricingError> {
         self.level = self.first_level();
         loop {
-            let bumps = if observer.needs_bumps() { self.bumped.len() } else { 0 };
-            for index in 0..=bumps {
-                let scenario = if index == 0 { &self.scenario } else { &self.bumped[index - 1] };
+            for index in 0..=self.bumped.len() {
+                let scenario = if index == 0 { self.scenario } else { &self.bumped[index - 1] };
                 self.work += self.engine.solve(batch, scenario, refinement(self.level)).await?;
                 if observer.observe(self, scenario).is_break() {
                     return Ok(());
@@ -114,10 +108,12 @@ impl<E: Engine> Refinement<E> {
     pub(super) fn first_level(&self) -> u32 {
         let (Convergence { least_level, coarse_error, .. }, goal) = (self.convergence, &self.goal);
         let kind = usize::from(self.convergence.is_smooth);
-        let mut level = if let Family::Everyday { next_term, .. } = self.convergence.family {
+        let mut level = if let Family::Everyday { next_term, .. }
+        | Family::Moving { next_term, .. } = self.convergence.family
+        {
             let is_enough = |level: &u32| {
                 goal.size * left_by_two_levels(next_term, level + 1)
-                    <= NEXT_TERM_SHARE[kind] * goal.tolerance
+                    <= NEXT_TERM_SHARE * goal.tolerance
             };
             (least_level..HIGHEST_START).find(is_enough).unwrap_or(HIGHEST_START)
         } else {

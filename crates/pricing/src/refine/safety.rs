@@ -12,9 +12,10 @@ pub struct Safety {
     /// The name of its constant in this file.
     pub class: &'static str,
     /// On the change between the last two extrapolated values, or with only two levels on the bound
-    /// that stands in for it.
+    /// that stands in for it. On a moving mesh, on the error that the last change in the price implies.
     pub change: f64,
-    /// On the last correction, because two extrapolations can agree by accident.
+    /// On the last correction, because two extrapolations can agree by accident. On a moving
+    /// mesh, on what the change in delta implies a deviation away, for the same reason.
     pub correction: f64,
     /// The least that the estimate can be, as a share of the one a level before.
     pub(super) memory: f64,
@@ -39,8 +40,8 @@ macro_rules! classes {
 
 classes! {
     //               change correction memory first levels
-    EVERYDAY_SMOOTH: 1.0,   0.01,      0.0,   1.0,  2;
-    EVERYDAY_ROUGH:  1.0,   0.4,       0.0,   1.0,  2;
+    MOVING:          1.7,   0.8,       0.1,   1.0,  2;
+    EVERYDAY:        1.0,   0.01,      0.0,   1.0,  2;
     VANILLA_SMOOTH:  0.7,   0.005,     0.0,   1.0,  3;
     VANILLA_ROUGH:   0.72,  0.07,      0.0,   1.0,  3;
     GENERAL_SMOOTH:  0.7,   0.005,     0.2,   1.0,  4;
@@ -53,24 +54,21 @@ classes! {
     ASSETS_ROUGH:    1.5,   0.1,       0.35,  2.0,  3;
 }
 
-/// The factors on the alignment error: where no third level is there to show it, and among the many
-/// points of a shared solve, some of whose levels will agree by chance.
-pub(super) const ALIGNMENT_ON_TWO_LEVELS: f64 = 2.5;
+/// The factor on the alignment error among the many points of a shared solve, some of whose levels
+/// will agree by chance.
 pub(super) const ALIGNMENT_WHEN_SHARED: f64 = 3.0;
 /// The factor on the last difference between levels, if it has grown when it should have shrunk.
 pub(super) const DIVERGENCE: f64 = 3.0;
-/// For a greek whose alignment error and second-order term are of like size: the share of the last
-/// correction that is made, and the factors on it and on the one before.
-pub(super) const TRACKED_GREEK: [f64; 3] = [0.6, 0.7, 0.3];
 /// For a greek whose error is mostly from alignment: the factors on the last difference between
 /// levels, on the one before, and on their sum.
-pub(super) const UNTRACKED_GREEK: [f64; 3] = [1.0, 0.7, 0.5];
+pub(super) const MISALIGNED_GREEK: [f64; 3] = [1.0, 0.7, 0.5];
 
 impl Safety {
     /// The factors for so many levels of this convergence.
     pub(super) fn of(convergence: &Convergence, levels: usize) -> &'static Self {
         let [rough, smooth] = match convergence.family {
-            Family::Everyday { .. } if levels <= 2 => [&EVERYDAY_ROUGH, &EVERYDAY_SMOOTH],
+            Family::Moving { .. } => [&MOVING; 2],
+            Family::Everyday { .. } if levels <= 2 => [&EVERYDAY; 2],
             Family::Everyday { .. } | Family::Vanilla => [&VANILLA_ROUGH, &VANILLA_SMOOTH],
             Family::General => [&GENERAL_ROUGH, &GENERAL_SMOOTH],
             Family::Variable => [&VARIABLE_ROUGH, &VARIABLE_SMOOTH],

@@ -1,17 +1,17 @@
 //! Many prices from one solve.
 //!
 //! The grid is refined while that is cheaper than pricing alone the targets that it does not yet
-//! serve. Those beside the exercise boundary share a further solve, which is refined locally.
+//! serve.
 
 use std::collections::VecDeque;
-use std::ops::{ControlFlow, RangeInclusive};
+use std::ops::ControlFlow;
 
 use super::estimate::{Estimate, LEVELS};
 use super::goal::Goal;
 use super::levels::{Observer, Refinement, Settings};
 use super::safety::ALIGNMENT_WHEN_SHARED;
 use crate::claim::{SMALL_DEVIATION, Scenario};
-use crate::engine::{Engine, LocalRefinement, Specification};
+use crate::engine::{Engine, Specification};
 use crate::error::Outcome;
 use crate::request::Request;
 use crate::sensitivity::Quantities;
@@ -20,8 +20,6 @@ use crate::sensitivity::Quantities;
 /// The fewest targets that are worth a solve, and the most on which each level is judged.
 const LEAST_TARGETS: usize = 32;
 const PROBES: usize = 256;
-/// The usual cost of a locally refined solve.
-const COST_LOCAL: u64 = 100_000;
 
 /// An option that is `factor` times the solved one at `spot`, which is `ratio` times its own spot.
 #[derive(Clone, Copy, Debug)]
@@ -35,10 +33,8 @@ pub(crate) struct Target {
 }
 
 pub(crate) struct Shared<'a, E: Engine> {
-    refinement: Refinement<E>,
+    refinement: Refinement<'a, E>,
     readout: Readout<'a, E>,
-    /// The solve for the targets beside the exercise boundary, with the range of their spots.
-    local: Option<(RangeInclusive<f64>, Box<Self>)>,
 }
 
 impl<'a, E: Engine> Shared<'a, E> {
@@ -47,12 +43,11 @@ impl<'a, E: Engine> Shared<'a, E> {
     pub(crate) async fn solve(
         batch: &E::Batch,
         request: &Request,
+        scenario: &'a Scenario,
         targets: Vec<Target>,
         shorter: &'a [Scenario],
         settings: &Settings,
-        local: Option<LocalRefinement>,
     ) -> Option<Self> {
-        let scenario = Scenario::of(request).ok()?;
         let least = if E::COST_ALONE.is_some() { LEAST_TARGETS } else { 2 };
         if targets.len() < least
             || scenario.claim.deviation < SMALL_DEVIATION
@@ -60,21 +55,19 @@ impl<'a, E: Engine> Shared<'a, E> {
         {
             return None;
         }
-        let [a, b] =
-            <[f64; 2]>::from(spots(&targets).into_inner()).map(|spot| scenario.point_at(spot).y);
+        let spots = targets.iter().map(|target| target.spot);
+        let [a, b] = [spots.clone().fold(f64::INFINITY, f64::min), spots.fold(0.0, f64::max)]
+            .map(|spot| scenario.point_at(spot).y);
         let unit = targets.iter().map(|it| it.factor * scenario.unit(it.spot)).fold(0.0, f64::max);
         let tolerance = targets.iter().map(|it| it.tolerance).fold(f64::INFINITY, f64::min);
         let goal = Goal {
             tolerance,
             size: unit * scenario.claim.size,
-            ..Goal::new(request, &scenario, settings.greeks)
+            ..Goal::new(request, scenario, settings.greeks)
         };
         let for_all_times = !shorter.is_empty();
-        let specification = Specification {
-            local,
-            for_all_times,
-            ..goal.specification(&scenario, [a.min(b), a.max(b)])
-        };
+        let specification =
+            Specification { for_all_times, ..goal.specification(scenario, [a.min(b), a.max(b)]) };
         let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
         let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * targets.len() as u64);
         let cost = refinement.cost(refinement.first_level() + 2);
@@ -84,45 +77,19 @@ impl<'a, E: Engine> Shared<'a, E> {
             return None;
         }
         // After a failure each target is priced alone, and meets it for itself.
-        let mut readout =
-            Readout { targets, shorter, solutions: VecDeque::new(), costs_alone: [0; 2] };
+        let mut readout = Readout { targets, shorter, solutions: VecDeque::new() };
         refinement.add_bumps(request).ok()?;
         refinement.run(batch, &mut readout).await.ok()?;
-
-        let mut shared = Self { refinement, readout, local: None };
-        if shared.readout.costs_alone[0] >= COST_LOCAL {
-            let local_for =
-                |target: &Target| shared.readout.local_refinement(&shared.refinement, target);
-            let beside: Vec<_> = shared
-                .readout
-                .targets
-                .iter()
-                .copied()
-                .filter(|it| local_for(it).is_some())
-                .collect();
-            let (range, local) = (spots(&beside), beside.first().and_then(local_for));
-            let solve =
-                Box::pin(Self::solve(batch, request, beside, shorter, settings, local)).await;
-            shared.local = solve.map(|solve| (range, Box::new(solve)));
-        }
-        Some(shared)
+        Some(Self { refinement, readout })
     }
 
     /// The outcome for one of the targets, unless pricing it alone would do better.
     pub(crate) fn outcome(&self, target: &Target) -> Option<Outcome> {
-        let local = self.local.as_ref().filter(|(range, _)| range.contains(&target.spot));
-        local.and_then(|(_, local)| local.outcome(target)).or_else(|| {
-            let (estimate, goal) = self.readout.estimate(&self.refinement, target);
-            let work = self.refinement.work.div_ceil(self.readout.targets.len() as u64);
-            let is_final = E::COST_ALONE.is_none() && estimate.error <= goal.tolerance;
-            (is_final || estimate.meets(&goal)).then(|| estimate.outcome(&goal, work))
-        })
+        let (estimate, goal) = self.readout.estimate(&self.refinement, target);
+        let work = self.refinement.work.div_ceil(self.readout.targets.len() as u64);
+        let is_final = E::COST_ALONE.is_none() && estimate.error <= goal.tolerance;
+        (is_final || estimate.meets(&goal)).then(|| estimate.outcome(&goal, work))
     }
-}
-
-fn spots(targets: &[Target]) -> RangeInclusive<f64> {
-    let spots = targets.iter().map(|target| target.spot);
-    spots.clone().fold(f64::INFINITY, f64::min)..=spots.fold(0.0, f64::max)
 }
 
 /// Keeps the last levels' solutions, to read any target off.
@@ -131,9 +98,6 @@ struct Readout<'a, E: Engine> {
     shorter: &'a [Scenario],
     /// For each of the last levels, the unbumped solution and then the bumped ones.
     solutions: VecDeque<Vec<E::Solution>>,
-    /// What it would cost to price alone the targets that are not yet served: those that local
-    /// refinement would help, and the others.
-    costs_alone: [u64; 2],
 }
 
 impl<E: Engine> Readout<'_, E> {
@@ -143,7 +107,7 @@ impl<E: Engine> Readout<'_, E> {
 
     /// The estimate for a target, and the goal to hold it to.
     fn estimate(&self, refinement: &Refinement<E>, target: &Target) -> (Estimate, Goal) {
-        let scenario = target.shorter.map_or(&refinement.scenario, |index| &self.shorter[index]);
+        let scenario = target.shorter.map_or(refinement.scenario, |index| &self.shorter[index]);
         let (point, mut readings) =
             (scenario.point_at(target.spot), [Quantities::default(); LEVELS]);
         for (reading, solutions) in readings.iter_mut().zip(&self.solutions) {
@@ -165,17 +129,6 @@ impl<E: Engine> Readout<'_, E> {
         );
         let quantities = estimate.quantities.scaled(target.factor, target.ratio);
         (Estimate { quantities, error: target.factor * estimate.error, ..estimate }, goal)
-    }
-
-    /// The local refinement that would serve a target better, if it is beside the one boundary.
-    fn local_refinement(
-        &self,
-        refinement: &Refinement<E>,
-        target: &Target,
-    ) -> Option<LocalRefinement> {
-        let (scenario, y) = (&refinement.scenario, refinement.scenario.point_at(target.spot).y);
-        let local = refinement.engine.local_refinement(scenario, self.finest(), y, 2.0);
-        local.filter(|_| refinement.convergence.is_tracked)
     }
 }
 
@@ -205,16 +158,12 @@ impl<E: Engine> Observer<E> for Readout<'_, E> {
                 .max()
                 .unwrap_or(0);
         };
-        let (stride, mut costs) = (self.targets.len().div_ceil(PROBES), [0; 2]);
-        for target in self.targets.iter().step_by(stride) {
+        let stride = self.targets.len().div_ceil(PROBES);
+        let unserved = self.targets.iter().step_by(stride).filter(|target| {
             let (estimate, goal) = self.estimate(refinement, target);
-            if !estimate.meets(&goal) {
-                costs[usize::from(self.local_refinement(refinement, target).is_none())] +=
-                    cost_alone * stride as u64;
-            }
-        }
-        self.costs_alone = costs;
+            !estimate.meets(&goal)
+        });
         // A level serves about half of those that are left.
-        limits.price.min((costs[0].min(COST_LOCAL) + costs[1]) / 2)
+        limits.price.min(cost_alone * (stride * unserved.count()) as u64 / 2)
     }
 }

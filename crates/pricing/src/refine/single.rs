@@ -27,16 +27,16 @@ const BEARABLE_ALIGNMENT: f64 = 10.0;
 pub(crate) async fn price<E: Engine>(
     batch: &E::Batch,
     request: &Request,
+    scenario: &Scenario,
     settings: &Settings,
     terms: Option<&mut Option<ErrorTerms>>,
 ) -> Outcome {
-    let scenario = Scenario::of(request)?;
     let (goal, point) =
-        (Goal::new(request, &scenario, settings.greeks), scenario.point(scenario.claim.spot));
-    if let Some(outcome) = without_grid(request, &scenario, &goal, point) {
+        (Goal::new(request, scenario, settings.greeks), scenario.point(scenario.claim.spot));
+    if let Some(outcome) = without_grid(request, scenario, &goal, point) {
         return outcome;
     }
-    let specification = goal.specification(&scenario, [point.y; 2]);
+    let specification = goal.specification(scenario, [point.y; 2]);
     let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
     if let Some(outcome) = instead_of_grid(request, &refinement, settings) {
         return outcome;
@@ -46,8 +46,8 @@ pub(crate) async fn price<E: Engine>(
         let mut spot = Spot::new(point);
         refinement.run(batch, &mut spot).await?;
         if let Some(local) = spot.local {
-            refinement.engine.refine_locally(&refinement.scenario, local);
-            refinement.convergence = refinement.engine.convergence(&refinement.scenario);
+            refinement.engine.refine_locally(scenario, local);
+            refinement.convergence = refinement.engine.convergence(scenario);
         } else {
             let estimate = spot.estimate.ok_or(PricingError::Overflow)?;
             terms.into_iter().for_each(|terms| *terms = estimate.terms);
@@ -113,13 +113,12 @@ struct Spot {
     estimate: Option<Estimate>,
     /// What the first level called for, in place of going on.
     local: Option<LocalRefinement>,
-    needs_bumps: bool,
 }
 
 impl Spot {
     fn new(point: Point) -> Self {
         let (readings, levels, alignment, estimate, local) = Default::default();
-        Self { point, readings, levels, alignment, estimate, local, needs_bumps: true }
+        Self { point, readings, levels, alignment, estimate, local }
     }
 }
 
@@ -139,7 +138,7 @@ impl<E: Engine> Observer<E> for Spot {
         let is_misaligned =
             scenario.unit(self.point.spot) * alignment.today > BEARABLE_ALIGNMENT * goal.tolerance;
         if self.levels == 1 && (goal.greeks || is_misaligned) {
-            self.local = engine.local_refinement(scenario, solution, self.point.y, 1.0);
+            self.local = engine.local_refinement(scenario, self.point.y);
         }
         if self.local.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -151,35 +150,19 @@ impl<E: Engine> Observer<E> for Spot {
         }
         let readings = &self.readings[LEVELS.saturating_sub(self.levels)..];
         let mut estimate = refinement.estimate(
-            &refinement.scenario,
+            refinement.scenario,
             readings,
             self.alignment,
             self.point.spot,
             goal,
         );
-        match self.estimate {
-            // Vega and rho that have settled stay as they are, and spare the finer levels their bumps.
-            Some(earlier) if !self.needs_bumps => {
-                for greek in [Quantity::Vega, Quantity::Rho] {
-                    (estimate.quantities[greek], estimate.settled[1]) =
-                        (earlier.quantities[greek], true);
-                }
-            }
-            // A level that is only for the greeks leaves the price as it is without them.
-            Some(earlier)
-                if matches!(convergence.family, Family::Plane | Family::TwoAssets)
-                    && earlier.error <= goal.tolerance =>
-            {
-                estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];
-                estimate.error = earlier.error;
-            }
-            _ => {}
+        // A level that is only for the greeks leaves the price as it is without them.
+        if let Some(earlier) = self.estimate.filter(|earlier| earlier.error <= goal.tolerance)
+            && convergence.family == Family::Plane
+        {
+            estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];
+            estimate.error = earlier.error;
         }
-        self.needs_bumps &= !(convergence.is_tracked && estimate.settled[1]);
         self.estimate.insert(estimate).budget(goal, refinement.engine.limits())
-    }
-
-    fn needs_bumps(&self) -> bool {
-        self.needs_bumps
     }
 }

@@ -27,13 +27,7 @@ impl Engine for MadeUp {
     }
 
     fn convergence(&self, _: &Scenario) -> Convergence {
-        Convergence {
-            family: Family::Vanilla,
-            is_smooth: true,
-            is_tracked: false,
-            least_level: 0,
-            coarse_error: 0.0,
-        }
+        Convergence { family: Family::Vanilla, is_smooth: true, least_level: 0, coarse_error: 0.0 }
     }
 
     fn cost(&self, refinement: usize) -> u64 {
@@ -75,7 +69,8 @@ impl Engine for MadeUp {
 fn refine(prices: fn(f64) -> f64) -> Outcome {
     let request = Request::new(Contract::put(120.0, 1.0), Market::new(100.0).with_vol(0.2));
     let (request, settings) = (request.with_tolerance(1e-3), Settings::default());
-    let task = std::pin::pin!(price::<MadeUp>(&prices, &request, &settings, None));
+    let scenario = Scenario::of(&request)?;
+    let task = std::pin::pin!(price::<MadeUp>(&prices, &request, &scenario, &settings, None));
     match task.poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(outcome) => outcome,
         Poll::Pending => panic!("nothing was to be waited for"),

@@ -47,6 +47,12 @@ impl InstructionSet {
         self.name
     }
 
+    /// For the pricer's own kernels: no part of the stable interface.
+    #[doc(hidden)]
+    pub fn level(self) -> Level {
+        self.level
+    }
+
     /// Runs `work` compiled for this set. Only code that is inlined into `work` benefits, so mark
     /// the closure, and what it calls, `#[inline(always)]`.
     #[inline(always)]

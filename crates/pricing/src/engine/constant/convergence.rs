@@ -4,15 +4,14 @@ use super::plan::{Plan, Stage};
 use crate::claim::Claim;
 use crate::engine::interface::{Convergence, Family};
 
-/// An everyday vanilla has at most this deviation, this rate or yield times its expiry, and without
-/// early exercise a base cell of this many deviations. Wider, and the two bounds below must grow.
+/// An everyday European has at most this deviation, this rate or yield times its expiry, and a base
+/// cell of this many deviations. Wider, and the bound below must grow.
 const EVERYDAY_DEVIATION: f64 = 1.0;
 const EVERYDAY_GROWTH: f64 = 0.25;
 const EVERYDAY_CELL: f64 = 0.85;
-/// Bounds on what two levels leave, in deviations: with an exercise boundary, and without one on
-/// cells up to `USUAL_CELL`. Lower is quicker, and misses more often.
-const NEXT_TERM_ROUGH: f64 = 1e-3;
-const NEXT_TERM_SMOOTH: f64 = 1.6e-4;
+/// A bound on what two levels leave, in deviations, on cells up to `USUAL_CELL`. Lower is quicker,
+/// and misses more often.
+const NEXT_TERM: f64 = 1.6e-4;
 const USUAL_CELL: f64 = 0.6;
 /// On the heat equation, the leading errors in time and in space are multiples of one sixth
 /// derivative: `1 / (48 N^2)` for `N` lengthening steps, and `-h^4 / 480` for a cell of `h`
@@ -22,8 +21,7 @@ const SPACE_OVER_TIME: f64 = -0.085;
 /// The usual error of the lowest levels, in deviations. It only chooses the first level, so a poor
 /// figure costs time and not accuracy.
 const COARSE_SMOOTH: f64 = 1.0 / 1e6;
-const COARSE_ONE_BOUNDARY: f64 = 1.0 / 6e4;
-const COARSE_TWO_BOUNDARIES_OR_GREEKS: f64 = 1.0 / 1.5e4;
+const COARSE_ROUGH: f64 = 1.0 / 1.5e4;
 const COARSE_AMONG_DATES: f64 = 1.0 / 2e5;
 
 pub(super) fn of(claim: &Claim, plan: &Plan, for_greeks: bool) -> Convergence {
@@ -40,24 +38,18 @@ pub(super) fn of(claim: &Claim, plan: &Plan, for_greeks: bool) -> Convergence {
     let is_wide = claim.deviation > EVERYDAY_DEVIATION;
     let family = if !is_vanilla || is_rough && (is_wide || stage.closed) {
         Family::General
-    } else if for_greeks || is_wide || growth > EVERYDAY_GROWTH || stage.stray_kink {
+    } else if for_greeks || is_rough || is_wide || growth > EVERYDAY_GROWTH || stage.stray_kink {
         Family::Vanilla
-    } else if is_rough {
-        Family::Everyday { fourth_order: 0.0, next_term: NEXT_TERM_ROUGH * claim.deviation }
     } else {
         european(stage, claim.deviation)
     };
 
-    let is_tracked = is_rough && claim.intervals.len() == 1 && !claim.may_have_double_boundary();
     let coarse_error = match (is_rough, claim.intervals.len()) {
         (false, _) => COARSE_SMOOTH,
-        (true, 1) if for_greeks || !is_tracked => COARSE_TWO_BOUNDARIES_OR_GREEKS,
-        (true, 1) => COARSE_ONE_BOUNDARY,
+        (true, 1) => COARSE_ROUGH,
         (true, _) => COARSE_AMONG_DATES,
     } * claim.deviation.min(1.0);
-    // Two levels cannot include the lowest, from which an exercise boundary is hidden.
-    let least_level = u32::from(is_rough && matches!(family, Family::Everyday { .. }));
-    Convergence { family, is_smooth: !is_rough, is_tracked, least_level, coarse_error }
+    Convergence { family, is_smooth: !is_rough, least_level: 0, coarse_error }
 }
 
 fn european(stage: &Stage, deviation: f64) -> Family {
@@ -67,6 +59,6 @@ fn european(stage: &Stage, deviation: f64) -> Family {
     }
     Family::Everyday {
         fourth_order: SPACE_OVER_TIME * (cell * cell * stage.steps as f64).powi(2),
-        next_term: NEXT_TERM_SMOOTH * deviation * (cell / USUAL_CELL).max(1.0).powi(4),
+        next_term: NEXT_TERM * deviation * (cell / USUAL_CELL).max(1.0).powi(4),
     }
 }

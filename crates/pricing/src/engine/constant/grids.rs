@@ -185,17 +185,12 @@ impl Engine for Constant {
 
     /// What upsets a price beside the boundary is the last of the march. Over a short time the spot
     /// goes nowhere far, so a narrow mesh covers it, and is much finer for the same number of cells.
-    fn local_refinement(
-        &self,
-        scenario: &Scenario,
-        solution: &Solution,
-        y: f64,
-        cells: f64,
-    ) -> Option<LocalRefinement> {
+    fn local_refinement(&self, scenario: &Scenario, y: f64) -> Option<LocalRefinement> {
+        let solution = &self.solution;
         let (boundary, spacing) = (solution.contact.boundary_near(y)?, solution.slice.mesh.spacing);
         let deviation = scenario.claim.intervals[0].vol * self.plan.stages.last()?.times[1].sqrt();
         let near = NEAR[usize::from(self.specification.for_greeks)] * deviation;
-        let is_beside = -cells * spacing < boundary.distance(y) && boundary.distance(y) < near;
+        let is_beside = -spacing < boundary.distance(y) && boundary.distance(y) < near;
         let exercised =
             if boundary.free_side > 0.0 { boundary.position - spacing } else { f64::NEG_INFINITY };
         let last = self.specification.local.unwrap_or(LocalRefinement { depth: 0, exercised });

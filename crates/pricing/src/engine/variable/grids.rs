@@ -148,13 +148,7 @@ impl Engine for Variable {
             || claim.knocks_in()
             || claim.barriers.is_some() && claim.intervals.len() > 1);
         let coarse_error = COARSE_ERROR[usize::from(!is_smooth)] * claim.deviation.min(1.0);
-        Convergence {
-            family: Family::Variable,
-            is_smooth,
-            is_tracked: false,
-            least_level: 0,
-            coarse_error,
-        }
+        Convergence { family: Family::Variable, is_smooth, least_level: 0, coarse_error }
     }
 
     fn cost(&self, refinement: usize) -> u64 {

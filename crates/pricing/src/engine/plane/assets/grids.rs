@@ -194,7 +194,7 @@ impl Engine for TwoAssets {
 
     fn convergence(&self, _: &Scenario) -> Convergence {
         let (family, is_smooth) = (Family::TwoAssets, !self.claim.american);
-        Convergence { family, is_smooth, is_tracked: false, least_level: 0, coarse_error: 0.0 }
+        Convergence { family, is_smooth, least_level: 0, coarse_error: 0.0 }
     }
 
     fn cost(&self, refinement: usize) -> u64 {

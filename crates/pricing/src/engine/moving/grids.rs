@@ -1,0 +1,179 @@
+//! One plain American's grids, as refinement sees them.
+
+use thetagrid_solvers::{Method, Options};
+
+use super::kernel::{GHOSTS, MovingKernel, Solution, march_through_matrix, size};
+use super::put::Put;
+use crate::claim::{Derivatives, Point, Scenario};
+use crate::engine::interface::{Alignment, Convergence, Engine, Family, Limits, Specification};
+use crate::error::PricingError;
+use crate::line::interpolate;
+use crate::march::{Batcher, solver_cost};
+use crate::request::Request;
+use crate::sensitivity::Quantities;
+
+/// The range over which the error estimate has been tested: the deviation, the drift in deviations,
+/// and the rate and the yield times the expiry.
+const DEVIATIONS: [f64; 2] = [1e-5, 4.0];
+const MOST_DRIFT: f64 = 8.0;
+const MOST_GROWTH: f64 = 3.0;
+/// Finer than this, rounding takes over, and the pivots near the largest number.
+const FINEST_REFINEMENT: usize = 64;
+/// A node-step takes as long as so many of the fixed mesh's.
+const COST: u64 = 6;
+/// The usual error on a refinement of 1, as a share of the gain. It only chooses the first level.
+const NEXT_TERM: f64 = 1e-3;
+/// Where the kink at the strike overtakes the boundary, the boundary turns between two time levels,
+/// and two grids can share the error of that. As shares of the premium on the boundary, it is at most
+/// the first of these over the cubed refinement, and the second times the deviations by which the
+/// boundary differs from the last level's. Lower ones save work, and let more prices miss.
+const ALIGNMENT: [f64; 2] = [2e-3, 0.15];
+/// That error reaches so many deviations into the exercise region.
+const INTO_EXERCISE: f64 = 0.1;
+
+pub(crate) struct Moving {
+    solver: Options,
+    allowance: f64,
+    /// Whether the premium at every spot that is wanted is within the allowance of zero.
+    is_out_of_reach: bool,
+    solution: Solution,
+    /// The last unbumped boundary.
+    boundary: Option<f64>,
+}
+
+impl Moving {
+    /// Whether it has one exercise boundary and constant coefficients, within the tested range.
+    pub(crate) fn serves(scenario: &Scenario) -> bool {
+        scenario.is_plain_american() && {
+            let (coefficients, claim) = (scenario.claim.intervals[0].coefficients, &scenario.claim);
+            let (rate, dividend_yield) = (coefficients.rate, coefficients.dividend_yield);
+            (rate > 0.0 || rate == 0.0 && dividend_yield < 0.0)
+                && (DEVIATIONS[0]..=DEVIATIONS[1]).contains(&claim.deviation)
+                && coefficients.drift().abs() * claim.expiry() <= MOST_DRIFT * claim.deviation
+                && rate.max(dividend_yield.abs()) * claim.expiry() <= MOST_GROWTH
+        }
+    }
+}
+
+impl Engine for Moving {
+    type Batch = Batcher<MovingKernel>;
+    type Solution = Solution;
+
+    /// Its two coarsest levels, against a solve that has a vector to itself.
+    const COST_ALONE: Option<u64> = Some(1_000);
+
+    #[inline]
+    fn new(
+        _: &Request,
+        scenario: &Scenario,
+        specification: Specification,
+        solver: Options,
+    ) -> Self {
+        let (put, allowance) = (Put::of(&scenario.claim), specification.allowance);
+        let reach = put.reach(allowance / scenario.claim.strike);
+        let is_out_of_reach = specification.spots[0] >= put.far_edge(reach);
+        let solution = Solution { put, reach, ..Solution::default() };
+        Self { solver, allowance, is_out_of_reach, solution, boundary: None }
+    }
+
+    fn convergence(&self, scenario: &Scenario) -> Convergence {
+        let put = &self.solution.put;
+        Convergence {
+            family: Family::Moving {
+                deviation: scenario.claim.deviation,
+                next_term: NEXT_TERM * put.gain(),
+            },
+            is_smooth: true,
+            least_level: 0,
+            coarse_error: 0.0,
+        }
+    }
+
+    fn cost(&self, refinement: usize) -> u64 {
+        let [nodes, steps] = size(refinement);
+        COST * (nodes * steps) as u64 * solver_cost(self.solver.method(), nodes)
+    }
+
+    fn limits(&self) -> Limits {
+        let [nodes, steps] = size(FINEST_REFINEMENT);
+        let price = COST * (nodes * steps) as u64;
+        let price = price * if self.solver.method() == Method::DenseLu { 10 } else { 1 };
+        Limits { price, greeks: price }
+    }
+
+    fn truncation_error(&self) -> f64 {
+        self.allowance
+    }
+
+    async fn solve(
+        &mut self,
+        batch: &Self::Batch,
+        scenario: &Scenario,
+        refinement: usize,
+    ) -> Result<u64, PricingError> {
+        let solution = &mut self.solution;
+        solution.put = solution.put.of_bumped(&scenario.claim);
+        solution.refinement = refinement;
+        if self.is_out_of_reach {
+            solution.discounts = solution.put.discounts();
+            solution.boundary = f64::NEG_INFINITY;
+            return Ok(0);
+        } else if self.solver.method() == Method::Auto {
+            batch.join(refinement).await;
+            std::mem::swap(solution, &mut batch.problem());
+            batch.march().await;
+            std::mem::swap(solution, &mut batch.problem());
+        } else {
+            march_through_matrix(self.solver, solution)?;
+        }
+        if scenario.bump.is_none() {
+            let last = self.boundary.replace(solution.boundary).unwrap_or(solution.boundary);
+            solution.unsettled +=
+                ALIGNMENT[1] * (solution.boundary - last).abs() / solution.put.deviation;
+        }
+        let [nodes, steps] = size(refinement);
+        Ok((nodes * steps) as u64)
+    }
+
+    fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    #[inline]
+    fn read(&self, scenario: &Scenario, solution: &Solution, point: Point, _: bool) -> Quantities {
+        let (claim, y) = (&scenario.claim, point.y);
+        if y <= solution.boundary {
+            return scenario.quantities(point, Derivatives::of_affine(claim.payoff, y, true));
+        }
+        let mut held = solution.put.european(solution.discounts, y, claim.moneyness(point.spot));
+        let per_cell = solution.spacing.recip();
+        let position = (y - solution.boundary) * per_cell + GHOSTS as f64;
+        // A march that has failed reads as NaN.
+        if !self.is_out_of_reach && (position < solution.last() || position.is_nan()) {
+            let [value, slope, curvature] = interpolate::<8>(&solution.premium, position);
+            held = [
+                held[0] + value,
+                held[1] + slope * per_cell,
+                held[2] + curvature * per_cell * per_cell,
+            ];
+        }
+        scenario.quantities(point, Derivatives::new(held.map(|part| claim.strike * part)))
+    }
+
+    fn alignment_error(&self, scenario: &Scenario, solution: &Solution, y: f64) -> Alignment {
+        let Some(on_boundary) = solution.premium.get(GHOSTS) else { return Alignment::default() };
+        let (distance, width) =
+            (y - solution.boundary, solution.spacing * (solution.last() - GHOSTS as f64));
+        let reaching = if distance > 0.0 {
+            (1.0 - distance / width).max(0.0).powi(2)
+        } else {
+            (1.0 + distance / (INTO_EXERCISE * solution.put.deviation + width * solution.unsettled))
+                .max(0.0)
+        };
+        let share = ALIGNMENT[0] / solution.refinement.pow(3) as f64 + solution.unsettled;
+        Alignment {
+            today: 0.0,
+            later: scenario.claim.strike * on_boundary.abs() * reaching * share,
+        }
+    }
+}
