@@ -1,5 +1,5 @@
 //! The traits of [`approx`] for the pricer's answers. Only the numbers that were asked for are
-//! compared: not a price's error estimate, and not its work.
+//! compared: not their error estimates, and not the work.
 
 use approx::{AbsDiffEq, RelativeEq};
 
@@ -7,7 +7,8 @@ use crate::valuation::{ExerciseRegion, Greeks, ImpliedVol, Valuation};
 
 fn numbers(greeks: Option<Greeks>) -> impl Iterator<Item = f64> {
     greeks.into_iter().flat_map(|it| {
-        [it.delta, it.gamma, it.theta, it.vega, it.rho].into_iter().chain(it.of_second_asset())
+        let first = [it.delta, it.gamma, it.theta, it.vega, it.rho];
+        first.into_iter().chain(it.of_second_asset()).chain(it.of_second_order())
     })
 }
 

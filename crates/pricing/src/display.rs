@@ -78,7 +78,11 @@ impl Display for Greeks {
             .into_iter()
             .zip(self.of_second_asset())
             .filter(|_| self.of_second_asset() != [0.0; 4]);
-        let mut all = labels.into_iter().zip(numbers).chain(second);
+        let higher = [", vanna ", ", volga ", ", charm "]
+            .into_iter()
+            .zip(self.of_second_order())
+            .filter(|_| self.of_second_order() != [0.0; 3]);
+        let mut all = labels.into_iter().zip(numbers).chain(second).chain(higher);
         all.try_for_each(|(label, number)| labelled(f, label, number))
     }
 }

@@ -1,6 +1,6 @@
 //! Why a contract has no price.
 
-use crate::valuation::Valuation;
+use crate::valuation::{ImpliedVol, Valuation};
 
 pub(crate) type Outcome = Result<Valuation, PricingError>;
 
@@ -41,6 +41,22 @@ pub enum PricingError {
         tolerance: f64,
         /// The best price found, with its error.
         best: Box<Valuation>,
+    },
+    /// The price is within its tolerance, but a greek still changes from grid to grid.
+    #[error(
+        "{greek} did not settle: the finest grid tried leaves it an error of about {error:.1e}, \
+         though the price is within tol; a far smaller tol allows finer grids"
+    )]
+    #[non_exhaustive]
+    GreekNotSettled {
+        /// The greek that is furthest from settling, spelt as its column.
+        greek: &'static str,
+        /// An estimate of its error.
+        error: f64,
+        /// The price, and the best greeks found.
+        best: Box<Valuation>,
+        /// The vol that they are at, if it was implied.
+        vol: Option<f64>,
     },
     /// A quote is less than the option is worth at zero vol.
     #[error("quote {} is below the no-arbitrage floor {}: no vol gives it; check the quote, the spot and the dividends", spelt(*quote), spelt(rounded(*floor)))]
@@ -108,12 +124,21 @@ impl PricingError {
         Self::Unsupported { feature, with, remedy }
     }
 
-    /// The price that was found, if the only fault is that it is less accurate than was asked.
+    /// The price that was found, if the only fault is that it or a greek is less accurate than was
+    /// asked.
     pub fn best_effort(&self) -> Option<&Valuation> {
         match self {
-            Self::ToleranceNotReached { best, .. } => Some(best),
+            Self::ToleranceNotReached { best, .. } | Self::GreekNotSettled { best, .. } => {
+                Some(best)
+            }
             _ => None,
         }
+    }
+
+    /// The implied vol that was found, if the only fault is that a greek did not settle.
+    pub fn best_implied_vol(&self) -> Option<ImpliedVol> {
+        let Self::GreekNotSettled { best, vol, .. } = self else { return None };
+        Some(ImpliedVol { vol: (*vol)?, greeks: best.greeks })
     }
 }
 

@@ -38,6 +38,12 @@ impl Request {
         Self { contract: self.contract.clone().with_strike(strike), ..self.clone() }
     }
 
+    /// The same request at another strike and a flat vol.
+    pub(crate) fn on_smile(&self, [strike, vol]: [f64; 2]) -> Self {
+        let struck = self.struck(strike);
+        Self { market: struck.market.with_vol(vol), ..struck }
+    }
+
     /// The same request at another spot.
     pub(crate) fn at_spot(&self, spot: f64) -> Self {
         Self { market: self.market.clone().with_spot(spot), ..self.clone() }

@@ -1,7 +1,8 @@
-//! The greeks: which there are, how exactly they are wanted, and the bumps that give two of them.
+//! The greeks: which there are, how exactly they are wanted, and the bumps that give some of them.
 //!
-//! Delta, gamma and theta are read off a solution. Vega and rho are one-sided differences between
-//! solves on the same grid, whose errors cancel.
+//! Delta, gamma and theta are read off a solution, and charm is the slope of that theta. Vega, rho,
+//! vanna and volga are one-sided differences between solves on the same grid, whose errors cancel.
+//! The vol is only ever raised, which moves an exercise boundary away from a spot that is held.
 
 use std::ops::{Index, IndexMut};
 
@@ -10,10 +11,26 @@ use crate::valuation::Greeks;
 
 /// A bump moves the log of the spot by this share of its deviation. Larger, and the one-sided
 /// difference is biased; smaller, and it is lost in rounding.
-const BUMP: f64 = 1e-5;
+const BUMP: f64 = 2e-6;
+/// The same for the difference in the spot that gives charm.
+const SPOT_STEP: f64 = 1e-4;
 /// Bumps are sized for a deviation in this range, and for at least these years: of vol, of rate.
 const BUMPED_DEVIATIONS: [f64; 2] = [1e-4, 1.0];
 const BUMPED_YEARS: [f64; 2] = [1e-9, 0.01];
+/// A second derivative, to second order, from the rises over one, two and three equal steps.
+const SECOND_DIFFERENCE: [f64; 3] = [-5.0, 4.0, -1.0];
+/// Refinement aims at this share of the error that is allowed in a greek.
+pub(crate) const AIM: f64 = 2.0 / 3.0;
+
+/// The highest derivatives that are wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Wanted {
+    #[default]
+    Price,
+    Greeks,
+    /// Vanna, volga and charm too.
+    AllGreeks,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quantity {
@@ -27,57 +44,118 @@ pub(crate) enum Quantity {
     Gamma2,
     CrossGamma,
     Vega2,
+    Vanna,
+    Volga,
+    Charm,
+}
+
+impl Wanted {
+    pub(crate) fn has_greeks(self) -> bool {
+        self > Self::Price
+    }
+
+    /// The greeks of a contract on one asset, or on two.
+    pub(crate) fn greeks(self, has_two_assets: bool) -> impl Iterator<Item = Quantity> {
+        use Quantity::*;
+        let some = |greeks: &'static [Quantity], is_wanted| if is_wanted { greeks } else { &[] };
+        let first = some(&[Delta, Gamma, Theta, Vega, Rho], self.has_greeks());
+        let second =
+            some(&[Delta2, Gamma2, CrossGamma, Vega2], self.has_greeks() && has_two_assets);
+        let higher = some(&[Vanna, Volga, Charm], self == Self::AllGreeks);
+        first.iter().chain(second).chain(higher).copied()
+    }
 }
 
 impl Quantity {
-    /// The greeks of a contract on one asset, or on two.
-    pub(crate) fn greeks(has_two_assets: bool) -> &'static [Self] {
-        use Quantity::*;
-        let all = &[Delta, Gamma, Theta, Vega, Rho, Delta2, Gamma2, CrossGamma, Vega2];
-        if has_two_assets { all } else { &all[..5] }
+    pub(crate) fn name(self) -> &'static str {
+        let names =
+            "price delta gamma theta vega rho delta2 gamma2 cross_gamma vega2 vanna volga charm";
+        names.split(' ').nth(self as usize).unwrap_or_default()
     }
 
-    /// Whether it is the derivative by a [`Parameter`].
+    /// Whether it is a derivative by a [`Parameter`].
     pub(crate) fn is_by_parameter(self) -> bool {
-        matches!(self, Self::Vega | Self::Rho | Self::Vega2)
+        matches!(self, Self::Vega | Self::Rho | Self::Vega2 | Self::Vanna | Self::Volga)
     }
 
-    /// The error allowed in a greek of this `value`, for a payoff of `size`: about two thirds of
-    /// the 0.2% that is promised, or of 2e-4 in delta.
+    /// The error allowed in a greek of this `value`, for a payoff of `size`: about 2e-4 in delta, 1%
+    /// in vanna, volga and charm, and 0.2% in the rest.
     pub(crate) fn tolerance(self, value: f64, size: f64, spot: f64) -> f64 {
         let money = size.min(spot);
-        match self {
-            Self::Delta | Self::Delta2 => 5e-5 * value.abs() + 1e-4 * money / spot,
-            Self::Gamma | Self::Gamma2 | Self::CrossGamma => {
-                1e-3 * value.abs() + 5e-4 * money / spot / spot
-            }
-            _ => 1.3e-3 * value.abs() + 1.3e-5 * money,
-        }
+        let (relative, absolute) = match self {
+            Self::Delta | Self::Delta2 => (7.5e-5, 1.5e-4 * money / spot),
+            Self::Gamma | Self::Gamma2 | Self::CrossGamma => (1.5e-3, 7.5e-4 * money / spot / spot),
+            Self::Vanna => (1e-2, 2e-3 * money / spot),
+            Self::Charm => (1e-2, 1e-3 * money / spot),
+            Self::Volga => (1e-2, 5e-4 * money),
+            _ => (2e-3, 2e-5 * money),
+        };
+        relative * value.abs() + absolute
     }
 }
 
-/// A price and its greeks, of which those not yet known are zero.
+/// A price and its greeks, of which those not yet known are zero. Or the error in each.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Quantities([f64; 10]);
+pub(crate) struct Quantities([f64; 13]);
 
 impl Quantities {
     /// What one solve gives.
     pub(crate) fn new(price: f64, delta: f64, gamma: f64, theta: f64) -> Self {
-        Self([price, delta, gamma, theta, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0])
+        let mut quantities = Self::default();
+        quantities.0[..4].copy_from_slice(&[price, delta, gamma, theta]);
+        quantities
     }
 
     /// Those of `factor` times this option, on a spot that is `ratio` times smaller.
     pub(crate) fn scaled(mut self, factor: f64, ratio: f64) -> Self {
-        self[Quantity::Delta] *= ratio;
-        self[Quantity::Gamma] *= ratio * ratio;
+        use Quantity::*;
+        for by_spot in [Delta, Gamma, Gamma, Vanna, Charm] {
+            self[by_spot] *= ratio;
+        }
         Self(self.0.map(|value| factor * value))
     }
 
-    /// The price and the greeks, without the dust that stands in for zero in a march.
-    pub(crate) fn split(self) -> (f64, Greeks) {
-        let [price, delta, gamma, theta, vega, rho, delta2, gamma2, cross_gamma, vega2] =
-            self.0.map(|value| if value.abs() < 1e-100 { 0.0 } else { value });
-        (price, Greeks { delta, gamma, theta, vega, rho, delta2, gamma2, cross_gamma, vega2 })
+    pub(crate) fn are_finite(&self) -> bool {
+        self.0.iter().sum::<f64>().is_finite()
+    }
+
+    /// The greeks with their `errors`, less the dust that stands in for zero in a march.
+    pub(crate) fn greeks(&self, errors: &Self) -> Greeks {
+        let [
+            _,
+            delta,
+            gamma,
+            theta,
+            vega,
+            rho,
+            delta2,
+            gamma2,
+            cross_gamma,
+            vega2,
+            vanna,
+            volga,
+            charm,
+        ] = self.0.map(|value| if value.abs() < 1e-100 { 0.0 } else { value });
+        let [_, delta_error, gamma_error, theta_error, vega_error, rho_error, ..] = errors.0;
+        Greeks {
+            delta,
+            gamma,
+            theta,
+            vega,
+            rho,
+            delta2,
+            gamma2,
+            cross_gamma,
+            vega2,
+            vanna,
+            volga,
+            charm,
+            delta_error,
+            gamma_error,
+            theta_error,
+            vega_error,
+            rho_error,
+        }
     }
 }
 
@@ -118,11 +196,18 @@ impl Parameter {
     }
 }
 
+/// The share of the spot by which to move it for charm, if its log has this `deviation`.
+pub(crate) fn spot_step(deviation: f64) -> f64 {
+    SPOT_STEP * deviation.clamp(BUMPED_DEVIATIONS[0], BUMPED_DEVIATIONS[1])
+}
+
 /// A small rise in one parameter.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bump {
     pub(crate) parameter: Parameter,
     pub(crate) size: f64,
+    /// For a second derivative, the equal steps that it is made of. For a first, zero.
+    pub(crate) steps: u8,
 }
 
 impl Bump {
@@ -133,7 +218,17 @@ impl Bump {
             Parameter::Rate => expiry.max(BUMPED_YEARS[1]),
         };
         let deviation = deviation.clamp(BUMPED_DEVIATIONS[0], BUMPED_DEVIATIONS[1]);
-        Self { parameter, size: BUMP * deviation / years }
+        Self { parameter, size: BUMP * deviation / years, steps: 0 }
+    }
+
+    /// The bumps for volga, in steps that move the log of the spot by this `share` of its deviation.
+    pub(crate) fn for_volga(share: f64, deviation: f64, expiry: f64) -> [Self; 3] {
+        let bump = Self::new(Parameter::Vol, deviation, expiry);
+        [1, 2, 3].map(|steps| Self {
+            size: f64::from(steps) * share / BUMP * bump.size,
+            steps,
+            ..bump
+        })
     }
 
     pub(crate) fn apply(self, market: &Market) -> Market {
@@ -149,8 +244,19 @@ impl Bump {
         bumped
     }
 
-    /// Enters its greek, from the price in the bumped market.
-    pub(crate) fn enter(self, quantities: &mut Quantities, price: f64) {
-        quantities[self.parameter.greek()] = (price - quantities[Quantity::Price]) / self.size;
+    /// Enters its greeks, or its term of one, from the quantities in the `bumped` market.
+    pub(crate) fn enter(self, quantities: &mut Quantities, bumped: &Quantities) {
+        let [price, delta] = [Quantity::Price, Quantity::Delta]
+            .map(|quantity| (bumped[quantity] - quantities[quantity]) / self.size);
+        if self.steps > 0 {
+            let weight = SECOND_DIFFERENCE[usize::from(self.steps - 1)];
+            quantities[Quantity::Volga] +=
+                weight * f64::from(self.steps.pow(2)) * price / self.size;
+        } else {
+            quantities[self.parameter.greek()] = price;
+            if self.parameter == Parameter::Vol {
+                quantities[Quantity::Vanna] = delta;
+            }
+        }
     }
 }

@@ -19,7 +19,7 @@ pub struct Valuation {
 /// Derivatives of the price.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 pub struct Greeks {
     /// By the spot.
     pub delta: f64,
@@ -32,21 +32,38 @@ pub struct Greeks {
     pub vega: f64,
     /// By the rate, per unit. A curve moves in parallel.
     pub rho: f64,
-    /// By the second asset's spot. This and those below are zero for a contract on one asset.
-    #[cfg_attr(feature = "serde", serde(default))]
+    /// By the second asset's spot. This and the next three are zero for a contract on one asset.
     pub delta2: f64,
     /// Twice by the second asset's spot.
-    #[cfg_attr(feature = "serde", serde(default))]
     pub gamma2: f64,
     /// Once by each spot.
-    #[cfg_attr(feature = "serde", serde(default))]
     pub cross_gamma: f64,
     /// By the second asset's vol, per unit.
-    #[cfg_attr(feature = "serde", serde(default))]
     pub vega2: f64,
+    /// Delta's derivative by the vol. This, volga and charm are zero unless
+    /// [all greeks](crate::Pricer::with_all_greeks) were asked for.
+    pub vanna: f64,
+    /// Vega's derivative by the vol.
+    pub volga: f64,
+    /// Delta's derivative by today's date, per year.
+    pub charm: f64,
+    /// An estimate, meant to err on the large side, of the absolute error in `delta`.
+    pub delta_error: f64,
+    /// The same for `gamma`.
+    pub gamma_error: f64,
+    /// The same for `theta`.
+    pub theta_error: f64,
+    /// The same for `vega`.
+    pub vega_error: f64,
+    /// The same for `rho`.
+    pub rho_error: f64,
 }
 
 impl Greeks {
+    pub(crate) fn of_second_order(&self) -> [f64; 3] {
+        [self.vanna, self.volga, self.charm]
+    }
+
     pub(crate) fn of_second_asset(&self) -> [f64; 4] {
         [self.delta2, self.gamma2, self.cross_gamma, self.vega2]
     }

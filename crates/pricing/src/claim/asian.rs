@@ -26,8 +26,8 @@ pub(crate) struct Average {
     /// For a call, the forward of the average and the strike that parity brings in.
     parity: (f64, f64),
     /// The spot, less the escrow account.
-    spot: f64,
-    today: Today,
+    pub(super) spot: f64,
+    pub(super) today: Today,
 }
 
 impl Average {
@@ -36,14 +36,15 @@ impl Average {
         self.discount * (inner + self.parity.0 - self.parity.1)
     }
 
-    /// `inner` belongs to the call on `w`, where `w` is `strike` today.
-    pub(crate) fn present(&self, inner: &Quantities, strike: f64) -> Quantities {
-        let (value, price) = (inner[Quantity::Price], self.price(inner[Quantity::Price]));
-        // The value is homogeneous in the spot and the strike.
+    /// `inner` belongs to the call on `w`, where `w` is `strike`. The value is homogeneous in the spot
+    /// and the strike, so if that is today's over `scale`, it gives that at `scale` times the spot.
+    pub(crate) fn present(&self, inner: &Quantities, strike: f64, scale: f64) -> Quantities {
+        let (value, spot) = (inner[Quantity::Price], scale * self.spot);
+        let price = self.price(scale * value + (scale - 1.0) * self.parity.0);
         let delta =
             self.discount * (value - strike * inner[Quantity::Delta] + self.parity.0) / self.spot;
-        let gamma = self.discount * inner[Quantity::Gamma] * (strike / self.spot).powi(2);
-        Quantities::new(price, delta, gamma, self.today.theta(self.spot, [price, delta, gamma]))
+        let gamma = self.discount * inner[Quantity::Gamma] * strike * strike / (self.spot * spot);
+        Quantities::new(price, delta, gamma, self.today.theta(spot, [price, delta, gamma]))
     }
 }
 

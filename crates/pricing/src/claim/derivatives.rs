@@ -3,7 +3,7 @@
 use super::affine::Affine;
 use super::put::Claim;
 use crate::contract::OptionType;
-use crate::sensitivity::{Quantities, Quantity};
+use crate::sensitivity::Quantities;
 
 /// `u` at one `y`, and its derivatives.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,8 +13,6 @@ pub(crate) struct Derivatives {
     pub(crate) curvature: f64,
     /// What the model adds to `u_tau`, beyond diffusion at the first interval's mean vol.
     pub(crate) model_term: f64,
-    /// The derivative by the vol, if that is a coordinate of the grid.
-    pub(crate) vega: f64,
     pub(crate) exercised: bool,
 }
 
@@ -36,9 +34,6 @@ impl Derivatives {
         let (price, delta) = (numeraire * value, numeraire * inverse * slope_in_log);
         let gamma = numeraire * inverse * inverse * (curvature - slope);
         let held = claim.today.theta(spot, [price, delta, gamma]) - numeraire * self.model_term;
-        let mut quantities =
-            Quantities::new(price, delta, gamma, if self.exercised { 0.0 } else { held });
-        quantities[Quantity::Vega] = numeraire * self.vega;
-        quantities
+        Quantities::new(price, delta, gamma, if self.exercised { 0.0 } else { held })
     }
 }

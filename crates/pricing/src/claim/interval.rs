@@ -109,4 +109,9 @@ impl Today {
         let drift = self.carry * spot + self.rate * self.escrow;
         self.rate * price - drift * delta - 0.5 * (self.vol * spot).powi(2) * gamma
     }
+
+    /// The slope of that theta in the spot, at zero vol.
+    pub(crate) fn charm(&self, spot: f64, [delta, gamma]: [f64; 2]) -> f64 {
+        (self.rate - self.carry) * delta - (self.carry * spot + self.rate * self.escrow) * gamma
+    }
 }

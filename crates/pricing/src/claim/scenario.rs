@@ -12,7 +12,7 @@ use crate::error::PricingError;
 use crate::market::Market;
 use crate::model::Model;
 use crate::request::Request;
-use crate::sensitivity::{Bump, Parameter, Quantities, Quantity};
+use crate::sensitivity::{Bump, Parameter, Quantities, Quantity, spot_step};
 
 /// Where a claim's value is wanted.
 #[derive(Clone, Copy, Debug)]
@@ -64,11 +64,8 @@ impl Scenario {
         request: &Request,
         parameter: Parameter,
     ) -> Result<Self, PricingError> {
-        Self::new(
-            request,
-            Some(Bump::new(parameter, self.claim.deviation, request.contract.expiry)),
-            1,
-        )
+        let bump = Bump::new(parameter, self.claim.deviation, request.contract.expiry);
+        Self::new(request, Some(bump), 1)
     }
 
     fn in_market(
@@ -147,11 +144,18 @@ impl Scenario {
         self.claim.numeraire(spot) * self.average.as_ref().map_or(1.0, |average| average.discount)
     }
 
-    /// The contract's quantities from the claim's.
-    fn present(&self, quantities: Quantities) -> Quantities {
-        self.average
-            .as_ref()
-            .map_or(quantities, |average| average.present(&quantities, self.claim.spot))
+    /// A point just beside `point`, away from an ordinary exercise region, and how much higher the
+    /// market's spot is there.
+    pub(crate) fn beside(&self, point: Point) -> (Point, f64) {
+        let share = self.claim.orientation() * spot_step(self.claim.deviation);
+        let rise = self.average.as_ref().map_or(point.spot, |it| -it.spot / (1.0 + share));
+        (self.point(point.spot * (1.0 + share)), share * rise)
+    }
+
+    /// The contract's quantities from the claim's at `spot`.
+    fn present(&self, quantities: Quantities, spot: f64) -> Quantities {
+        let scale = self.claim.spot / spot;
+        self.average.as_ref().map_or(quantities, |it| it.present(&quantities, spot, scale))
     }
 
     /// The quantities at `point`, from the value there of holding on.
@@ -163,7 +167,7 @@ impl Scenario {
                 held = Derivatives::of_affine(exercise, y, true);
             }
         }
-        self.present(held.quantities(claim, spot))
+        self.present(held.quantities(claim, spot), spot)
     }
 
     /// The least and the greatest price at `spot` that allow no arbitrage.
@@ -219,7 +223,15 @@ impl Scenario {
         if let Some(pair) = &self.pair {
             return Quantities::new(pair.price_range(&self.claim)[0], 0.0, 0.0, 0.0);
         }
-        self.present(deterministic::quantities(&self.claim))
+        let claim = &self.claim;
+        let mut limit = self.present(deterministic::quantities(claim), claim.spot);
+        if limit[Quantity::Theta] != 0.0 {
+            let (today, spot) =
+                self.average.as_ref().map_or((claim.today, claim.spot), |it| (it.today, it.spot));
+            limit[Quantity::Charm] =
+                today.charm(spot, [Quantity::Delta, Quantity::Gamma].map(|it| limit[it]));
+        }
+        limit
     }
 
     /// The error in the price of that limit.

@@ -68,6 +68,17 @@ pub(crate) trait Engine: Sized + Sync {
 
     fn alignment_error(&self, scenario: &Scenario, solution: &Self::Solution, y: f64) -> Alignment;
 
+    /// The jump in the second derivative of `u` at today's exercise boundary, if `y` is too near that
+    /// to tell which side it is on. Otherwise zero.
+    fn curvature_in_doubt(&self, _: &Scenario, _: &Self::Solution, _y: f64) -> f64 {
+        0.0
+    }
+
+    /// The share of the deviation that today's mesh is made for. A bump must be smaller to match.
+    fn narrowing(&self, _: &Scenario) -> f64 {
+        1.0
+    }
+
     /// The next local refinement, if there is one and `y` is beside the last solve's exercise boundary.
     fn local_refinement(&self, _: &Scenario, _y: f64) -> Option<LocalRefinement> {
         None

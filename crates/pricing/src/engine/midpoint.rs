@@ -93,12 +93,13 @@ impl Engine for Midpoint {
 
     fn read(
         &self,
-        _: &Scenario,
+        scenario: &Scenario,
         (fixed, solution): &Self::Solution,
-        _: Point,
+        point: Point,
         greeks: bool,
     ) -> Quantities {
-        self.base.read(fixed, solution, fixed.point(fixed.claim.spot), greeks)
+        let spot = fixed.claim.spot * (point.spot / scenario.claim.spot);
+        self.base.read(fixed, solution, fixed.point(spot), greeks)
     }
 
     fn alignment_error(&self, _: &Scenario, _: &Self::Solution, _: f64) -> Alignment {

@@ -7,6 +7,7 @@ use crate::error::PricingError;
 use crate::model::Model;
 use crate::refine::Settings;
 use crate::request::Request;
+use crate::sensitivity::Wanted;
 use crate::validate::validate;
 use crate::valuation::ImpliedVol;
 
@@ -16,7 +17,8 @@ pub(super) async fn implied_vol(
     quote: f64,
 ) -> Result<ImpliedVol, PricingError> {
     check(request, quote)?;
-    let (plain, mut trial) = (Settings { greeks: false, ..worker.settings }, request.clone());
+    let (plain, mut trial) =
+        (Settings { wanted: Wanted::Price, ..worker.settings }, request.clone());
     trial.market.model = Model::BlackScholes(0.0.into());
     let floor = worker.refine(&trial, &plain, None).await?.price;
     let mut search = Search::new(request, quote, floor)?;
@@ -28,11 +30,15 @@ pub(super) async fn implied_vol(
             break vol;
         }
     };
-    if !worker.settings.greeks {
+    if !worker.settings.wanted.has_greeks() {
         return Ok(ImpliedVol { vol, greeks: None });
     }
     (trial.market.model, trial.tolerance) = (Model::BlackScholes(vol.into()), request.tolerance);
-    Ok(ImpliedVol { vol, greeks: worker.price(&trial).await?.greeks })
+    let mut outcome = worker.price(&trial).await;
+    if let Err(PricingError::GreekNotSettled { vol: implied, .. }) = &mut outcome {
+        *implied = Some(vol);
+    }
+    Ok(ImpliedVol { vol, greeks: outcome?.greeks })
 }
 
 fn check(request: &Request, quote: f64) -> Result<(), PricingError> {

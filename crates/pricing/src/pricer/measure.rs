@@ -11,7 +11,7 @@ use crate::error::PricingError;
 use crate::march::{Cost, MatrixStepper, StepSolver};
 use crate::refine::{Goal, Settings};
 use crate::request::Request;
-use crate::sensitivity::Quantity;
+use crate::sensitivity::{Quantity, Wanted};
 use crate::validate::validate;
 
 /// The most nodes times steps in one measured run: several seconds' worth.
@@ -123,7 +123,7 @@ impl Grid {
             return Err(PricingError::unsupported("a grid", "a price that is certain", remedy));
         }
         let specification =
-            Goal::new(request, &scenario, false).specification(&scenario, [point.y; 2]);
+            Goal::new(request, &scenario, Wanted::Price).specification(&scenario, [point.y; 2]);
         let size = [self.spot_steps, self.variance_nodes, self.time_steps];
         let each = PlaneSolver::bytes_per_node(options.method());
         let plane_solver =

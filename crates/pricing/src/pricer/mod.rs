@@ -5,6 +5,7 @@ mod implied;
 mod map;
 mod measure;
 mod search;
+mod smile;
 mod sweep;
 mod worker;
 
@@ -17,6 +18,7 @@ use self::worker::Worker;
 use crate::error::PricingError;
 use crate::refine::{ErrorTerms, Settings};
 use crate::request::Request;
+use crate::sensitivity::Wanted;
 use crate::valuation::{ExerciseRegion, ImpliedVol, Valuation};
 
 /// Prices contracts to their tolerance.
@@ -41,10 +43,28 @@ impl Pricer {
         Self::default()
     }
 
-    /// Sets whether each result carries its greeks.
+    /// Sets whether each result carries its greeks. One that does not settle is then an
+    /// [error](PricingError::GreekNotSettled), which still holds them.
     #[must_use]
     pub fn with_greeks(self, greeks: bool) -> Self {
-        Self { settings: Settings { greeks, ..self.settings } }
+        let wanted = if greeks { Wanted::Greeks } else { Wanted::Price };
+        Self { settings: Settings { wanted, ..self.settings } }
+    }
+
+    /// Makes each result carry its greeks, and vanna, volga and charm among them.
+    ///
+    /// ```
+    /// use thetagrid_pricing::{Contract, Market, Pricer, Request};
+    ///
+    /// let request = Request::new(Contract::call(100.0, 1.0), Market::new(100.0).with_vol(0.2));
+    /// let greeks = Pricer::new().with_all_greeks().price(&request)?.greeks.unwrap();
+    /// assert!((greeks.vega - 39.695255).abs() <= greeks.vega_error);
+    /// assert!((greeks.volga + 1.9848).abs() < 0.02);
+    /// # Ok::<(), thetagrid_pricing::PricingError>(())
+    /// ```
+    #[must_use]
+    pub fn with_all_greeks(self) -> Self {
+        Self { settings: Settings { wanted: Wanted::AllGreeks, ..self.settings } }
     }
 
     /// Sends the same steps through the CSR matrix and this solver, which is far slower than the
@@ -131,6 +151,18 @@ impl Pricer {
             Sweep::price(Some(sweep), expiries.len() * strikes.len(), row, self.settings)
                 .into_iter();
         expiries.iter().map(|_| outcomes.by_ref().take(strikes.len()).collect()).collect()
+    }
+
+    /// Prices `request` at each pair of a strike and a flat vol in `smile`, in place of its own. Among
+    /// thousands, most are interpolated between a few solves, unless greeks are wanted. So the
+    /// results match [`price`](Self::price) to the tolerance and not to the bit.
+    pub fn sweep_smile(
+        &self,
+        request: &Request,
+        smile: &[(f64, f64)],
+    ) -> Vec<Result<Valuation, PricingError>> {
+        let row = |row: usize| request.on_smile(smile[row].into());
+        sweep::or_alone(smile::interpolate(request, smile, self.settings), row, self.settings)
     }
 
     /// Prices `request` at each of `spots` in place of its own. Under every model one solve serves

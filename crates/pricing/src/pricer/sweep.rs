@@ -34,6 +34,18 @@ fn is_amount(number: f64) -> bool {
     positive_amount("", number).is_ok()
 }
 
+/// The outcomes of rows, of which those that have not been `served` are priced alone.
+pub(super) fn or_alone(
+    served: Vec<Option<Outcome>>,
+    request: impl Fn(usize) -> Request + Sync,
+    settings: Settings,
+) -> Vec<Outcome> {
+    let unserved: Vec<usize> = (0..served.len()).filter(|&row| served[row].is_none()).collect();
+    let price = async |worker: &Worker, row: &usize| worker.price(&request(*row)).await;
+    let mut alone = Worker::run_all(settings, &unserved, price).into_iter();
+    served.into_iter().map_while(|outcome| outcome.or_else(|| alone.next())).collect()
+}
+
 impl Sweep {
     pub(super) fn of_strikes(request: &Request, strikes: &[f64]) -> Option<Self> {
         let (spot, tolerance) = (request.market.spot, request.tolerance());
@@ -107,7 +119,7 @@ impl Sweep {
         let is_plain = contract.exercise == Exercise::European
             && contract.payoff == Payoff::Vanilla
             && contract.barrier.is_none();
-        if settings.greeks
+        if settings.wanted.has_greeks()
             || !is_plain
             || market.dividends.iter().any(|paid| 0.0 < paid.time && paid.time <= 1.001 * last)
         {
@@ -159,11 +171,7 @@ impl Sweep {
         let served = sweep.and_then(|sweep| {
             Worker::run_one(settings, async |worker| Ok(sweep.solve(worker).await)).ok()?
         });
-        let served = served.unwrap_or_else(|| vec![None; rows]);
-        let unserved: Vec<usize> = (0..rows).filter(|&row| served[row].is_none()).collect();
-        let price = async |worker: &Worker, row: &usize| worker.price(&request(*row)).await;
-        let mut alone = Worker::run_all(settings, &unserved, price).into_iter();
-        served.into_iter().map_while(|outcome| outcome.or_else(|| alone.next())).collect()
+        or_alone(served.unwrap_or_else(|| vec![None; rows]), request, settings)
     }
 
     async fn solve(&self, worker: &Worker) -> Option<Vec<Option<Outcome>>> {

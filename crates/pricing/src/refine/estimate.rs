@@ -6,10 +6,10 @@
 
 use super::extrapolation::{Extrapolation, correction, refinement};
 use super::goal::Goal;
-use super::safety::{DIVERGENCE, MISALIGNED_GREEK, Safety};
+use super::safety::{DIVERGENCE, MISALIGNED_GREEK, Safety, UNSEEN_IN_GREEK};
 use crate::engine::{Convergence, Family, Limits};
 use crate::error::PricingError;
-use crate::sensitivity::{Quantities, Quantity};
+use crate::sensitivity::{AIM, Quantities, Quantity};
 use crate::valuation::Valuation;
 
 /// The most levels that an estimate looks at.
@@ -18,6 +18,8 @@ pub(super) const LEVELS: usize = 4;
 /// tolerance beyond that is given up once the cost is within the second factor of its limit.
 const LUCK: f64 = 20.0;
 const HOPELESS_ROOM: f64 = 64.0;
+/// A greek that would have to be reported as unsettled may cost so many times the usual limit.
+const ROOM_TO_SETTLE: u64 = 16;
 
 /// The parts of an error estimate, from which its safety factors are refitted.
 #[derive(Clone, Copy, Debug)]
@@ -32,9 +34,9 @@ pub struct ErrorTerms {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Estimate {
     pub(super) quantities: Quantities,
-    pub(super) error: f64,
-    /// Whether delta, gamma and theta have stopped changing, and whether vega and rho have.
-    pub(super) settled: [bool; 2],
+    pub(super) errors: Quantities,
+    /// The greek whose error is the largest share of its tolerance, and that share.
+    pub(super) least_settled: (Quantity, f64),
     pub(super) terms: Option<ErrorTerms>,
 }
 
@@ -75,21 +77,27 @@ impl Readings<'_> {
         let left = safety.error(terms);
         let left = if self.divergence() > left { self.divergence() } else { left };
         let mut error = left + self.alignment + self.truncation + goal.rounding();
-        let mut quantities = Quantities::default();
-        quantities[Quantity::Price] = price.clamp(least, most);
-        if (quantities[Quantity::Price] - price).abs() > error {
+        let confined = price.clamp(least, most);
+        if (confined - price).abs() > error {
             error = error.max(most - least);
         }
+        let quantities = Quantities::new(confined, 0.0, 0.0, 0.0);
+        Estimate { terms: Some(ErrorTerms { safety, terms }), ..Estimate::known(quantities, error) }
+    }
 
-        let mut settled = [true; 2];
-        let greeks = Quantity::greeks(self.convergence.family == Family::TwoAssets);
-        for &greek in greeks.iter().filter(|_| goal.greeks) {
+    /// Gamma may also be off by `in_doubt`, which no change between levels shows.
+    pub(super) fn add_greeks(&self, estimate: &mut Estimate, goal: &Goal, in_doubt: f64) {
+        let safety = Safety::of(self.convergence, self.readings.len());
+        for greek in goal.wanted.greeks(self.convergence.family == Family::TwoAssets) {
             let (value, error) = self.greek(greek, safety);
-            quantities[greek] = value;
-            settled[usize::from(greek.is_by_parameter())] &=
-                error <= greek.tolerance(value, goal.size, goal.spot);
+            let tolerance = greek.tolerance(value, goal.size, goal.spot);
+            let unseen = if greek == Quantity::Gamma { in_doubt } else { 0.0 };
+            let error = error + unseen + UNSEEN_IN_GREEK * tolerance;
+            (estimate.quantities[greek], estimate.errors[greek]) = (value, error);
+            if error > estimate.least_settled.1 * tolerance {
+                estimate.least_settled = (greek, error / tolerance);
+            }
         }
-        Estimate { quantities, error, settled, terms: Some(ErrorTerms { safety, terms }) }
     }
 
     /// Three levels of `quantity`, of which the finest is `back` levels before the last.
@@ -178,43 +186,51 @@ pub(super) fn left_by_two_levels(next_term: f64, level: u32) -> f64 {
 }
 
 impl Estimate {
-    /// Quantities that come from no grid.
+    /// Quantities that come from no grid, with the error in their price.
     pub(super) fn known(quantities: Quantities, error: f64) -> Self {
-        Self { quantities, error, settled: [true; 2], terms: None }
+        let errors = Quantities::new(error, 0.0, 0.0, 0.0);
+        Self { quantities, errors, least_settled: (Quantity::Price, 0.0), terms: None }
+    }
+
+    pub(super) fn error(&self) -> f64 {
+        self.errors[Quantity::Price]
     }
 
     pub(super) fn meets(&self, goal: &Goal) -> bool {
-        self.error <= goal.tolerance && self.settled == [true; 2]
+        self.error() <= goal.tolerance && self.least_settled.1 <= AIM
     }
 
     /// The stopping rule: the most that the next level may cost, to be worth solving.
     pub(super) fn budget(&self, goal: &Goal, limits: Limits) -> u64 {
-        if self.error <= goal.tolerance {
-            return if self.settled == [true; 2] { 0 } else { limits.greeks };
-        } else if !self.error.is_finite() || goal.is_beyond_rounding(self.error) {
+        let error = self.error();
+        if self.meets(goal) {
+            return 0;
+        } else if error <= goal.tolerance {
+            let room = if self.least_settled.1 <= 1.0 { 1 } else { ROOM_TO_SETTLE };
+            return limits.price.min(room * limits.greeks);
+        } else if !error.is_finite() || goal.is_beyond_rounding(error) {
             return 0;
         }
-        let room_needed = (self.error / (LUCK * goal.tolerance)).sqrt();
+        let room_needed = (error / (LUCK * goal.tolerance)).sqrt();
         (limits.price as f64 / room_needed.clamp(1.0, HOPELESS_ROOM)) as u64
     }
 
-    /// The valuation if it is finite and within the tolerance, and otherwise why it is not.
+    /// The valuation if it is finite, within the tolerance and settled, and otherwise why it is not.
     pub(super) fn outcome(&self, goal: &Goal, work: u64) -> Result<Valuation, PricingError> {
-        let ((price, greeks), error) = (self.quantities.split(), self.error);
-        let valuation =
-            Valuation { price: price.max(0.0), error, greeks: goal.greeks.then_some(greeks), work };
-        let sum = valuation
-            .greeks
-            .map_or(0.0, |it| it.delta + it.gamma + it.theta + it.vega + it.rho + it.vega2);
-        if !(price + error + sum).is_finite() {
+        let (price, error, (greek, share)) =
+            (self.quantities[Quantity::Price], self.error(), self.least_settled);
+        let greeks = goal.wanted.has_greeks().then(|| self.quantities.greeks(&self.errors));
+        let price_or_zero = if price < 1e-100 { 0.0 } else { price };
+        let best = Valuation { price: price_or_zero, error, greeks, work };
+        if !(price + error).is_finite() || greeks.is_some() && !self.quantities.are_finite() {
             Err(PricingError::Overflow)
-        } else if error <= goal.tolerance {
-            Ok(valuation)
+        } else if error > goal.tolerance {
+            Err(PricingError::ToleranceNotReached { tolerance: goal.tolerance, best: best.into() })
+        } else if share > 1.0 {
+            let (error, greek) = (self.errors[greek], greek.name());
+            Err(PricingError::GreekNotSettled { greek, error, best: best.into(), vol: None })
         } else {
-            Err(PricingError::ToleranceNotReached {
-                tolerance: goal.tolerance,
-                best: Box::new(valuation),
-            })
+            Ok(best)
         }
     }
 }

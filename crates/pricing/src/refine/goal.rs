@@ -3,11 +3,15 @@
 use crate::claim::Scenario;
 use crate::engine::Specification;
 use crate::request::Request;
+use crate::sensitivity::Wanted;
 
 /// The share of the tolerance that is set aside for cutting off the domain, within these shares of
 /// the payoff's size. A larger one makes meshes narrower, and leaves refinement less room.
 const TRUNCATION_SHARE: f64 = 0.1;
 const TRUNCATION_RANGE: [f64; 2] = [1e-15, 1e-3];
+/// Each derivative feels the edges more. So for all that may be [`Wanted`], that error is also at most
+/// this share of the payoff's size times its deviation.
+const TRUNCATION_FOR_GREEKS: [f64; 3] = [f64::INFINITY, 1e-6, 1e-8];
 /// What rounding leaves, as a share of the size of the payoff.
 const ROUNDING: f64 = 2e-14;
 /// An estimate within this factor of rounding will not fall for much longer.
@@ -16,26 +20,28 @@ const NEAR_ROUNDING: f64 = 1e5;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Goal {
     pub(super) tolerance: f64,
-    pub(super) greeks: bool,
+    pub(super) wanted: Wanted,
     /// The size of the payoff, as a price.
     pub(super) size: f64,
     pub(super) spot: f64,
 }
 
 impl Goal {
-    pub(crate) fn new(request: &Request, scenario: &Scenario, greeks: bool) -> Self {
+    pub(crate) fn new(request: &Request, scenario: &Scenario, wanted: Wanted) -> Self {
         let size = scenario.unit(scenario.claim.spot) * scenario.claim.size;
-        Self { tolerance: request.tolerance(), greeks, size, spot: request.market.spot }
+        Self { tolerance: request.tolerance(), wanted, size, spot: request.market.spot }
     }
 
     /// The grid that reaches this goal between two values of `y`.
     pub(crate) fn specification(&self, scenario: &Scenario, spots: [f64; 2]) -> Specification {
+        let for_greeks = TRUNCATION_FOR_GREEKS[self.wanted as usize];
         let share = (TRUNCATION_SHARE * self.tolerance / self.size)
+            .min(for_greeks * scenario.claim.deviation.min(1.0))
             .clamp(TRUNCATION_RANGE[0], TRUNCATION_RANGE[1]);
         Specification {
             spots,
             allowance: share * scenario.claim.size,
-            for_greeks: self.greeks,
+            for_greeks: self.wanted.has_greeks(),
             for_all_times: false,
             local: None,
         }

@@ -12,7 +12,7 @@ use crate::claim::{Point, Scenario};
 use crate::engine::{Convergence, Engine, Family, Specification};
 use crate::error::PricingError;
 use crate::request::Request;
-use crate::sensitivity::{Parameter, Quantities, Quantity};
+use crate::sensitivity::{Bump, Parameter, Quantities, Quantity, Wanted};
 
 // These only choose the first level, so a poor figure costs time and not accuracy.
 const HIGHEST_START: u32 = 5;
@@ -24,11 +24,14 @@ const NEXT_TERM_SHARE: f64 = 0.8;
 const TOLERANCE_FOR_GREEKS: f64 = 1e-6;
 /// The third level may cost at most this share of the limit.
 const FIRST_COST_SHARE: u64 = 100;
+/// The step of the second difference for volga, in deviations: where an exercise boundary stands on a
+/// node, whose hops it must span, and elsewhere. Its bias is about ten times its square.
+const VOLGA_STEP: [f64; 2] = [1.5e-2, 2e-3];
 
 /// What is asked of every price.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settings {
-    pub(crate) greeks: bool,
+    pub(crate) wanted: Wanted,
     pub(crate) solver: Options,
 }
 
@@ -67,11 +70,22 @@ impl<'a, E: Engine> Refinement<'a, E> {
         Self { engine, scenario, bumped: Vec::new(), goal, convergence, level: 0, work: 0 }
     }
 
-    /// Adds a scenario for each greek that is wanted, and that the engine cannot read off its grid.
-    pub(super) fn add_bumps(&mut self, request: &Request) -> Result<(), PricingError> {
-        for parameter in Parameter::of(&request.market) {
-            if self.goal.greeks && !self.engine.differentiates(parameter) {
-                self.bumped.push(self.scenario.bumped(request, parameter)?);
+    /// Sets a scenario for each greek that is wanted, and that the engine cannot read off its grid.
+    #[inline]
+    pub(super) fn set_bumps(&mut self, request: &Request) -> Result<(), PricingError> {
+        let (engine, scenario, wanted) = (&self.engine, self.scenario, self.goal.wanted);
+        if !wanted.has_greeks() {
+            return Ok(());
+        }
+        self.bumped.clear();
+        for parameter in Parameter::of(&request.market).filter(|&it| !engine.differentiates(it)) {
+            self.bumped.push(scenario.bumped(request, parameter)?);
+        }
+        if wanted == Wanted::AllGreeks && !engine.differentiates(Parameter::Vol) {
+            let step =
+                VOLGA_STEP[usize::from(self.convergence.is_smooth)] * engine.narrowing(scenario);
+            for bump in Bump::for_volga(step, scenario.claim.deviation, request.contract.expiry) {
+                self.bumped.push(Scenario::new(request, Some(bump), 1)?);
             }
         }
         Ok(())
@@ -117,8 +131,11 @@ impl<'a, E: Engine> Refinement<'a, E> {
             };
             (least_level..HIGHEST_START).find(is_enough).unwrap_or(HIGHEST_START)
         } else {
-            let for_greeks =
-                if goal.greeks { TOLERANCE_FOR_GREEKS * goal.size } else { f64::INFINITY };
+            let for_greeks = if goal.wanted.has_greeks() {
+                TOLERANCE_FOR_GREEKS * goal.size
+            } else {
+                f64::INFINITY
+            };
             let excess = goal.size * coarse_error / goal.tolerance.min(for_greeks);
             let level = if excess < 1.0 {
                 0
@@ -144,15 +161,17 @@ impl<'a, E: Engine> Refinement<'a, E> {
         point: Point,
         reading: &mut Quantities,
     ) {
-        let read = self.engine.read(
-            scenario,
-            solution,
-            point,
-            self.goal.greeks && scenario.bump.is_none(),
-        );
-        match scenario.bump {
-            None => *reading = read,
-            Some(bump) => bump.enter(reading, read[Quantity::Price]),
+        let wanted = self.goal.wanted;
+        if let Some(bump) = scenario.bump {
+            let read = self.engine.read(scenario, solution, point, wanted == Wanted::AllGreeks);
+            return bump.enter(reading, &read);
+        }
+        *reading = self.engine.read(scenario, solution, point, wanted.has_greeks());
+        let is_held = reading[Quantity::Theta] != 0.0;
+        if wanted == Wanted::AllGreeks && is_held {
+            let (beside, rise) = scenario.beside(point);
+            let theta = self.engine.read(scenario, solution, beside, true)[Quantity::Theta];
+            reading[Quantity::Charm] = (theta - reading[Quantity::Theta]) / rise;
         }
     }
 
@@ -166,12 +185,24 @@ impl<'a, E: Engine> Refinement<'a, E> {
         if Safety::of(&self.convergence, LEVELS).memory > 0.0 { LEVELS } else { LEVELS - 1 }
     }
 
-    /// The estimate at `spot` from the last `readings`, whose finest has this alignment error in `u`.
+    /// What the engine says, if gamma is wanted.
+    pub(super) fn curvature_in_doubt(
+        &self,
+        scenario: &Scenario,
+        solution: &E::Solution,
+        y: f64,
+    ) -> f64 {
+        let is_wanted = self.goal.wanted.has_greeks();
+        if is_wanted { self.engine.curvature_in_doubt(scenario, solution, y) } else { 0.0 }
+    }
+
+    /// The estimate at `spot` from the last `readings`, whose finest has these alignment errors in `u`
+    /// and in its second derivative.
     pub(super) fn estimate(
         &self,
         scenario: &Scenario,
         readings: &[Quantities],
-        alignment: f64,
+        [alignment, in_doubt]: [f64; 2],
         spot: f64,
         goal: &Goal,
     ) -> Estimate {
@@ -179,7 +210,10 @@ impl<'a, E: Engine> Refinement<'a, E> {
         let (alignment, truncation) = (unit * alignment, unit * self.engine.truncation_error());
         let levels = Readings { convergence, readings, level, alignment, truncation };
         let mut estimate = levels.estimate(goal, scenario.price_range(spot));
-        scenario.confine_greeks(&mut estimate.quantities);
+        if goal.wanted.has_greeks() {
+            levels.add_greeks(&mut estimate, goal, unit * in_doubt / (spot * spot));
+            scenario.confine_greeks(&mut estimate.quantities);
+        }
         estimate
     }
 }

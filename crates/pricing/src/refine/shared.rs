@@ -63,7 +63,7 @@ impl<'a, E: Engine> Shared<'a, E> {
         let goal = Goal {
             tolerance,
             size: unit * scenario.claim.size,
-            ..Goal::new(request, scenario, settings.greeks)
+            ..Goal::new(request, scenario, settings.wanted)
         };
         let for_all_times = !shorter.is_empty();
         let specification =
@@ -78,7 +78,7 @@ impl<'a, E: Engine> Shared<'a, E> {
         }
         // After a failure each target is priced alone, and meets it for itself.
         let mut readout = Readout { targets, shorter, solutions: VecDeque::new() };
-        refinement.add_bumps(request).ok()?;
+        refinement.set_bumps(request).ok()?;
         refinement.run(batch, &mut readout).await.ok()?;
         Some(Self { refinement, readout })
     }
@@ -87,7 +87,7 @@ impl<'a, E: Engine> Shared<'a, E> {
     pub(crate) fn outcome(&self, target: &Target) -> Option<Outcome> {
         let (estimate, goal) = self.readout.estimate(&self.refinement, target);
         let work = self.refinement.work.div_ceil(self.readout.targets.len() as u64);
-        let is_final = E::COST_ALONE.is_none() && estimate.error <= goal.tolerance;
+        let is_final = E::COST_ALONE.is_none() && estimate.error() <= goal.tolerance;
         (is_final || estimate.meets(&goal)).then(|| estimate.outcome(&goal, work))
     }
 }
@@ -117,18 +117,23 @@ impl<E: Engine> Readout<'_, E> {
             }
         }
         let alignment = refinement.engine.alignment_error(scenario, self.finest(), point.y);
-        let alignment = ALIGNMENT_WHEN_SHARED * alignment.today + alignment.later;
+        let alignment = [
+            ALIGNMENT_WHEN_SHARED * alignment.today + alignment.later,
+            refinement.curvature_in_doubt(scenario, self.finest(), point.y),
+        ];
         let size = scenario.unit(point.spot) * scenario.claim.size;
         let goal = Goal { tolerance: target.tolerance, size, spot: target.spot, ..refinement.goal };
-        let estimate = refinement.estimate(
+        let mut estimate = refinement.estimate(
             scenario,
             &readings[..self.solutions.len()],
             alignment,
             point.spot,
             &goal,
         );
-        let quantities = estimate.quantities.scaled(target.factor, target.ratio);
-        (Estimate { quantities, error: target.factor * estimate.error, ..estimate }, goal)
+        for part in [&mut estimate.quantities, &mut estimate.errors] {
+            *part = part.scaled(target.factor, target.ratio);
+        }
+        (estimate, goal)
     }
 }
 

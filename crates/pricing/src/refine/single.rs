@@ -11,7 +11,7 @@ use crate::claim::{LEAST_DEVIATION, Point, SMALL_DEVIATION, Scenario};
 use crate::engine::{Engine, Family, LocalRefinement};
 use crate::error::{Outcome, PricingError};
 use crate::request::Request;
-use crate::sensitivity::{Parameter, Quantities, Quantity};
+use crate::sensitivity::{Parameter, Quantities, Quantity, Wanted};
 
 /// From this cost of the fourth level, it is worth asking whether the limit of zero vol would do. It
 /// does if it is within this share of the tolerance.
@@ -32,7 +32,7 @@ pub(crate) async fn price<E: Engine>(
     terms: Option<&mut Option<ErrorTerms>>,
 ) -> Outcome {
     let (goal, point) =
-        (Goal::new(request, scenario, settings.greeks), scenario.point(scenario.claim.spot));
+        (Goal::new(request, scenario, settings.wanted), scenario.point(scenario.claim.spot));
     if let Some(outcome) = without_grid(request, scenario, &goal, point) {
         return outcome;
     }
@@ -41,8 +41,8 @@ pub(crate) async fn price<E: Engine>(
     if let Some(outcome) = instead_of_grid(request, &refinement, settings) {
         return outcome;
     }
-    refinement.add_bumps(request)?;
     loop {
+        refinement.set_bumps(request)?;
         let mut spot = Spot::new(point);
         refinement.run(batch, &mut spot).await?;
         if let Some(local) = spot.local {
@@ -95,10 +95,14 @@ fn instead_of_grid<E: Engine>(
 /// The price as if the vol were zero, with the error that this makes.
 fn zero_vol_limit(request: &Request, scenario: &Scenario, goal: &Goal) -> Outcome {
     let mut quantities = scenario.zero_vol_limit();
-    for parameter in Parameter::of(&request.market).filter(|_| goal.greeks) {
+    for parameter in Parameter::of(&request.market).filter(|_| goal.wanted.has_greeks()) {
         let bumped = scenario.bumped(request, parameter)?;
-        let price = bumped.zero_vol_limit()[Quantity::Price];
-        bumped.bump.inspect(|bump| bump.enter(&mut quantities, price));
+        bumped.bump.inspect(|bump| bump.enter(&mut quantities, &bumped.zero_vol_limit()));
+    }
+    // The bumped delta is itself a difference, and all rounding.
+    quantities[Quantity::Vanna] = 0.0;
+    if goal.wanted < Wanted::AllGreeks {
+        quantities[Quantity::Charm] = 0.0;
     }
     Estimate::known(quantities, scenario.zero_vol_error()).outcome(goal, 0)
 }
@@ -109,7 +113,7 @@ struct Spot {
     /// The last levels, the finest last, and how many have been solved.
     readings: [Quantities; LEVELS],
     levels: usize,
-    alignment: f64,
+    alignment: [f64; 2],
     estimate: Option<Estimate>,
     /// What the first level called for, in place of going on.
     local: Option<LocalRefinement>,
@@ -134,10 +138,12 @@ impl<E: Engine> Observer<E> for Spot {
         self.readings.copy_within(1.., 0);
         refinement.read(scenario, solution, self.point, &mut self.readings[LEVELS - 1]);
         let alignment = engine.alignment_error(scenario, solution, self.point.y);
-        (self.alignment, self.levels) = (alignment.today + alignment.later, self.levels + 1);
+        let in_curvature = refinement.curvature_in_doubt(scenario, solution, self.point.y);
+        self.alignment = [alignment.today + alignment.later, in_curvature];
+        self.levels += 1;
         let is_misaligned =
             scenario.unit(self.point.spot) * alignment.today > BEARABLE_ALIGNMENT * goal.tolerance;
-        if self.levels == 1 && (goal.greeks || is_misaligned) {
+        if self.levels == 1 && (goal.wanted.has_greeks() || is_misaligned) {
             self.local = engine.local_refinement(scenario, self.point.y);
         }
         if self.local.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -149,19 +155,14 @@ impl<E: Engine> Observer<E> for Spot {
             return u64::MAX;
         }
         let readings = &self.readings[LEVELS.saturating_sub(self.levels)..];
-        let mut estimate = refinement.estimate(
-            refinement.scenario,
-            readings,
-            self.alignment,
-            self.point.spot,
-            goal,
-        );
+        let (scenario, spot) = (refinement.scenario, self.point.spot);
+        let mut estimate = refinement.estimate(scenario, readings, self.alignment, spot, goal);
         // A level that is only for the greeks leaves the price as it is without them.
-        if let Some(earlier) = self.estimate.filter(|earlier| earlier.error <= goal.tolerance)
-            && convergence.family == Family::Plane
+        if convergence.family == Family::Plane
+            && let Some(earlier) = self.estimate.filter(|earlier| earlier.error() <= goal.tolerance)
         {
             estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];
-            estimate.error = earlier.error;
+            estimate.errors[Quantity::Price] = earlier.error();
         }
         self.estimate.insert(estimate).budget(goal, refinement.engine.limits())
     }

@@ -20,13 +20,12 @@ use crate::sensitivity::Quantities;
 /// Greeks that have not settled on a grid of this cost, or twice it under local refinement, are left
 /// as they are. More buys accuracy only right beside the exercise boundary.
 const MOST_COST_FOR_GREEKS: u64 = 1_000_000;
-/// Greeks feel the edges more than the price does, so for them truncation may cost at most this share
-/// of the payoff's size times its deviation.
-const TRUNCATION_FOR_GREEKS: f64 = 1e-6;
 /// The most local refinements, and how near the boundary a spot must be to gain by one, in deviations
 /// over the last stage: for a price, and for its greeks.
 const MOST_DEPTH: u32 = 4;
 const NEAR: [f64; 2] = [0.45, 0.5];
+/// The cells to which smooth pasting places the boundary.
+const BOUNDARY_ERROR: f64 = 0.1;
 
 pub(crate) struct Constant {
     specification: Specification,
@@ -76,15 +75,10 @@ impl Engine for Constant {
     fn new(
         _: &Request,
         scenario: &Scenario,
-        mut specification: Specification,
+        specification: Specification,
         solver: Options,
     ) -> Self {
         let claim = &scenario.claim;
-        if specification.for_greeks {
-            let for_greeks = TRUNCATION_FOR_GREEKS * claim.deviation.min(1.0) * claim.size;
-            specification.allowance =
-                specification.allowance.min(for_greeks.max(1e-15 * claim.size));
-        }
         let underlying = claim.knocks_in().then(|| {
             Plan::new(
                 &claim.underlying(),
@@ -124,9 +118,8 @@ impl Engine for Constant {
         scenario: &Scenario,
         refinement: usize,
     ) -> Result<u64, PricingError> {
-        let (claim, parameter) = (&scenario.claim, scenario.bump.map(|bump| bump.parameter));
+        let (claim, scale) = (&scenario.claim, self.tracking.scale(scenario.bump));
         let solver = (self.solver.method() != Method::Auto).then_some(&self.solver);
-        let scale = self.tracking.scale(parameter);
         let backward = Backward { batch, solver, claim, plan: &self.plan, refinement, scale };
         let (slice, trace) = (&mut self.solution.slice, &mut self.trace);
         if let Some((plan, barriers)) = self.underlying.as_ref().zip(claim.barriers) {
@@ -139,7 +132,7 @@ impl Engine for Constant {
 
         if self.plan.stages.last().is_some_and(|stage| stage.obstacle) {
             self.solution.contact = ContactSet::find(claim, &self.solution.slice, 0.0);
-            self.tracking.note(parameter, claim, self.solution.contact.boundary_near(0.0));
+            self.tracking.note(scenario.bump, claim, self.solution.contact.boundary_near(0.0));
         }
         Ok(self.plans().map(|plan| plan.work(refinement)).sum())
     }
@@ -181,6 +174,17 @@ impl Engine for Constant {
             }
         }
         error
+    }
+
+    fn curvature_in_doubt(&self, _: &Scenario, solution: &Solution, y: f64) -> f64 {
+        let doubt = BOUNDARY_ERROR * solution.slice.mesh.spacing;
+        let near = solution.contact.boundary_near(y).filter(|it| it.distance(y).abs() < doubt);
+        near.map_or(0.0, |boundary| boundary.jump)
+    }
+
+    fn narrowing(&self, scenario: &Scenario) -> f64 {
+        let last = self.plan.stages.last().filter(|stage| stage.obstacle);
+        last.map_or(1.0, |stage| (stage.times[1] / scenario.claim.expiry()).sqrt())
     }
 
     /// What upsets a price beside the boundary is the last of the march. Over a short time the spot

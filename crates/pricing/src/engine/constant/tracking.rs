@@ -8,43 +8,41 @@
 
 use super::contact::Boundary;
 use crate::claim::Claim;
-use crate::sensitivity::Parameter;
+use crate::sensitivity::Bump;
 
 /// A boundary that moves by more than this share of its distance from the strike has not been
 /// bumped: it has hopped to another node, or is another boundary.
-const MOST_MOVEMENT: f64 = 1e-3;
+const MOST_MOVEMENT: f64 = 2e-4;
+/// No mesh is stretched by more than this share, so that it still covers what it was planned for.
+const MOST_STRETCH: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tracking {
     /// Today's boundary without a bump.
     unbumped: Option<f64>,
-    /// By what share of itself each parameter's bump moves it.
-    movements: [f64; 2],
+    /// By what share of itself a unit of each parameter moves it.
+    rates: [f64; 2],
 }
 
 impl Tracking {
     /// Notes where a scenario has its boundary today.
-    pub(super) fn note(
-        &mut self,
-        bumped: Option<Parameter>,
-        claim: &Claim,
-        boundary: Option<&Boundary>,
-    ) {
+    pub(super) fn note(&mut self, bump: Option<Bump>, claim: &Claim, boundary: Option<&Boundary>) {
         // A barrier has to stay on its edge of the mesh, and two boundaries cannot both be followed.
         let position = boundary.filter(|_| !claim.may_have_double_boundary()).map(|it| it.position);
-        match (bumped, self.unbumped.zip(position)) {
+        match (bump, self.unbumped.zip(position)) {
             (None, _) => self.unbumped = position,
-            (Some(parameter), Some((before, after)))
+            (Some(Bump { parameter, size, steps: 0 }), Some((before, after)))
                 if (after - before).abs() < MOST_MOVEMENT * before.abs() =>
             {
-                self.movements[parameter as usize] = (after - before) / before;
+                self.rates[parameter as usize] = (after - before) / (before * size);
             }
             _ => {}
         }
     }
 
     /// The factor on a scenario's meshes.
-    pub(super) fn scale(&self, bumped: Option<Parameter>) -> f64 {
-        1.0 + bumped.map_or(0.0, |parameter| self.movements[parameter as usize])
+    pub(super) fn scale(&self, bump: Option<Bump>) -> f64 {
+        let movement = bump.map_or(0.0, |bump| bump.size * self.rates[bump.parameter as usize]);
+        1.0 + movement.clamp(-MOST_STRETCH, MOST_STRETCH)
     }
 }

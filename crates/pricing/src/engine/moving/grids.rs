@@ -176,4 +176,13 @@ impl Engine for Moving {
             later: scenario.claim.strike * on_boundary.abs() * reaching * share,
         }
     }
+
+    fn curvature_in_doubt(&self, scenario: &Scenario, solution: &Solution, y: f64) -> f64 {
+        let Put { rate, dividend_yield, deviation, .. } = solution.put;
+        if (y - solution.boundary).abs() >= deviation * solution.unsettled / ALIGNMENT[1] {
+            return 0.0;
+        }
+        let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
+        2.0 * scenario.claim.strike * gain / (deviation * deviation)
+    }
 }

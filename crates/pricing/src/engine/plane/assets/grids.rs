@@ -223,9 +223,9 @@ impl Engine for TwoAssets {
         self.solution.as_ref().expect("a grid is solved before it is read")
     }
 
-    fn read(&self, scenario: &Scenario, surface: &Surface, _: Point, _: bool) -> Quantities {
+    fn read(&self, scenario: &Scenario, surface: &Surface, point: Point, _: bool) -> Quantities {
         let (claim, pair) = parts(scenario);
-        surface.read((claim, pair), pair.spots, self.ridge).0
+        surface.read((claim, pair), [point.spot, pair.spots[1]], self.ridge).0
     }
 
     fn alignment_error(&self, scenario: &Scenario, surface: &Surface, _: f64) -> Alignment {

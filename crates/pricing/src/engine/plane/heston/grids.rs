@@ -171,8 +171,7 @@ impl Engine for Plane {
     }
 
     fn read(&self, scenario: &Scenario, surface: &Surface, point: Point, _: bool) -> Quantities {
-        let mut read =
-            scenario.quantities(point, surface.derivatives(&scenario.claim, self.model, point.y));
+        let mut read = surface.read(scenario, self.model, point);
         let is_held = read[Quantity::Theta] != 0.0;
         if is_held && !self.rate_matters {
             let in_shares = point.spot * read[Quantity::Delta];

@@ -2,9 +2,10 @@
 
 use thetagrid_grid::Mesh;
 
-use crate::claim::{Claim, Derivatives};
+use crate::claim::{Claim, Derivatives, Point, Scenario};
 use crate::engine::stretched::Sheet;
 use crate::model::Heston;
+use crate::sensitivity::{Quantities, Quantity};
 
 /// The share of the [scale](Sheet::alignment_scale) of the alignment error that reaches the price. A
 /// lower one saves work, and lets more prices miss.
@@ -17,7 +18,9 @@ pub(crate) struct Surface {
 }
 
 impl Surface {
-    pub(super) fn derivatives(&self, claim: &Claim, model: Heston, y: f64) -> Derivatives {
+    /// The vol is a coordinate of the grid, so the derivatives by it are read off too.
+    pub(super) fn read(&self, scenario: &Scenario, model: Heston, point: Point) -> Quantities {
+        let (claim, y) = (&scenario.claim, point.y);
         let (Heston { v0, kappa, theta, xi, rho }, on_line) = (model, self.sheet.derivatives(y));
         let (mut held, [mut u_v, mut u_vv, mut u_yv]) = (Derivatives::default(), [0.0; 3]);
         for (row, [here, by_v, by_vv]) in self.variances.interpolation(v0) {
@@ -32,8 +35,15 @@ impl Surface {
             0.5 * (v0 - claim.intervals[0].vol.powi(2)) * (held.curvature - held.slope)
                 + v0 * xi * (rho * mixed + 0.5 * xi * u_vv)
                 + kappa * (theta - v0) * u_v;
-        held.vega = 2.0 * v0.sqrt() * u_v;
-        Sheet::or_exercised(claim, y, held)
+        let mut read = scenario.quantities(point, Sheet::or_exercised(claim, y, held));
+        let is_held = read[Quantity::Theta] != 0.0;
+        if is_held {
+            let (twice, vol) = (2.0 * claim.numeraire(point.spot), v0.sqrt());
+            read[Quantity::Vega] = twice * vol * u_v;
+            read[Quantity::Vanna] = twice * vol * mixed / point.spot;
+            read[Quantity::Volga] = twice * (u_v + 2.0 * v0 * u_vv);
+        }
+        read
     }
 
     pub(super) fn alignment_error(&self, claim: &Claim, variance: f64, y: f64) -> f64 {
