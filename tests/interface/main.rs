@@ -233,3 +233,45 @@ fn a_book_under_a_local_vol_with_jumps() -> Outcome {
     assert!((surface.remove(1).remove(1)?.price - 14.33625).abs() < 2e-4);
     Ok(())
 }
+
+#[test]
+fn two_assets_and_their_greeks() -> Outcome {
+    use thetagrid_pricing::{Contract, Market, Payoff, Pricer, Request, SecondAsset};
+
+    let second =
+        SecondAsset::new(100.0).with_vol(0.15).with_dividend_yield(0.0).with_correlation(0.5);
+    let market = Market::new(100.0).with_rate(0.03).with_vol(0.15).with_second_asset(second);
+    let request = Request::new(Contract::call(0.0, 1.0).with_payoff(Payoff::Spread), market);
+    let valuation = Pricer::new().with_greeks(true).price(&request)?;
+    let greeks = valuation.greeks.ok_or("no greeks")?;
+    assert!((valuation.price - 5.978529).abs() < 1e-3);
+    assert!(
+        greeks.delta2 < 0.0 && greeks.cross_gamma < 0.0 && greeks.gamma2.min(greeks.vega2) > 0.0
+    );
+    let here = Pricer::new().value_map(&request, &[100.0], &[100.0])?[0][0];
+    assert!((here.price - 5.978529).abs() < 1e-2 && !here.is_exercised);
+    for payoff in [Payoff::Basket(0.5, 0.5), Payoff::Max, Payoff::Min] {
+        let call = Contract::call(100.0, 1.0).with_payoff(payoff);
+        assert!(Pricer::new().price(&Request::new(call, request.market().clone()))?.price > 1.0);
+    }
+    Ok(())
+}
+
+#[test]
+fn all_the_greeks_and_a_smile() -> Outcome {
+    use thetagrid_pricing::{Contract, Market, Pricer, PricingError, Request};
+
+    let request = Request::new(Contract::call(100.0, 1.0), Market::new(100.0).with_vol(0.2));
+    let greeks = match Pricer::new().with_all_greeks().price(&request) {
+        Err(PricingError::GreekNotSettled { best, .. }) => best.greeks,
+        outcome => outcome?.greeks,
+    };
+    let it = greeks.ok_or("no greeks")?;
+    assert!((it.vanna - 0.1985).abs() < 2e-3 && it.volga < 0.0 && it.charm < 0.0);
+    let errors = [it.delta_error, it.gamma_error, it.theta_error, it.vega_error, it.rho_error];
+    assert!(errors.iter().all(|error| (0.0..0.1).contains(error)));
+    let at_the_money =
+        Pricer::new().sweep_smile(&request, &[(90.0, 0.25), (100.0, 0.2)]).remove(1)?;
+    assert!((at_the_money.price - 7.965567).abs() < 1e-4);
+    Ok(())
+}

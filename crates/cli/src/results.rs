@@ -2,32 +2,40 @@
 
 use std::collections::BTreeMap;
 
-use thetagrid_pricing::{Contract, Greeks, OptionType, Payoff, Request, Valuation};
+use thetagrid_pricing::{Contract, Greeks, ImpliedVol, OptionType, Payoff, Request, Valuation};
 use thetagrid_studies::plot::{Chart, Series};
-use thetagrid_tables::{Cell, Output, Rows, TableWriter};
+use thetagrid_tables::{Cell, GreekColumns, Output, Rows, TableWriter};
 
 use crate::batching::Batching;
 use crate::outcome::{Fatal, Status, warn};
 use crate::progress::Progress;
 
-pub(crate) const GREEKS: [&str; 5] = ["delta", "gamma", "theta", "vega", "rho"];
-
 /// More points than this would not show in a picture, and would only fill memory.
 pub(crate) const MAX_POINTS: usize = 200_000;
 
-/// The cells of [`GREEKS`], if there are greeks.
-pub(crate) fn greek_cells<'a>(greeks: Option<Greeks>) -> impl Iterator<Item = Cell<'a>> {
-    let values = greeks.into_iter().flat_map(|it| [it.delta, it.gamma, it.theta, it.vega, it.rho]);
-    values.map(Cell::Number)
+fn greek_cells<'a>(
+    greeks: Option<&Greeks>,
+    columns: GreekColumns,
+) -> impl Iterator<Item = Cell<'a>> {
+    columns.values(greeks).map(Cell::Number).chain(columns.errors(greeks).map(Cell::Rough))
 }
 
 /// The cells `price` and `error`, and then any greeks.
 pub(crate) fn valuation_cells<'a>(
     valuation: &Valuation,
-) -> impl Iterator<Item = Cell<'a>> + use<'a> {
+    columns: GreekColumns,
+) -> impl Iterator<Item = Cell<'a>> {
     [Cell::Number(valuation.price), Cell::Rough(valuation.error)]
         .into_iter()
-        .chain(greek_cells(valuation.greeks))
+        .chain(greek_cells(valuation.greeks.as_ref(), columns))
+}
+
+/// The cell `implied_vol`, and then any greeks.
+pub(crate) fn implied_cells<'a>(
+    implied: &ImpliedVol,
+    columns: GreekColumns,
+) -> impl Iterator<Item = Cell<'a>> {
+    [Cell::Number(implied.vol)].into_iter().chain(greek_cells(implied.greeks.as_ref(), columns))
 }
 
 /// One contract's result in a picture.

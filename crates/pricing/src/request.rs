@@ -1,6 +1,6 @@
 //! The question put to the pricer.
 
-use crate::contract::Contract;
+use crate::contract::{Contract, Exercise};
 use crate::market::Market;
 
 /// A contract, its market, and the error allowed in its price.
@@ -47,6 +47,16 @@ impl Request {
     /// The same request at another spot.
     pub(crate) fn at_spot(&self, spot: f64) -> Self {
         Self { market: self.market.clone().with_spot(spot), ..self.clone() }
+    }
+
+    /// Whether [`sweep_expiries`](crate::Pricer::sweep_expiries) gains by having both: they are a
+    /// European under a local vol, and differ only in their expiries.
+    #[doc(hidden)]
+    pub fn shares_march(&self, other: &Self) -> bool {
+        self.market.local_vol().is_some()
+            && self.contract.exercise == Exercise::European
+            && self.contract.clone().with_expiry(other.contract.expiry) == other.contract
+            && (&self.market, self.tolerance) == (&other.market, other.tolerance)
     }
 
     /// The contract.

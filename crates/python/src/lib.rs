@@ -23,7 +23,7 @@ mod _core {
     #[pymodule_export]
     use crate::fit::{Surface, fit};
     #[pymodule_export]
-    use crate::pricing::{boundary, implied, price, price_on, sweep, sweep_spots};
+    use crate::pricing::{boundary, implied, price, price_on, sweep, sweep_smiles, sweep_spots};
     #[pymodule_export]
     use crate::scheme::{first_step, levels, scheme};
     #[pymodule_export]

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use thetagrid_pricing::{Exercise, Greeks, Pricer, PricingError, Request, Valuation};
+use thetagrid_pricing::{Greeks, ImpliedVol, Pricer, PricingError, Request, Valuation};
 use thetagrid_solvers::{Method, Preconditioner};
-use thetagrid_tables::{Field, FieldError, Fields};
+use thetagrid_tables::{Field, FieldError, Fields, GreekColumns};
 
 use crate::answers::Answers;
 use crate::fit::Surface;
@@ -15,7 +15,6 @@ use crate::refusal;
 use crate::table::{Book, Table};
 use crate::worker::{self, Interrupt};
 
-const GREEKS: &[&str] = &["delta", "gamma", "theta", "vega", "rho"];
 /// The strikes that share one call, as many as at the command line so that the bits are the same.
 const SHARED_STRIKES: usize = 1 << 16;
 /// Likewise, the expiries that share one forward march.
@@ -23,7 +22,7 @@ const SHARED_EXPIRIES: usize = 256;
 
 /// How to price.
 pub(crate) struct Settings {
-    greeks: bool,
+    greeks: GreekColumns,
     solver: Method,
     preconditioner: Option<Preconditioner>,
     threads: Option<i64>,
@@ -39,7 +38,10 @@ impl FromPyObject<'_, '_> for Settings {
         let preconditioner: Option<String> = settings.get_item("preconditioner")?.extract()?;
         Ok(Self {
             preconditioner: preconditioner.map(|name| name.parse()).transpose().map_err(refusal)?,
-            greeks: settings.get_item("greeks")?.is_truthy()?,
+            greeks: GreekColumns::new(
+                settings.get_item("greeks")?.is_truthy()?,
+                settings.get_item("all_greeks")?.is_truthy()?,
+            ),
             solver: settings.get_item("solver")?.extract::<&str>()?.parse().map_err(refusal)?,
             threads: settings.get_item("threads")?.extract()?,
             is_slow: false,
@@ -49,12 +51,34 @@ impl FromPyObject<'_, '_> for Settings {
 
 impl Settings {
     fn pricer(&self) -> Pricer {
-        let pricer = Pricer::new().with_greeks(self.greeks).with_solver(self.solver);
+        let pricer = self.greeks.asked_of(Pricer::new().with_solver(self.solver));
         self.preconditioner.into_iter().fold(pricer, Pricer::with_preconditioner)
     }
 
-    fn answers(&self, results: &[&'static str], rows: usize) -> Answers {
-        Answers::new(&[results, if self.greeks { GREEKS } else { &[] }].concat(), rows)
+    fn answers(&self, book: &Book, results: &[&'static str], rows: usize) -> Answers {
+        Answers::new(&self.greeks(book).names_after(results), rows)
+    }
+
+    fn greeks(&self, book: &Book) -> GreekColumns {
+        self.greeks.with_second_asset(book.has_second_asset())
+    }
+
+    /// What adds the outcome of a row of `book` to the answers.
+    fn record(
+        &self,
+        book: &Book,
+    ) -> impl Fn(&mut Answers, Result<Valuation, PricingError>) + use<> {
+        let columns = self.greeks(book);
+        move |answers, outcome| {
+            let best = outcome.as_ref().map_or_else(PricingError::best_effort, Some);
+            let numbers = best.into_iter().flat_map(|it| {
+                [it.price, it.error].into_iter().chain(numbers(it.greeks.as_ref(), columns))
+            });
+            match &outcome {
+                Ok(_) => answers.push(numbers),
+                Err(error) => answers.fail(numbers, error),
+            }
+        }
     }
 
     /// Reads each row's question, solves a batch of them together, and records the outcomes.
@@ -66,27 +90,40 @@ impl Settings {
         solve: impl Fn(&Pricer, &[Question]) -> Vec<Answer>,
         record: impl Fn(&mut Answers, Answer),
     ) -> Answers {
-        let (pricer, mut answers) = (self.pricer(), self.answers(results, book.rows));
+        let (pricer, mut answers) = (self.pricer(), self.answers(book, results, book.rows));
         // Off the SIMD batches a contract takes milliseconds, not microseconds.
         let has_model = Field::ALL.iter().any(|&it| it.is_of_model() && book.may_have(it));
-        let is_slow = self.is_slow || self.solver != Method::Auto || has_model;
-        let mut asked = Vec::new();
+        let is_slow =
+            self.is_slow || self.solver != Method::Auto || has_model || book.has_second_asset();
         interrupt.batches(book.rows, if is_slow { 8 } else { 1024 }, |rows| {
-            let read = rows.into_par_iter().with_min_len(256).map(|row| ask(&book.fields(row)));
-            read.collect_into_vec(&mut asked);
-            let mut questions = Vec::with_capacity(asked.len());
-            let faults: Vec<_> =
-                asked.drain(..).map(|it| it.map(|it| questions.push(it)).err()).collect();
-            let mut solved = solve(&pricer, &questions).into_iter();
-            for fault in faults {
-                match fault {
-                    Some(fault) => answers.fail([], fault),
-                    None => record(&mut answers, solved.next().expect("an answer to each")),
-                }
-            }
+            let asked = rows.into_par_iter().with_min_len(256).map(|row| ask(&book.fields(row)));
+            solve_together(&mut answers, asked.collect(), |it| solve(&pricer, it), &record);
         });
         answers
     }
+}
+
+/// Solves the questions that could be read, and records every row in its order.
+fn solve_together<Question, Answer>(
+    answers: &mut Answers,
+    asked: Vec<Result<Question, FieldError>>,
+    solve: impl Fn(&[Question]) -> Vec<Answer>,
+    record: impl Fn(&mut Answers, Answer),
+) {
+    let mut questions = Vec::with_capacity(asked.len());
+    let faults: Vec<_> =
+        asked.into_iter().map(|it| it.map(|it| questions.push(it)).err()).collect();
+    let mut solved = solve(&questions).into_iter();
+    for fault in faults {
+        match fault {
+            Some(fault) => answers.fail([], fault),
+            None => record(answers, solved.next().expect("an answer to each")),
+        }
+    }
+}
+
+fn numbers(greeks: Option<&Greeks>, columns: GreekColumns) -> impl Iterator<Item = f64> {
+    columns.values(greeks).chain(columns.errors(greeks))
 }
 
 #[pyfunction]
@@ -94,7 +131,13 @@ pub(crate) fn price(py: Python<'_>, table: &Table, settings: Settings) -> PyResu
     let book = Arc::clone(&table.0);
     worker::run(py, settings.threads, move |interrupt| {
         let ask = |fields: &Fields<'_>| fields.request();
-        settings.answer((&book, interrupt), &["price", "error"], ask, Pricer::price_book, record)
+        settings.answer(
+            (&book, interrupt),
+            &["price", "error"],
+            ask,
+            Pricer::price_book,
+            settings.record(&book),
+        )
     })
 }
 
@@ -109,7 +152,13 @@ pub(crate) fn price_on(
     let settings = Settings { is_slow: true, ..settings };
     worker::run(py, settings.threads, move |interrupt| {
         let ask = |fields: &Fields<'_>| fields.request_on(&surface);
-        settings.answer((&book, interrupt), &["price", "error"], ask, Pricer::price_book, record)
+        settings.answer(
+            (&book, interrupt),
+            &["price", "error"],
+            ask,
+            Pricer::price_book,
+            settings.record(&book),
+        )
     })
 }
 
@@ -122,9 +171,16 @@ pub(crate) fn implied(py: Python<'_>, table: &Table, settings: Settings) -> PyRe
             &["implied_vol"],
             |fields| Ok((fields.request()?, fields.quote()?)),
             Pricer::implied_vols,
-            |answers, outcome| match outcome {
-                Ok(found) => answers.push([found.vol].into_iter().chain(greeks(found.greeks))),
-                Err(error) => answers.fail([], error),
+            |answers, outcome: Result<ImpliedVol, _>| {
+                let best =
+                    outcome.as_ref().map_or_else(PricingError::best_implied_vol, |it| Some(*it));
+                let numbers = best.iter().flat_map(|it| {
+                    [it.vol].into_iter().chain(numbers(it.greeks.as_ref(), settings.greeks))
+                });
+                match &outcome {
+                    Ok(_) => answers.push(numbers),
+                    Err(error) => answers.fail(numbers, error),
+                }
             },
         )
     })
@@ -140,8 +196,8 @@ pub(crate) fn sweep(
 ) -> PyResult<Answers> {
     let (book, strikes) = (Arc::clone(&table.0), strikes.to_vec()?);
     worker::run(py, settings.threads, move |interrupt| {
-        let pricer = settings.pricer();
-        let mut answers = settings.answers(&["price", "error"], book.rows * strikes.len());
+        let (pricer, record) = (settings.pricer(), settings.record(&book));
+        let mut answers = settings.answers(&book, &["price", "error"], book.rows * strikes.len());
         let solve = |rows: &[Result<Request, FieldError>]| -> Result<Vec<_>, FieldError> {
             let request = rows[0].as_ref().map_err(Clone::clone)?;
             if rows.len() > 1 {
@@ -158,7 +214,7 @@ pub(crate) fn sweep(
         interrupt.batches(book.rows.div_ceil(together), 1, |blocks| {
             let rows = blocks.start * together..book.rows.min(blocks.end * together);
             let requests: Vec<_> = rows.map(|row| book.fields(row).request()).collect();
-            let marches = requests.par_chunks(together).flat_map(|it| it.par_chunk_by(share_march));
+            let marches = requests.par_chunks(together).flat_map(|it| it.par_chunk_by(|one, other| matches!((one, other), (Ok(one), Ok(other)) if one.shares_march(other))));
             for march in marches.map(solve).collect::<Vec<_>>() {
                 match march {
                     Ok(runs) => runs.into_iter().flatten().for_each(|it| record(&mut answers, it)),
@@ -170,13 +226,35 @@ pub(crate) fn sweep(
     })
 }
 
-/// Whether two rows are a European under a local vol, and differ only in their expiries.
-fn share_march(one: &Result<Request, FieldError>, other: &Result<Request, FieldError>) -> bool {
-    let (Ok(one), Ok(other)) = (one, other) else { return false };
-    one.market().local_vol().is_some()
-        && *one.contract().exercise() == Exercise::European
-        && one.contract().clone().with_expiry(other.contract().expiry()) == *other.contract()
-        && (one.market(), one.tolerance()) == (other.market(), other.tolerance())
+/// Prices rows that, within each run of `width`, differ only in the strike and a flat vol.
+#[pyfunction]
+pub(crate) fn sweep_smiles(
+    py: Python<'_>,
+    table: &Table,
+    width: usize,
+    settings: Settings,
+) -> PyResult<Answers> {
+    let book = Arc::clone(&table.0);
+    worker::run(py, settings.threads, move |interrupt| {
+        let (pricer, record) = (settings.pricer(), settings.record(&book));
+        let mut answers = settings.answers(&book, &["price", "error"], book.rows);
+        let point =
+            |it: &Request| (it.contract().strike(), it.market().vol().map_or(0.0, |it| it.at(0.0)));
+        for first in (0..book.rows).step_by(width.max(1)) {
+            for start in
+                (first..first + width).step_by(SHARED_STRIKES).take_while(|_| !interrupt.is_set())
+            {
+                let rows = (start..(first + width).min(start + SHARED_STRIKES)).into_par_iter();
+                let asked = rows.with_min_len(256).map(|row| book.fields(row).request()).collect();
+                let solve = |requests: &[Request]| {
+                    let smile = Vec::from_iter(requests.iter().map(point));
+                    requests.first().map_or(Vec::new(), |it| pricer.sweep_smile(it, &smile))
+                };
+                solve_together(&mut answers, asked, solve, &record);
+            }
+        }
+        answers
+    })
 }
 
 /// Prices each row of the table at every spot, in place of its own.
@@ -189,8 +267,8 @@ pub(crate) fn sweep_spots(
 ) -> PyResult<Answers> {
     let (book, spots) = (Arc::clone(&table.0), spots.to_vec()?);
     worker::run(py, settings.threads, move |interrupt| {
-        let pricer = settings.pricer();
-        let mut answers = settings.answers(&["price", "error"], book.rows * spots.len());
+        let (pricer, record) = (settings.pricer(), settings.record(&book));
+        let mut answers = settings.answers(&book, &["price", "error"], book.rows * spots.len());
         let solve = |row| book.fields(row).request().map(|it| pricer.sweep_spots(&it, &spots));
         interrupt.batches(book.rows, 1, |rows| {
             for outcomes in rows.into_par_iter().map(solve).collect::<Vec<_>>() {
@@ -221,16 +299,4 @@ pub(crate) fn boundary(py: Python<'_>, table: &Table, settings: Settings) -> PyR
         answers.push([region.time, lower, upper]);
     }
     Ok(answers)
-}
-
-fn record(answers: &mut Answers, outcome: Result<Valuation, PricingError>) {
-    let numbers = |it: &Valuation| [it.price, it.error].into_iter().chain(greeks(it.greeks));
-    match outcome {
-        Ok(valuation) => answers.push(numbers(&valuation)),
-        Err(error) => answers.fail(error.best_effort().into_iter().flat_map(numbers), &error),
-    }
-}
-
-fn greeks(greeks: Option<Greeks>) -> impl Iterator<Item = f64> {
-    greeks.into_iter().flat_map(|it| [it.delta, it.gamma, it.theta, it.vega, it.rho])
 }

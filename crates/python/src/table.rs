@@ -113,6 +113,14 @@ impl Book {
         }
     }
 
+    /// Whether any row can be on two assets.
+    pub(crate) fn has_second_asset(&self) -> bool {
+        match &self.layout {
+            Layout::Arguments { fields, .. } => fields.contains(&Field::Spot2),
+            Layout::Frame(matched) => matched.has_second_asset(),
+        }
+    }
+
     /// Whether any row can have this field.
     pub(crate) fn may_have(&self, field: Field) -> bool {
         match &self.layout {

@@ -32,4 +32,4 @@ pub use chain::{ChainRow, ChainRows};
 pub use columns::Columns;
 pub use fields::{DateOrder, DecimalMark, Field, FieldError, Fields, Purpose, Value, expand_range};
 pub use read::{Batch, ReadError, ReadOptions, Reader, Row};
-pub use write::{Cell, Format, Output, Rows, TableWriter};
+pub use write::{Cell, Format, GreekColumns, Output, Rows, TableWriter};

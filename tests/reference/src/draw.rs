@@ -104,6 +104,18 @@ impl Draw {
         Case { strike: self.level(&case, -1.5, 1.5), ..case }
     }
 
+    /// A European vanilla from six hours to three years, out to four deviations and a yield of 30%.
+    pub fn wide_vanilla(&mut self) -> Case {
+        let case = Case {
+            expiry: self.scale(0.25 / 365.0, 3.0),
+            rate: flat(self.scale(5e-4, 0.15)),
+            carry: flat(if self.chance(0.3) { 0.0 } else { self.scale(1e-3, 0.3) }),
+            model: flat_vol(self.scale(0.05, 1.5)),
+            ..self.vanilla()
+        };
+        Case { strike: self.level(&case, -4.0, 4.0), ..case }
+    }
+
     /// A European vanilla from an hour to thirty years, at a vol from 2% to 200%.
     pub fn extreme_vanilla(&mut self) -> Case {
         let expiry = self.scale(1e-4, 30.0);

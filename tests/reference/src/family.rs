@@ -58,6 +58,7 @@ pub const FAMILIES: &[Family] = &[
     family("knock-out", ClosedForm, 2000, |d| d.chain(Draw::vanilla, &[knock_out, with_images])),
     family("knock-in", ClosedForm, 2000, |d| d.chain(Draw::vanilla, &[knock_in, with_images])),
     family("american", PlainSolver, 100, |d| d.vanilla().american()),
+    family("american-wide", OwnPrice, 2000, |d| d.wide_vanilla().american()),
     family("american-curves", PlainSolver, 50, |d| {
         d.chain(Draw::vanilla, &[american, Draw::with_curves])
     }),

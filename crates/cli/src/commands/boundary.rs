@@ -45,6 +45,7 @@ impl Job for Boundary {
     fn lists(field: Field) -> bool {
         use Field::*;
         !matches!(field, Fixings | PastFixings | PastAverage | Tol)
+            && !field.is_of_second_asset()
             && !field.name().starts_with("heston")
     }
 }

@@ -58,6 +58,7 @@ fn flag(field: Field) -> Arg {
         Quote | Bid | Ask | Last => "Quote",
         HestonV0 | HestonKappa | HestonTheta | HestonXi | HestonRho => "Heston",
         Tol => "Pricing",
+        _ if field.is_of_second_asset() => "Second asset",
         _ => "Scheme",
     };
     let value_name = match field {

@@ -1,18 +1,18 @@
-//! `--solver`, `--preconditioner` and `--greeks`.
+//! `--solver`, `--preconditioner`, `--greeks` and `--all-greeks`.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use thetagrid_pricing::Pricer;
 use thetagrid_solvers::{Method, Preconditioner};
+use thetagrid_tables::GreekColumns;
 
 use super::system::preconditioners;
-use crate::results::GREEKS;
 
 #[derive(clap::Args)]
 pub(crate) struct SolverFlag {
     /// Solve each time step through the CSR matrix with this solver; auto is the SIMD kernel
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = methods(), ignore_case = true, help_heading = "Pricing")]
     solver: Method,
-    /// For cg, minres, bicgstab and gmres [default: ilu0 under Heston, else none]
+    /// For cg, minres, bicgstab and gmres [default: ilu0 under Heston or on two assets, else none]
     #[arg(long, value_name = "NAME", value_parser = preconditioners(), ignore_case = true, help_heading = "Pricing")]
     preconditioner: Option<Preconditioner>,
 }
@@ -31,20 +31,22 @@ impl SolverFlag {
 
 #[derive(clap::Args)]
 pub(crate) struct PricerFlags {
-    /// Add delta, gamma, theta (per year), vega and rho (per unit)
+    /// Add delta, gamma, theta (per year), vega and rho (per unit); on two assets also delta2, gamma2, cross_gamma and vega2
     #[arg(long, help_heading = "Pricing")]
     greeks: bool,
+    /// As --greeks, and also vanna, volga, charm, and an error estimate for each of the five
+    #[arg(long, help_heading = "Pricing")]
+    all_greeks: bool,
     #[command(flatten)]
     solver: SolverFlag,
 }
 
 impl PricerFlags {
     pub(crate) fn pricer(&self) -> Pricer {
-        self.solver.pricer().with_greeks(self.greeks)
+        self.greeks().asked_of(self.solver.pricer())
     }
 
-    /// `results`, and then the greeks if they were asked for.
-    pub(crate) fn columns(&self, results: &[&'static str]) -> Vec<&'static str> {
-        [results, if self.greeks { &GREEKS } else { &[] }].concat()
+    pub(crate) fn greeks(&self) -> GreekColumns {
+        GreekColumns::new(self.greeks, self.all_greeks)
     }
 }

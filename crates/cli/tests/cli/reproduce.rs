@@ -17,7 +17,8 @@ fn every_command_in_the_report_runs() {
     let folder = folder_with(&[]);
     let report = Report::new(TOPICS.iter().copied());
     for command in report.sections().iter().flat_map(|section| section.commands()) {
-        let done = run_in(&folder, command.strip_prefix("thetagrid ").unwrap());
+        // The shell would take off a formula's quotes.
+        let done = run_in(&folder, &command.strip_prefix("thetagrid ").unwrap().replace('\'', ""));
         assert!(done.code == 0 || done.stdout.contains("unstable: "), "{command}: {}", done.stderr);
     }
 }

@@ -28,7 +28,10 @@ fn families_with_closed_forms_keep_the_promise() {
 fn families_without_closed_forms_keep_the_promise() {
     let families = FAMILIES.iter().filter(|family| family.source == Source::PlainSolver);
     let families = families.filter(|family| {
-        matches!(family.cases(0, 1)[0], Case { model: Model::BlackScholes(_), jumps: None, .. })
+        matches!(
+            family.cases(0, 1)[0],
+            Case { model: Model::BlackScholes(_), jumps: None, second: None, .. }
+        )
     });
     let rows = |family: &Family| if family.name == "mixture" { 40 } else { 7 };
     let cases: Vec<Case> = families.flat_map(|family| fresh(family.name, rows(family))).collect();

@@ -158,6 +158,7 @@ fn assert_sound(cases: &[Case]) {
     for (index, case) in cases.iter().enumerate() {
         let valuation = match Pricer::new().with_greeks(index % 8 == 0).price(&case.request()) {
             Ok(valuation) => valuation,
+            Err(PricingError::GreekNotSettled { best, .. }) => *best,
             Err(PricingError::ToleranceNotReached { best, .. }) => {
                 assert!(best.price.is_finite() && best.work < MOST_WORK, "{case}: {best:?}");
                 continue;

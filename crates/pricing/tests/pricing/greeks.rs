@@ -31,7 +31,7 @@ pub(crate) fn assert_greeks_near(case: &Case, got: Greeks, want: Greeks, slack: 
 }
 
 /// The case as it stands after `years` have passed, with every date held.
-fn later(case: &Case, years: f64) -> Case {
+pub(crate) fn later(case: &Case, years: f64) -> Case {
     let steps = |steps: &Steps| Steps(steps.0.iter().map(|&(t, v)| (t - years, v)).collect());
     Case {
         expiry: case.expiry - years,

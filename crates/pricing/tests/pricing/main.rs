@@ -1,6 +1,7 @@
 //! The pricing crate, through its public interface.
 
 mod accuracy;
+mod all_greeks;
 mod boundary;
 mod degenerate;
 mod edges;
@@ -18,4 +19,6 @@ mod references;
 mod refusals;
 mod scheme;
 mod scheme_properties;
+mod smile;
 mod terms;
+mod two_assets;

@@ -28,6 +28,14 @@ def check_errors(errors: str) -> None:
         raise ValueError(f"errors is {errors!r}: use 'raise' or 'status'")
 
 
+def settings_of(
+    greeks: bool, all_greeks: bool, solver: str, preconditioner: str | None, threads: int | None
+) -> dict[str, object]:
+    """How the core is to price."""
+    asked = dict(greeks=greeks, all_greeks=all_greeks, threads=threads)
+    return dict(asked, solver=solver, preconditioner=preconditioner)
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warns at the caller's own line, however deep in the package this is."""
     frame, level = sys._getframe(), 1

@@ -194,6 +194,8 @@ def argument_column(name: str, value: Any) -> Column:
         "zero_rates",
         "dividend_yield",
         "vol",
+        "vol2",
+        "yield2",
     ):
         if value and all(isinstance(it, tuple) and len(it) == 2 for it in value):
             raise PricingError(

@@ -57,7 +57,7 @@ class OneStrike(TypedDict, total=False):
     symbol: Values
 
 
-class SweepFields(Terms, total=False):
+class Models(Terms, total=False):
     vol: Schedules
     heston_v0: Values
     heston_kappa: Values
@@ -73,6 +73,15 @@ class SweepFields(Terms, total=False):
     jump_down_rate: Values
 
 
+class SweepFields(Models, total=False):
+    spot2: Values
+    vol2: Schedules
+    yield2: Schedules
+    correlation: Values
+    basket_weight: Values
+    basket_weight2: Values
+
+
 class PriceFields(SweepFields, OneStrike):
     pass
 
@@ -85,7 +94,7 @@ class ImpliedFields(Terms, OneStrike, total=False):
     root: Values
 
 
-class SchemeFields(PriceFields, total=False):
+class SchemeFields(Models, OneStrike, total=False):
     form: Values
     theta: Values
     time_steps: Values

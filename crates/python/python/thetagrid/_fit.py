@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _core
 from ._answers import (
+    settings_of,
     DateOrder,
     Errors,
     Floats,
@@ -86,6 +87,7 @@ class Surface:
         self,
         *,
         greeks: bool = False,
+        all_greeks: bool = False,
         threads: int | None = None,
         errors: Errors = "raise",
         date_order: DateOrder | None = None,
@@ -95,7 +97,7 @@ class Surface:
         check_errors(errors)
         columns = argument_columns(checked("price", "price", fields))
         shape = broadcast_shape(columns)
-        settings = dict(greeks=greeks, solver="auto", preconditioner=None, threads=threads)
+        settings = settings_of(greeks, all_greeks, "auto", None, threads)
         with refusals_as(PricingError):
             contracts = table("price", columns, shape, date_order)
             answers = _core.price_on(contracts, settings, self._core)

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, Unpack, cast
 from numpy.typing import NDArray
 
 from . import _core
-from ._answers import DateOrder, Errors, check_errors, delivered, result_columns, warn
+from ._answers import settings_of, DateOrder, Errors, check_errors, delivered, result_columns, warn
 from ._columns import argument_column
 from ._errors import PricingError, refusals_as
 from ._fields import ImpliedFields, PriceFields, Purpose, SchemeFields, checked, takes
@@ -24,6 +24,7 @@ def price_frame(
     frame: DataFrame,
     *,
     greeks: bool = False,
+    all_greeks: bool = False,
     solver: str = "auto",
     preconditioner: str | None = None,
     threads: int | None = None,
@@ -49,14 +50,14 @@ def price_frame(
 
     Parameters
     ----------
-    greeks, solver, preconditioner, threads, date_order: As in `price`.
+    greeks, all_greeks, solver, preconditioner, threads, date_order: As in `price`.
     errors: "status" marks a row that fails, and costs no other row. "raise" raises `PricingError`.
     columns: The column for each field that has an unusual one, as in `{"strike": "Level"}`.
     units: The unit of a column's bare numbers, as in `{"expiry": "days", "yield": "percent"}`.
     ignore: Columns to pass through without reading.
     decimal: "point" or "comma", for numbers that are held as text.
     """
-    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
+    settings = settings_of(greeks, all_greeks, solver, preconditioner, threads)
     reading = reading_of(
         checked("price_frame", "price", fields), columns, units, ignore, decimal, date_order
     )
@@ -68,6 +69,7 @@ def implied_frame(
     frame: DataFrame,
     *,
     greeks: bool = False,
+    all_greeks: bool = False,
     solver: str = "auto",
     preconditioner: str | None = None,
     threads: int | None = None,
@@ -83,7 +85,7 @@ def implied_frame(
 
     The frame is read as by `price_frame`, and the settings are the same.
     """
-    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
+    settings = settings_of(greeks, all_greeks, solver, preconditioner, threads)
     defaults = checked("implied_frame", "implied", fields)
     reading = reading_of(defaults, columns, units, ignore, decimal, date_order)
     return _answer(frame, "implied", reading, errors, lambda table: _core.implied(table, settings))

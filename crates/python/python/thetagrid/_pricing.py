@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._answers import (
+    settings_of,
     DateOrder,
     Errors,
     Floats,
@@ -18,7 +19,7 @@ from ._answers import (
     result_columns,
     shaped,
 )
-from ._columns import Column, argument_column, argument_columns, broadcast_shape, table
+from ._columns import Column, Shape, argument_column, argument_columns, broadcast_shape, table
 from ._errors import PricingError, refusals_as
 from ._fields import ImpliedFields, PriceFields, SweepFields, Times, checked, takes
 
@@ -32,6 +33,14 @@ class _Greeks:
     theta: Floats | None = field(default=None, repr=False)
     vega: Floats | None = field(default=None, repr=False)
     rho: Floats | None = field(default=None, repr=False)
+    vanna: Floats | None = field(default=None, repr=False)
+    volga: Floats | None = field(default=None, repr=False)
+    charm: Floats | None = field(default=None, repr=False)
+    delta_error: Floats | None = field(default=None, repr=False)
+    gamma_error: Floats | None = field(default=None, repr=False)
+    theta_error: Floats | None = field(default=None, repr=False)
+    vega_error: Floats | None = field(default=None, repr=False)
+    rho_error: Floats | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,11 +54,18 @@ class Prices(_Greeks):
     status: "ok", or what is wrong and what to do.
     delta, gamma, theta, vega, rho: None without `greeks=True`. Theta is per year, and vega and
         rho are per unit.
+    vanna, volga, charm, delta_error, gamma_error, theta_error, vega_error, rho_error: None without
+        `all_greeks=True`.
+    delta2, gamma2, cross_gamma, vega2: The same by the second asset, and None without one.
     """
 
     price: Floats
     error: Floats
     status: Texts
+    delta2: Floats | None = field(default=None, repr=False)
+    gamma2: Floats | None = field(default=None, repr=False)
+    cross_gamma: Floats | None = field(default=None, repr=False)
+    vega2: Floats | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,6 +77,7 @@ class ImpliedVols(_Greeks):
     implied_vol: The flat vol at which the price is within `tol` of the quote, or NaN.
     status: "ok", or what is wrong and what to do.
     delta, gamma, theta, vega, rho: None without `greeks=True`. They are at each implied vol.
+        `all_greeks=True` adds the same as for `Prices`.
     """
 
     implied_vol: Floats
@@ -84,6 +101,7 @@ class Boundary:
 def price(
     *,
     greeks: bool = False,
+    all_greeks: bool = False,
     solver: str = "auto",
     preconditioner: str | None = None,
     threads: int | None = None,
@@ -99,7 +117,8 @@ def price(
 
     Parameters
     ----------
-    greeks: Whether to add delta, gamma, theta, vega and rho.
+    greeks: Whether to add delta, gamma, theta, vega and rho, and those by any second asset.
+    all_greeks: Whether to add those, vanna, volga, charm, and an error estimate for each of the five.
     solver: A named solver for each time step, through the CSR matrix. "auto" is the SIMD kernel.
     preconditioner: For the solvers cg, minres, bicgstab and gmres, such as "ilu0" or "amg".
     threads: How many to use; by default, one for each core. Prices are the same for any number.
@@ -109,7 +128,7 @@ def price(
     check_errors(errors)
     columns = argument_columns(checked("price", "price", fields))
     shape = broadcast_shape(columns)
-    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
+    settings = settings_of(greeks, all_greeks, solver, preconditioner, threads)
     with refusals_as(PricingError):
         answers = _core.price(table("price", columns, shape, date_order), settings)
     result = Prices(**shaped(result_columns(answers), shape))
@@ -123,6 +142,7 @@ def sweep(
     expiries: Times,
     spots: ArrayLike | None = None,
     greeks: bool = False,
+    all_greeks: bool = False,
     solver: str = "auto",
     preconditioner: str | None = None,
     threads: int | None = None,
@@ -156,7 +176,7 @@ def sweep(
         columns["expiry"] = columns["expiry"].with_last_axis()
         contracts = columns | {"strike": Column(strikes)}
     shape, slices = broadcast_shape(contracts), broadcast_shape(columns)
-    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
+    settings = settings_of(greeks, all_greeks, solver, preconditioner, threads)
     # The core replaces a spot or a strike of 1 by each of the others.
     with refusals_as(PricingError):
         if spots is not None:
@@ -171,10 +191,19 @@ def sweep(
         elif strikes is not None and slices[-1:] in ((), (1,)):
             rows = table("price", columns | {"strike": Column(1.0)}, slices, date_order)
             answers = _core.sweep(rows, strikes, settings)
+        elif strikes is not None and _is_smile(columns, shape):
+            rows = table("price", contracts, shape, date_order)
+            answers = _core.sweep_smiles(rows, shape[-1], settings)
         else:
             answers = _core.price(table("price", contracts, shape, date_order), settings)
     result = Prices(**shaped(result_columns(answers), shape))
     return delivered(result, answers, errors, index_in(shape))
+
+
+def _is_smile(columns: dict[str, Column], shape: Shape) -> bool:
+    """Whether the vol is a number for each strike, and nothing else changes with the strike."""
+    changing = [name for name, it in columns.items() if it.shape[-1:] not in ((), (1,))]
+    return changing == ["vol"] and columns["vol"].cells is None and shape[-1] > 0
 
 
 def _axis(name: str, values: ArrayLike) -> NDArray[np.float64]:
@@ -190,6 +219,7 @@ def _axis(name: str, values: ArrayLike) -> NDArray[np.float64]:
 def implied(
     *,
     greeks: bool = False,
+    all_greeks: bool = False,
     solver: str = "auto",
     preconditioner: str | None = None,
     threads: int | None = None,
@@ -211,7 +241,7 @@ def implied(
     check_errors(errors)
     columns = argument_columns(checked("implied", "implied", fields))
     shape = broadcast_shape(columns)
-    settings = dict(greeks=greeks, solver=solver, preconditioner=preconditioner, threads=threads)
+    settings = settings_of(greeks, all_greeks, solver, preconditioner, threads)
     with refusals_as(PricingError):
         answers = _core.implied(table("implied", columns, shape, date_order), settings)
     result = ImpliedVols(**shaped(result_columns(answers), shape))
@@ -237,7 +267,7 @@ def boundary(
     columns = argument_columns({"exercise": "american"} | checked("boundary", "price", fields))
     if shape := broadcast_shape(columns):
         raise PricingError(f"the fields have shape {shape}: a boundary is for one contract")
-    settings = dict(greeks=False, solver=solver, preconditioner=preconditioner, threads=1)
+    settings = settings_of(False, False, solver, preconditioner, 1)
     with refusals_as(PricingError):
         answers = _core.boundary(table("price", columns, (), date_order), settings)
     return Boundary(**answers["numbers"])

@@ -4,7 +4,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::axis::Axis;
-use super::canvas::{self, Area, Drawn, PALETTE, px};
+use super::canvas::{self, Area, Drawn, INK, PALETTE, px};
 use super::series::{Series, Style};
 
 /// The most nodes drawn along either side of a mesh, which bounds the size of an SVG file.
@@ -36,6 +36,7 @@ pub struct Surface {
     shape: (usize, usize),
     pub(crate) nodes: Vec<Node>,
     pub(crate) region: Option<Series>,
+    marker: Option<Series>,
 }
 
 impl Surface {
@@ -49,7 +50,8 @@ impl Surface {
     ) -> Self {
         let node = |(row, column)| Node { at: point(row, column), is_marked: false };
         let nodes = drawn_nodes(shape).map(node).collect();
-        Self { title: title.into(), labels: labels.map(str::to_owned), shape, nodes, region: None }
+        let (title, labels) = (title.into(), labels.map(str::to_owned));
+        Self { title, labels, shape, nodes, region: None, marker: None }
     }
 
     /// Paints the nodes where `contains(row, column)` in a colour of their own, named in the legend.
@@ -61,13 +63,20 @@ impl Surface {
         Self { region: Some(Series::new(Style::Cells, label, [])), ..self }
     }
 
+    /// Marks the point `[x, y]` of a heat map, and names it in the legend.
+    #[must_use]
+    pub fn with_marker(self, label: &str, [x, y]: [f64; 2]) -> Self {
+        Self { marker: Some(Series::markers(label, [(x, y)])), ..self }
+    }
+
     pub(super) fn axes(&self) -> [Axis; 3] {
         let along = |i: usize| self.nodes.iter().map(move |node| node.at[i]);
         [0, 1, 2].map(|i| Axis::new(&self.labels[i]).fitted(along(i), 0.0))
     }
 
     pub(super) fn heading<B: DrawingBackend>(&self, page: &Area<B>) -> Drawn<B, Area<B>> {
-        let legend: Vec<_> = self.region.iter().map(|region| (region, PALETTE[1])).collect();
+        let region = self.region.iter().map(|region| (region, PALETTE[1]));
+        let legend: Vec<_> = region.chain(self.marker.iter().map(|marker| (marker, INK))).collect();
         canvas::heading(page, &self.title, &legend)
     }
 
@@ -98,6 +107,9 @@ impl Surface {
             page.draw(&Polygon::new(outline, colour))?;
             // Browsers leave hairlines between polygons that only touch.
             page.draw(&PathElement::new(&outline[..3], colour.stroke_width(4)))?;
+        }
+        if let Some(marker) = &self.marker {
+            marker.draw_markers(page, &[frame.backend_coord(&marker.points[0])], INK)?;
         }
         let (across, down) = frame.plotting_area().get_pixel_range();
         let (left, right) = (across.end + px(18), across.end + px(34));

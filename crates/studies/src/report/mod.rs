@@ -11,6 +11,7 @@
 //! // report.write("report".as_ref())? saves index.html, and each figure as SVG and CSV.
 //! ```
 
+mod benchop;
 mod claims;
 mod exercises;
 mod heston;
@@ -58,6 +59,7 @@ pub const TOPICS: &[Topic] = &[
     exercises::stationary::STATIONARY,
     exercises::methods::METHODS,
     heston::HESTON,
+    benchop::BENCHOP,
 ];
 
 /// One script, claim or exercise.

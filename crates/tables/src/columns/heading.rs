@@ -65,6 +65,9 @@ pub(crate) fn near_miss(name: &str, candidates: &[Field]) -> Option<Field> {
     // Left unread, any of these would change a price without a word.
     let telling = [
         ("yield", Field::Yield),
+        ("yield", Field::Yield2),
+        ("weight", Field::BasketWeight),
+        ("weight", Field::BasketWeight2),
         ("dividend", Field::Dividends),
         ("barriertype", Field::Knock),
         ("knock", Field::Knock),

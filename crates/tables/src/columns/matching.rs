@@ -198,7 +198,7 @@ impl<'a> Matcher<'a> {
     fn settle(&mut self, field: Field, claim: Claim, rivals: &[usize]) -> Result<(), ReadError> {
         let Columns { names, purpose, .. } = &self.columns;
         let Some(first) = rivals.first().map(|&column| &names[column]) else { return Ok(()) };
-        if self.columns.has(field) {
+        if self.columns.has(field) || !self.columns.could_need(field) {
             return Ok(());
         }
         if !field.serves(*purpose) && !field.hinders(*purpose) {
@@ -304,8 +304,9 @@ impl<'a> Matcher<'a> {
         let is_wanted = |field: &Field| {
             field.serves(columns.purpose)
                 && !columns.has(*field)
+                && columns.could_need(*field)
                 && match field {
-                    Field::ExpiryTime | Field::Root => false,
+                    Field::ExpiryTime | Field::Root | Field::Spot2 => false,
                     Field::PastFixings | Field::PastAverage => columns.supplies(Field::Payoff),
                     Field::ExerciseFrom => columns.supplies(Field::Exercise),
                     Field::FuturesPrice => !columns.supplies(Field::Spot),

@@ -124,6 +124,21 @@ impl Columns {
         self.bound.iter().find(|bound| bound.0 == field).map(|bound| bound.1)
     }
 
+    /// Whether any row can be on two assets.
+    pub fn has_second_asset(&self) -> bool {
+        use Field::{Correlation, Payoff, Spot2, Vol2};
+        [Payoff, Spot2, Vol2, Correlation].into_iter().all(|field| self.supplies(field))
+    }
+
+    /// Whether a column could be meant as `field`. Only beside a payoff is `spot2` a second asset's,
+    /// and only beside that are `correlation` and the like.
+    pub(crate) fn could_need(&self, field: Field) -> bool {
+        match field {
+            Field::Spot2 => self.supplies(Field::Payoff),
+            _ => !field.is_of_second_asset() || self.supplies(Field::Spot2),
+        }
+    }
+
     /// What a user should hear before trusting the results, such as a name that looks misspelt.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

@@ -77,7 +77,7 @@ fields! {
     Exercise "exercise" Word "exercisestyle exercisetype optionstyle" "style"
         "european (the default), american or bermudan"
     Payoff "payoff" Word "payofftype" ""
-        "vanilla (the default), cash, asset, asian, one-touch or no-touch"
+        "vanilla (the default), cash, asset, asian, one-touch or no-touch; on two assets spread, basket, max or min"
     Spot "spot" Money "s s0 spotprice underlyingprice stockprice underlyinglast underlyingvalue" ""
         "Today's price of the asset"
     Strike "strike" Money "k strikeprice exerciseprice" "x"
@@ -197,9 +197,26 @@ fields! {
         "Kou's jumps: one over the mean log of an upward jump"
     JumpDownRate "jump_down_rate" Small "" ""
         "Kou's jumps: one over the mean size of the log of a downward jump"
+    Spot2 "spot2" Money "" "s2"
+        "Today's price of the second asset, for a spread, a basket, a max or a min"
+    Vol2 "vol2" Curve "" "sigma2 volatility2"
+        "The second asset's volatility, spelt as vol is"
+    Yield2 "yield2" Curve "" "q2 dividendyield2"
+        "The second asset's dividend yield, spelt as the rate is; 0 by default"
+    Correlation "correlation" Fraction "" "corr"
+        "The correlation of the two assets' returns, from -1 to 1"
+    BasketWeight "basket_weight" Fraction "" "basketweight1"
+        "How much of the first asset a basket holds; 0.5 by default"
+    BasketWeight2 "basket_weight2" Fraction "" ""
+        "How much of the second asset a basket holds; 0.5 by default"
 }
 
-const _: () = assert!(Field::ALL.len() <= u64::BITS as usize, "each field needs a bit");
+/// A set of fields, a bit each.
+pub(crate) type Bits = u128;
+
+pub(crate) const SECOND_ASSET: Bits = Field::Spot2.through(Field::BasketWeight2);
+
+const _: () = assert!(Field::ALL.len() <= Bits::BITS as usize, "each field needs a bit");
 
 /// How surely a column's name means a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -234,6 +251,7 @@ impl Field {
     pub fn serves(self, purpose: Purpose) -> bool {
         let is_quote = self.is_of_quote() || self == Self::Root;
         match purpose {
+            _ if self.is_of_second_asset() => purpose == Purpose::Price,
             Purpose::Price => !is_quote && !self.is_of_scheme(),
             Purpose::Implied => self != Self::Vol && !self.is_of_model() && !self.is_of_scheme(),
             Purpose::Scheme => !is_quote,
@@ -255,7 +273,16 @@ impl Field {
 
     /// The largest rate, yield or vol that is believed without a percent sign.
     pub(crate) fn largest_bare(self) -> f64 {
-        if matches!(self, Self::Vol | Self::LocalVol) { 5.0 } else { 1.0 }
+        if self.is_vol() { 5.0 } else { 1.0 }
+    }
+
+    pub(crate) fn is_vol(self) -> bool {
+        matches!(self, Self::Vol | Self::LocalVol | Self::Vol2)
+    }
+
+    /// Whether the field is read only for a payoff on two assets.
+    pub fn is_of_second_asset(self) -> bool {
+        SECOND_ASSET & self.bit() != 0
     }
 
     /// Whether the field belongs to a model beyond Black-Scholes: Heston's, a local vol or jumps.
@@ -277,12 +304,12 @@ impl Field {
         &ENTRIES[self as usize]
     }
 
-    pub(crate) const fn bit(self) -> u64 {
+    pub(crate) const fn bit(self) -> Bits {
         1 << self as u8
     }
 
     /// The bits of the fields from this one to `last`.
-    pub(crate) const fn through(self, last: Self) -> u64 {
+    pub(crate) const fn through(self, last: Self) -> Bits {
         (last.bit() - self.bit()) | last.bit()
     }
 

@@ -55,7 +55,7 @@ impl Fields<'_> {
         (value, unit): Measure,
     ) -> Result<f64, FieldError> {
         // A negative vol is wrong in any unit, as the pricer will say.
-        let size = if matches!(field, Field::Vol | Field::LocalVol) { value } else { value.abs() };
+        let size = if field.is_vol() { value } else { value.abs() };
         if unit.is_some() || size <= field.largest_bare() {
             return Ok(value);
         }

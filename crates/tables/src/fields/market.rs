@@ -4,16 +4,16 @@ use std::cell::RefCell;
 
 use thetagrid_pricing::{Curve, Heston, Jumps, LocalVol, Market, PricingError};
 
-use super::field::{Kind, narrow};
+use super::field::{Bits, Kind, narrow};
 use super::number::NumberFault;
 use super::request::{ORDINARY, words};
 use super::scalars::read;
 use super::unit::Unit;
 use super::{Field, FieldError, Fields, Purpose, Value};
 
-const HESTON: u64 = Field::HestonV0.through(Field::HestonRho);
-const MERTON: u64 = Field::JumpMean.through(Field::JumpVol);
-const KOU: u64 = Field::JumpUpChance.through(Field::JumpDownRate);
+const HESTON: Bits = Field::HestonV0.through(Field::HestonRho);
+const MERTON: Bits = Field::JumpMean.through(Field::JumpVol);
+const KOU: Bits = Field::JumpUpChance.through(Field::JumpDownRate);
 const JUMP_SIZES: &str = "jump_mean and jump_vol (Merton), or jump_up_chance, jump_up_rate and \
                           jump_down_rate (Kou)";
 
@@ -35,7 +35,7 @@ impl Fields<'_> {
         }
         match self.curve(Field::Vol)? {
             Some(vol) if self.filled & !ORDINARY == 0 => Ok(market.with_vol(vol)),
-            vol => self.with_model(market, vol),
+            vol => self.with_second_asset(self.with_model(market, vol)?),
         }
     }
 
@@ -85,7 +85,7 @@ impl Fields<'_> {
     }
 
     /// The first of these fields that is filled in.
-    fn first_of(&self, bits: u64) -> Option<Field> {
+    pub(super) fn first_of(&self, bits: Bits) -> Option<Field> {
         Field::ALL.get((self.filled & bits).trailing_zeros() as usize).copied()
     }
 

@@ -14,6 +14,7 @@ mod range;
 pub(crate) mod request;
 mod scalars;
 mod scheme;
+mod second_asset;
 pub(crate) mod session;
 mod surface;
 pub(crate) mod symbol;
@@ -28,6 +29,7 @@ pub use field::{Field, Purpose};
 pub use number::DecimalMark;
 pub use range::expand_range;
 
+use field::Bits;
 use number::Marks;
 use thetagrid_pricing::LocalVol;
 use unit::Unit;
@@ -118,9 +120,9 @@ pub struct Fields<'a> {
     purpose: Purpose,
     values: [Value<'a>; Field::ALL.len()],
     /// The fields that are not empty, a bit each.
-    filled: u64,
+    filled: Bits,
     /// The fields that come from a table's cells. The others come from flags.
-    in_cells: u64,
+    in_cells: Bits,
     cells: &'a Conventions,
     flags: &'a Conventions,
 }
@@ -238,8 +240,8 @@ fn tidied(field: Field, text: &str) -> Option<&str> {
         .any(|marker| text.eq_ignore_ascii_case(marker));
     // For these, "not available" means that a number was needed and not found.
     let is_needed = {
-        use Field::{Expiry, Rate, Spot, Strike, Yield};
-        matches!(field, Spot | Strike | Expiry | Rate | Yield)
+        use Field::{Expiry, Rate, Spot, Strike, Yield, Yield2};
+        matches!(field, Spot | Strike | Expiry | Rate | Yield | Yield2)
     };
     (!text.is_empty() && (is_needed || !says_nothing)).then_some(text)
 }

@@ -6,6 +6,7 @@ use thetagrid_pricing::{
 };
 
 use super::date::years_between;
+use super::field::Bits;
 use super::symbol::Symbol;
 use super::{Field, FieldError, Fields, Purpose};
 
@@ -24,6 +25,10 @@ enum Pays {
     Asian,
     OneTouch,
     NoTouch,
+    Spread,
+    Basket,
+    Max,
+    Min,
 }
 
 #[rustfmt::skip]
@@ -42,6 +47,7 @@ pub(crate) mod words {
     pub(super) const PAYOFFS: &[(&str, Pays)] = &[
         ("vanilla", Pays::Vanilla), ("cash", Pays::Cash), ("asset", Pays::Asset), ("asian", Pays::Asian),
         ("one-touch", Pays::OneTouch), ("no-touch", Pays::NoTouch),
+        ("spread", Pays::Spread), ("basket", Pays::Basket), ("max", Pays::Max), ("min", Pays::Min),
         ("cash-or-nothing", Pays::Cash), ("asset-or-nothing", Pays::Asset),
     ];
     pub(super) const KNOCKS: &[(&str, Knock)] = &[
@@ -54,7 +60,7 @@ pub(crate) mod words {
 }
 
 /// The fields of an ordinary option. A row that has no others skips the checks for them.
-pub(super) const ORDINARY: u64 = {
+pub(super) const ORDINARY: Bits = {
     use Field::{Exercise, Expiry, Quote, Rate, Spot, Strike, Tol, Type, Vol, Yield};
     Type.bit()
         | Exercise.bit()
@@ -221,6 +227,12 @@ impl Fields<'_> {
         matches!(self.word(Field::Payoff, words::PAYOFFS), Ok(Some(Pays::OneTouch | Pays::NoTouch)))
     }
 
+    /// Whether the payoff is a spread, a basket, a max or a min.
+    pub fn has_two_assets(&self) -> bool {
+        let pays = self.word(Field::Payoff, words::PAYOFFS);
+        matches!(pays, Ok(Some(Pays::Spread | Pays::Basket | Pays::Max | Pays::Min)))
+    }
+
     pub(crate) fn is_asian(&self) -> bool {
         self.word(Field::Payoff, words::PAYOFFS) == Ok(Some(Pays::Asian))
     }
@@ -299,7 +311,11 @@ impl Fields<'_> {
         if pays != Pays::Asian {
             self.forbid(Field::Fixings, "payoff asian")?;
         }
+        if pays != Pays::Basket {
+            self.refuse_idle(Field::BasketWeight.bit() | Field::BasketWeight2.bit(), "basket")?;
+        }
         let cash = self.number(Field::Cash)?.unwrap_or(1.0);
+        let weight = |field| Ok(self.number(field)?.unwrap_or(0.5));
         Ok(match pays {
             Pays::Vanilla => Payoff::Vanilla,
             Pays::Cash => Payoff::Cash(cash),
@@ -307,6 +323,12 @@ impl Fields<'_> {
             Pays::NoTouch => Payoff::NoTouch(cash),
             Pays::Asset => Payoff::Asset,
             Pays::Asian => Payoff::Asian(self.observation(Field::Fixings)?),
+            Pays::Spread => Payoff::Spread,
+            Pays::Basket => {
+                Payoff::Basket(weight(Field::BasketWeight)?, weight(Field::BasketWeight2)?)
+            }
+            Pays::Max => Payoff::Max,
+            Pays::Min => Payoff::Min,
         })
     }
 

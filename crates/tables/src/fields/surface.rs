@@ -18,6 +18,11 @@ impl Fields<'_> {
         {
             return Err(self.refuse_beside_surface(field, "the surface supplies the market"));
         }
+        if self.has_two_assets() {
+            return Err(
+                self.refuse(Field::Payoff, "a surface has one asset; leave the surface out")
+            );
+        }
         let (mut fields, origin) = (self.clone(), surface.origin());
         if let Some(date) = &origin.date {
             fields.set(Field::Date, date.as_str());
@@ -33,7 +38,7 @@ impl Fields<'_> {
             fields.set(Field::ExpiryTime, time.as_str());
         }
         fields.request_in(|fields| {
-            let market = surface.market().clone();
+            let market = fields.with_second_asset(surface.market().clone())?;
             Ok(fields.number(Field::Spot)?.into_iter().fold(market, |it, spot| it.with_spot(spot)))
         })
     }

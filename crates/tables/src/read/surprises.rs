@@ -69,7 +69,7 @@ fn doubtful_scale<'a>(
     let refused = above(field.largest_bare());
     match unit {
         Unit::Percent
-            if !sizes.is_empty() && above(if field == Field::Vol { 1.0 } else { 0.1 }) == 0 =>
+            if !sizes.is_empty() && above(if field.is_vol() { 1.0 } else { 0.1 }) == 0 =>
         {
             Some(format!(
                 "is in percent, so 0.05 there means 0.05%; give --unit {field}=fraction if it holds fractions"

@@ -2,6 +2,7 @@
 
 mod aligned;
 mod cell;
+mod greeks;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -12,6 +13,7 @@ use std::io::{self, Write};
 use aligned::Aligner;
 pub use cell::Cell;
 pub(crate) use cell::is_formula;
+pub use greeks::GreekColumns;
 pub use output::Output;
 pub use rows::Rows;
 

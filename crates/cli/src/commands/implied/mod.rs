@@ -5,12 +5,12 @@ mod smiles;
 
 use smiles::Smiles;
 use thetagrid_pricing::Request;
-use thetagrid_tables::{Cell, Field, Fields, Purpose};
+use thetagrid_tables::{Field, Fields, Purpose};
 
 use crate::chain::PickFlag;
 use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags};
 use crate::outcome::{Fatal, Outcome};
-use crate::results::{Tally, greek_cells};
+use crate::results::{Tally, implied_cells};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,17 +75,24 @@ impl Implied {
     /// Each row in the market that its own fields give.
     fn by_row(&self, smiles: Option<&Smiles>) -> Result<Tally, Fatal> {
         let (book, pricer) = (self.book.open(&self.output)?, self.pricer.pricer());
-        book.answer(&self.output, &self.pricer.columns(&["implied_vol"]), |rows, answers| {
+        let greeks = self.pricer.greeks();
+        book.answer(&self.output, &greeks.names_after(&["implied_vol"]), |rows, answers| {
             let ask = |fields: &Fields<'_>| Ok((fields.request()?, fields.quote()?));
             let solve = |quotes: &[(Request, f64)]| pricer.implied_vols(quotes);
             answers.solve_together(rows, ask, solve, |answers, row, (request, _), result| {
                 match result {
                     Ok(implied) => {
-                        let greeks = greek_cells(implied.greeks);
-                        answers.ok(row, [Cell::Number(implied.vol)].into_iter().chain(greeks));
+                        answers.ok(row, implied_cells(implied, greeks));
                         smiles.inspect(|it| it.add(answers, row, request, implied.vol));
                     }
-                    Err(error) => answers.failed(row, [], error),
+                    Err(error) => {
+                        let best = error.best_implied_vol();
+                        answers.failed(
+                            row,
+                            best.iter().flat_map(|it| implied_cells(it, greeks)),
+                            error,
+                        );
+                    }
                 }
             });
         })

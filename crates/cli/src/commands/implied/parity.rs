@@ -7,7 +7,7 @@ use super::Implied;
 use super::smiles::Smiles;
 use crate::chain::ChainFile;
 use crate::outcome::{Fatal, warn};
-use crate::results::{Results, Tally, greek_cells};
+use crate::results::{Results, Tally, implied_cells};
 
 impl Implied {
     pub(super) fn by_parity(&self, smiles: Option<&Smiles>) -> Result<Tally, Fatal> {
@@ -15,7 +15,8 @@ impl Implied {
         let chain = file.gathered.chain();
         let forwards = chain.forwards().map_err(|error| file.refusal(error))?;
         forwards.warnings().iter().for_each(warn);
-        let columns = self.pricer.columns(&["forward", "discount", "implied_vol"]);
+        let greeks = self.pricer.greeks();
+        let columns = greeks.names_after(&["forward", "discount", "implied_vol"]);
         let names = file.reader.output_columns(&[&columns[..], &["status"]].concat());
         let (mut results, pricer) =
             (Results::new(self.output.table(&names)?), self.pricer.pricer());
@@ -50,13 +51,14 @@ impl Implied {
                 let terms = terms.map(Cell::from).into_iter();
                 match question.map(|it| (it.0, solved.next().expect("an answer to each"))) {
                     Ok((request, Ok(implied))) => {
-                        answers.ok(
-                            row,
-                            terms.chain([implied.vol.into()]).chain(greek_cells(implied.greeks)),
-                        );
+                        answers.ok(row, terms.chain(implied_cells(&implied, greeks)));
                         smiles.inspect(|it| it.add(&mut answers, row, &request, implied.vol));
                     }
-                    Ok((_, Err(error))) => answers.failed(row, terms, &error),
+                    Ok((_, Err(error))) => {
+                        let best = error.best_implied_vol();
+                        let found = best.iter().flat_map(|it| implied_cells(it, greeks));
+                        answers.failed(row, terms.chain(found), &error);
+                    }
                     Err(status) => {
                         row.echo(&mut answers.rows);
                         answers.end_row(terms, Some(status));

@@ -46,7 +46,7 @@ pub(crate) struct Sweep {
     #[arg(conflicts_with = "spot", help_heading = "Sweep")]
     spots: Option<String>,
     /// A file of strike and vol, and perhaps expiry, in place of --vol; linear between its strikes
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["surface", "vol", "heston_v0", "local_vol"], help_heading = "Sweep")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["surface", "vol", "heston_v0", "local_vol", "spot2"], help_heading = "Sweep")]
     smile: Option<PathBuf>,
     #[command(flatten)]
     fields: FieldFlags<Self>,
@@ -80,12 +80,13 @@ impl Sweep {
         let slices = self.slices(strikes.as_deref(), spots.as_deref(), &smiles)?;
         let picture = self.plot.open(self.smile.as_deref(), &self.output)?;
 
-        let results = self.pricer.columns(&["price", "error"]);
+        let has_second_asset = slices[0].request.market().second_asset().is_some();
+        let greeks = self.pricer.greeks().with_second_asset(has_second_asset);
+        let results = greeks.names_after(&["price", "error"]);
         let lead = &["spot", "strike", "expiry", "vol"]
             [usize::from(spots.is_none())..if smiles.is_empty() { 3 } else { 4 }];
         let table = self.output.table(&[lead, &results, &["status"]].concat())?;
-        let tally =
-            run::price(&slices, &self.pricer.pricer(), table, results.len(), picture.is_some())?;
+        let tally = run::price(&slices, &self.pricer.pricer(), table, greeks, picture.is_some())?;
         if let Some(picture) = picture {
             picture.save(chart::of(&slices[0], &tally))?;
         }

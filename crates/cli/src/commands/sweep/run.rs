@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use thetagrid_pricing::{Exercise, Pricer, PricingError, Request, Valuation};
-use thetagrid_tables::{Cell, Output, TableWriter, Value};
+use thetagrid_pricing::{Pricer, PricingError, Request, Valuation};
+use thetagrid_tables::{Cell, GreekColumns, Output, TableWriter, Value};
 
 use super::implied;
 use super::smile::Smile;
@@ -39,24 +39,24 @@ struct Block<'a> {
     strikes: &'a [f64],
 }
 
-/// Fills `table`, which has `width` result columns before its status.
+/// Fills `table`, which has a price, an error and `greeks` before its status.
 pub(super) fn price(
     slices: &[Slice<'_>],
     pricer: &Pricer,
     table: TableWriter<Output>,
-    width: usize,
+    greeks: GreekColumns,
     is_plotted: bool,
 ) -> Result<Tally, Fatal> {
     let rows = slices.iter().map(Slice::rows).sum();
     let mut blocks = Blocks { slices, taken: 0, rows, written: 0, results: Results::new(table) };
-    let blank = blocks.results.blank(width);
+    let blank = blocks.results.blank(greeks.names_after(&["price", "error"]).len());
     pipeline::run(&mut blocks, |block| {
         let mut spelt = Vec::new();
         for (slice, results) in block.slices.iter().zip(block.price(pricer)) {
             let depth = slice.rows_per_strike();
             let spell = |(strikes, results): (&[f64], &[_])| {
                 let mut answers = blank.clone();
-                slice.answer(&mut answers, strikes, results);
+                slice.answer(&mut answers, strikes, results, greeks);
                 if is_plotted {
                     slice.plot(&mut answers, strikes, results);
                 }
@@ -92,15 +92,6 @@ impl Slice<'_> {
         self.spots.map_or(1, <[f64]>::len)
     }
 
-    /// Whether one forward march can serve both.
-    fn shares_march(&self, other: &Self) -> bool {
-        let (contract, market) = (self.request.contract(), self.request.market());
-        self.spots.is_none()
-            && market.local_vol().is_some()
-            && *contract.exercise() == Exercise::European
-            && market == other.request.market()
-    }
-
     fn at(&self, strike: f64) -> Request {
         let contract = self.request.contract().clone().with_strike(strike);
         let market = self.request.market().clone();
@@ -114,15 +105,23 @@ impl Slice<'_> {
                 let each = strikes.par_iter().with_max_len(1);
                 each.flat_map_iter(|&strike| pricer.sweep_spots(&self.at(strike), spots)).collect()
             }
-            (None, Some(_)) => {
-                pricer.price_book(&strikes.iter().map(|&it| self.at(it)).collect::<Vec<_>>())
+            (None, Some(smile)) => {
+                let points = Vec::from_iter(strikes.iter().map(|&it| (it, smile.vol(it))));
+                pricer.sweep_smile(&self.request, &points)
             }
             (None, None) => pricer.sweep(&self.request, strikes),
         }
     }
 
-    fn answer(&self, answers: &mut Answers, strikes: &[f64], results: &[Priced]) {
+    fn answer(
+        &self,
+        answers: &mut Answers,
+        strikes: &[f64],
+        results: &[Priced],
+        greeks: GreekColumns,
+    ) {
         let has_strike = !is_touch(self.request.contract());
+        let cells = |valuation| valuation_cells(valuation, greeks);
         let expiry = match self.expiry {
             Value::Text(text) => Cell::Given(text),
             _ => Cell::Number(self.request.contract().expiry()),
@@ -138,9 +137,9 @@ impl Slice<'_> {
                     answers.rows.push(Cell::Number(smile.vol(strike)));
                 }
                 match result {
-                    Ok(valuation) => answers.end_row(valuation_cells(valuation), None),
+                    Ok(valuation) => answers.end_row(cells(valuation), None),
                     Err(error) => answers.end_row(
-                        error.best_effort().into_iter().flat_map(valuation_cells),
+                        error.best_effort().into_iter().flat_map(cells),
                         Some(error.to_string()),
                     ),
                 }
@@ -179,19 +178,19 @@ impl<'a> Ends for Blocks<'a> {
 
     fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
         let Some((first, later)) = self.slices.split_first() else { return Ok(None) };
-        let most = match (first.spots, first.smile) {
-            // Each strike has a solve of its own.
-            (Some(spots), _) => SHARED_ROWS.div_ceil(spots.len()).min(rayon::current_num_threads()),
-            (None, Some(_)) => self.results.batch_rows(),
-            (None, None) => SHARED_ROWS,
-        };
+        // Among spots, each strike has a solve of its own.
+        let most = first.spots.map_or(SHARED_ROWS, |spots| {
+            SHARED_ROWS.div_ceil(spots.len()).min(rayon::current_num_threads())
+        });
         let rest = &first.strikes[self.taken..];
         if rest.len() > most {
             self.taken += most;
             return Ok(Some(Block { slices: &self.slices[..1], strikes: &rest[..most] }));
         }
         let room = (SHARED_ROWS / first.rows()).clamp(1, SHARED_EXPIRIES) - 1;
-        let others = later.iter().take(room).take_while(|it| first.shares_march(it)).count();
+        let is_shared =
+            |it: &&Slice<'_>| it.spots.is_none() && first.request.shares_march(&it.request);
+        let others = later.iter().take(room).take_while(is_shared).count();
         let slices;
         ((slices, self.slices), self.taken) = (self.slices.split_at(1 + others), 0);
         Ok(Some(Block { slices, strikes: rest }))
