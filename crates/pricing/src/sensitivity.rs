@@ -17,8 +17,8 @@ const SPOT_STEP: f64 = 1e-4;
 /// Bumps are sized for a deviation in this range, and for at least these years: of vol, of rate.
 const BUMPED_DEVIATIONS: [f64; 2] = [1e-4, 1.0];
 const BUMPED_YEARS: [f64; 2] = [1e-9, 0.01];
-/// A second derivative, to second order, from the rises over one, two and three equal steps.
-const SECOND_DIFFERENCE: [f64; 3] = [-5.0, 4.0, -1.0];
+/// A second derivative, to third order, from the rises over one to four equal steps.
+const SECOND_DIFFERENCE: [f64; 4] = [-26.0 / 3.0, 19.0 / 2.0, -14.0 / 3.0, 11.0 / 12.0];
 /// Refinement aims at this share of the error that is allowed in a greek.
 pub(crate) const AIM: f64 = 2.0 / 3.0;
 
@@ -222,9 +222,9 @@ impl Bump {
     }
 
     /// The bumps for volga, in steps that move the log of the spot by this `share` of its deviation.
-    pub(crate) fn for_volga(share: f64, deviation: f64, expiry: f64) -> [Self; 3] {
+    pub(crate) fn for_volga(share: f64, deviation: f64, expiry: f64) -> [Self; 4] {
         let bump = Self::new(Parameter::Vol, deviation, expiry);
-        [1, 2, 3].map(|steps| Self {
+        [1, 2, 3, 4].map(|steps| Self {
             size: f64::from(steps) * share / BUMP * bump.size,
             steps,
             ..bump

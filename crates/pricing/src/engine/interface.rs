@@ -17,6 +17,8 @@ pub(crate) trait Engine: Sized + Sync {
 
     /// What it costs to price one strike of a sweep alone, if batches make that cheap.
     const COST_ALONE: Option<u64> = None;
+    /// If not, a price is the same with greeks as without, to the last bit.
+    const GRIDS_DEPEND_ON_GREEKS: bool = true;
 
     /// Plans the base grid for `request`, whose unbumped scenario is given too.
     fn new(
@@ -67,12 +69,6 @@ pub(crate) trait Engine: Sized + Sync {
     ) -> Quantities;
 
     fn alignment_error(&self, scenario: &Scenario, solution: &Self::Solution, y: f64) -> Alignment;
-
-    /// The jump in the second derivative of `u` at today's exercise boundary, if `y` is too near that
-    /// to tell which side it is on. Otherwise zero.
-    fn curvature_in_doubt(&self, _: &Scenario, _: &Self::Solution, _y: f64) -> f64 {
-        0.0
-    }
 
     /// The share of the deviation that today's mesh is made for. A bump must be smaller to match.
     fn narrowing(&self, _: &Scenario) -> f64 {
@@ -132,6 +128,18 @@ pub(crate) struct Alignment {
     pub(crate) today: f64,
     /// From later times.
     pub(crate) later: f64,
+    /// In the second derivative: its jump at today's boundary, if the spot is too near that to tell
+    /// which side it is on.
+    pub(crate) in_curvature: f64,
+    /// In the derivative by the rate.
+    pub(crate) by_rate: f64,
+}
+
+impl Alignment {
+    /// Of an engine whose levels show all of it in the greeks.
+    pub(super) fn in_value(today: f64, later: f64) -> Self {
+        Self { today, later, ..Self::default() }
+    }
 }
 
 /// How the error behaves as the grid is refined.
@@ -171,7 +179,7 @@ pub(crate) enum Family {
     General,
     /// A stretched mesh, of second order, along which the coefficients vary.
     Variable,
-    /// Two dimensions, whose errors can cancel. Its grids are the same with greeks as without.
+    /// Two dimensions, whose errors can cancel.
     Plane,
     /// The same, with kinks that cross the mesh and are smoothed.
     TwoAssets,

@@ -21,9 +21,9 @@ mod stretched;
 mod variable;
 
 pub(crate) use constant::{Batch, Constant, exercise_regions};
-#[cfg(test)]
-pub(crate) use interface::Alignment;
-pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
+pub(crate) use interface::{
+    Alignment, Convergence, Engine, Family, Limits, LocalRefinement, Specification,
+};
 pub(crate) use midpoint::Midpoint;
 pub(crate) use moving::{Moving, MovingKernel};
 pub(crate) use plane::{Plane, PlaneSolver, TwoAssets};

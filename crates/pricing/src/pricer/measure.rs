@@ -122,8 +122,8 @@ impl Grid {
             let remedy = "it needs time, some variance, and a spot inside its barriers";
             return Err(PricingError::unsupported("a grid", "a price that is certain", remedy));
         }
-        let specification =
-            Goal::new(request, &scenario, Wanted::Price).specification(&scenario, [point.y; 2]);
+        let specification = Goal::new(request, &scenario, Wanted::Price)
+            .specification::<Plane>(&scenario, [point.y; 2]);
         let size = [self.spot_steps, self.variance_nodes, self.time_steps];
         let each = PlaneSolver::bytes_per_node(options.method());
         let plane_solver =

@@ -18,8 +18,9 @@ pub(super) const LEVELS: usize = 4;
 /// tolerance beyond that is given up once the cost is within the second factor of its limit.
 const LUCK: f64 = 20.0;
 const HOPELESS_ROOM: f64 = 64.0;
-/// A greek that would have to be reported as unsettled may cost so many times the usual limit.
-const ROOM_TO_SETTLE: u64 = 16;
+/// A greek that would have to be reported as unsettled may cost so many times the usual limit, and
+/// less the further it is from settling.
+const ROOM_TO_SETTLE: f64 = 16.0;
 
 /// The parts of an error estimate, from which its safety factors are refitted.
 #[derive(Clone, Copy, Debug)]
@@ -85,13 +86,17 @@ impl Readings<'_> {
         Estimate { terms: Some(ErrorTerms { safety, terms }), ..Estimate::known(quantities, error) }
     }
 
-    /// Gamma may also be off by `in_doubt`, which no change between levels shows.
-    pub(super) fn add_greeks(&self, estimate: &mut Estimate, goal: &Goal, in_doubt: f64) {
+    /// Gamma and rho may also be off by `in_doubt`, which no change between levels shows.
+    pub(super) fn add_greeks(&self, estimate: &mut Estimate, goal: &Goal, in_doubt: [f64; 2]) {
         let safety = Safety::of(self.convergence, self.readings.len());
         for greek in goal.wanted.greeks(self.convergence.family == Family::TwoAssets) {
             let (value, error) = self.greek(greek, safety);
             let tolerance = greek.tolerance(value, goal.size, goal.spot);
-            let unseen = if greek == Quantity::Gamma { in_doubt } else { 0.0 };
+            let unseen = match greek {
+                Quantity::Gamma => in_doubt[0],
+                Quantity::Rho => in_doubt[1],
+                _ => 0.0,
+            };
             let error = error + unseen + UNSEEN_IN_GREEK * tolerance;
             (estimate.quantities[greek], estimate.errors[greek]) = (value, error);
             if error > estimate.least_settled.1 * tolerance {
@@ -206,8 +211,9 @@ impl Estimate {
         if self.meets(goal) {
             return 0;
         } else if error <= goal.tolerance {
-            let room = if self.least_settled.1 <= 1.0 { 1 } else { ROOM_TO_SETTLE };
-            return limits.price.min(room * limits.greeks);
+            let share = self.least_settled.1;
+            let room = if share <= 1.0 { 1.0 } else { ROOM_TO_SETTLE / (share / 2.0).max(1.0) };
+            return limits.price.min((room.max(1.0) * limits.greeks as f64) as u64);
         } else if !error.is_finite() || goal.is_beyond_rounding(error) {
             return 0;
         }

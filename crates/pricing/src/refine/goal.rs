@@ -1,7 +1,7 @@
 //! The accuracy that is wanted of one price, and how it is shared out.
 
 use crate::claim::Scenario;
-use crate::engine::Specification;
+use crate::engine::{Engine, Specification};
 use crate::request::Request;
 use crate::sensitivity::Wanted;
 
@@ -11,7 +11,7 @@ const TRUNCATION_SHARE: f64 = 0.1;
 const TRUNCATION_RANGE: [f64; 2] = [1e-15, 1e-3];
 /// Each derivative feels the edges more. So for all that may be [`Wanted`], that error is also at most
 /// this share of the payoff's size times its deviation.
-const TRUNCATION_FOR_GREEKS: [f64; 3] = [f64::INFINITY, 1e-6, 1e-8];
+const TRUNCATION_FOR_GREEKS: [f64; 3] = [f64::INFINITY, 1e-6, 1e-10];
 /// What rounding leaves, as a share of the size of the payoff.
 const ROUNDING: f64 = 2e-14;
 /// An estimate within this factor of rounding will not fall for much longer.
@@ -33,8 +33,13 @@ impl Goal {
     }
 
     /// The grid that reaches this goal between two values of `y`.
-    pub(crate) fn specification(&self, scenario: &Scenario, spots: [f64; 2]) -> Specification {
-        let for_greeks = TRUNCATION_FOR_GREEKS[self.wanted as usize];
+    pub(crate) fn specification<E: Engine>(
+        &self,
+        scenario: &Scenario,
+        spots: [f64; 2],
+    ) -> Specification {
+        let is_plain = !E::GRIDS_DEPEND_ON_GREEKS && self.wanted == Wanted::Greeks;
+        let for_greeks = TRUNCATION_FOR_GREEKS[if is_plain { 0 } else { self.wanted as usize }];
         let share = (TRUNCATION_SHARE * self.tolerance / self.size)
             .min(for_greeks * scenario.claim.deviation.min(1.0))
             .clamp(TRUNCATION_RANGE[0], TRUNCATION_RANGE[1]);

@@ -9,7 +9,7 @@ use super::extrapolation::refinement;
 use super::goal::Goal;
 use super::safety::Safety;
 use crate::claim::{Point, Scenario};
-use crate::engine::{Convergence, Engine, Family, Specification};
+use crate::engine::{Alignment, Convergence, Engine, Family, Specification};
 use crate::error::PricingError;
 use crate::request::Request;
 use crate::sensitivity::{Bump, Parameter, Quantities, Quantity, Wanted};
@@ -25,8 +25,8 @@ const TOLERANCE_FOR_GREEKS: f64 = 1e-6;
 /// The third level may cost at most this share of the limit.
 const FIRST_COST_SHARE: u64 = 100;
 /// The step of the second difference for volga, in deviations: where an exercise boundary stands on a
-/// node, whose hops it must span, and elsewhere. Its bias is about ten times its square.
-const VOLGA_STEP: [f64; 2] = [1.5e-2, 2e-3];
+/// node, whose hops it must span, and elsewhere. Its bias is about forty times its cube.
+const VOLGA_STEP: [f64; 2] = [3.5e-2, 5e-3];
 
 /// What is asked of every price.
 #[derive(Clone, Copy, Debug, Default)]
@@ -185,33 +185,27 @@ impl<'a, E: Engine> Refinement<'a, E> {
         if Safety::of(&self.convergence, LEVELS).memory > 0.0 { LEVELS } else { LEVELS - 1 }
     }
 
-    /// What the engine says, if gamma is wanted.
-    pub(super) fn curvature_in_doubt(
-        &self,
-        scenario: &Scenario,
-        solution: &E::Solution,
-        y: f64,
-    ) -> f64 {
-        let is_wanted = self.goal.wanted.has_greeks();
-        if is_wanted { self.engine.curvature_in_doubt(scenario, solution, y) } else { 0.0 }
-    }
-
-    /// The estimate at `spot` from the last `readings`, whose finest has these alignment errors in `u`
-    /// and in its second derivative.
+    /// The estimate at `spot` from the last `readings`, whose finest has this `alignment` error.
     pub(super) fn estimate(
         &self,
         scenario: &Scenario,
         readings: &[Quantities],
-        [alignment, in_doubt]: [f64; 2],
+        alignment: Alignment,
         spot: f64,
         goal: &Goal,
     ) -> Estimate {
         let (convergence, level, unit) = (&self.convergence, self.level, scenario.unit(spot));
-        let (alignment, truncation) = (unit * alignment, unit * self.engine.truncation_error());
+        let Alignment { today, later, in_curvature, by_rate } = alignment;
+        let (alignment, truncation) =
+            (unit * (today + later), unit * self.engine.truncation_error());
         let levels = Readings { convergence, readings, level, alignment, truncation };
         let mut estimate = levels.estimate(goal, scenario.price_range(spot));
         if goal.wanted.has_greeks() {
-            levels.add_greeks(&mut estimate, goal, unit * in_doubt / (spot * spot));
+            levels.add_greeks(
+                &mut estimate,
+                goal,
+                [unit * in_curvature / (spot * spot), unit * by_rate],
+            );
             scenario.confine_greeks(&mut estimate.quantities);
         }
         estimate

@@ -66,8 +66,10 @@ impl<'a, E: Engine> Shared<'a, E> {
             ..Goal::new(request, scenario, settings.wanted)
         };
         let for_all_times = !shorter.is_empty();
-        let specification =
-            Specification { for_all_times, ..goal.specification(scenario, [a.min(b), a.max(b)]) };
+        let specification = Specification {
+            for_all_times,
+            ..goal.specification::<E>(scenario, [a.min(b), a.max(b)])
+        };
         let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
         let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * targets.len() as u64);
         let cost = refinement.cost(refinement.first_level() + 2);
@@ -116,11 +118,8 @@ impl<E: Engine> Readout<'_, E> {
                 refinement.read(bumped, solution, bumped.point_at(target.spot), reading);
             }
         }
-        let alignment = refinement.engine.alignment_error(scenario, self.finest(), point.y);
-        let alignment = [
-            ALIGNMENT_WHEN_SHARED * alignment.today + alignment.later,
-            refinement.curvature_in_doubt(scenario, self.finest(), point.y),
-        ];
+        let mut alignment = refinement.engine.alignment_error(scenario, self.finest(), point.y);
+        alignment.today *= ALIGNMENT_WHEN_SHARED;
         let size = scenario.unit(point.spot) * scenario.claim.size;
         let goal = Goal { tolerance: target.tolerance, size, spot: target.spot, ..refinement.goal };
         let mut estimate = refinement.estimate(

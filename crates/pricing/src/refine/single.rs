@@ -8,7 +8,7 @@ use super::estimate::{ErrorTerms, Estimate, LEVELS};
 use super::goal::Goal;
 use super::levels::{Observer, Refinement, Settings};
 use crate::claim::{LEAST_DEVIATION, Point, SMALL_DEVIATION, Scenario};
-use crate::engine::{Engine, Family, LocalRefinement};
+use crate::engine::{Alignment, Engine, LocalRefinement};
 use crate::error::{Outcome, PricingError};
 use crate::request::Request;
 use crate::sensitivity::{Parameter, Quantities, Quantity, Wanted};
@@ -36,7 +36,7 @@ pub(crate) async fn price<E: Engine>(
     if let Some(outcome) = without_grid(request, scenario, &goal, point) {
         return outcome;
     }
-    let specification = goal.specification(scenario, [point.y; 2]);
+    let specification = goal.specification::<E>(scenario, [point.y; 2]);
     let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
     if let Some(outcome) = instead_of_grid(request, &refinement, settings) {
         return outcome;
@@ -113,7 +113,7 @@ struct Spot {
     /// The last levels, the finest last, and how many have been solved.
     readings: [Quantities; LEVELS],
     levels: usize,
-    alignment: [f64; 2],
+    alignment: Alignment,
     estimate: Option<Estimate>,
     /// What the first level called for, in place of going on.
     local: Option<LocalRefinement>,
@@ -137,12 +137,10 @@ impl<E: Engine> Observer<E> for Spot {
         }
         self.readings.copy_within(1.., 0);
         refinement.read(scenario, solution, self.point, &mut self.readings[LEVELS - 1]);
-        let alignment = engine.alignment_error(scenario, solution, self.point.y);
-        let in_curvature = refinement.curvature_in_doubt(scenario, solution, self.point.y);
-        self.alignment = [alignment.today + alignment.later, in_curvature];
+        self.alignment = engine.alignment_error(scenario, solution, self.point.y);
         self.levels += 1;
-        let is_misaligned =
-            scenario.unit(self.point.spot) * alignment.today > BEARABLE_ALIGNMENT * goal.tolerance;
+        let is_misaligned = scenario.unit(self.point.spot) * self.alignment.today
+            > BEARABLE_ALIGNMENT * goal.tolerance;
         if self.levels == 1 && (goal.wanted.has_greeks() || is_misaligned) {
             self.local = engine.local_refinement(scenario, self.point.y);
         }
@@ -150,7 +148,7 @@ impl<E: Engine> Observer<E> for Spot {
     }
 
     fn budget(&mut self, refinement: &Refinement<E>) -> u64 {
-        let Refinement { goal, convergence, .. } = refinement;
+        let goal = &refinement.goal;
         if !refinement.can_estimate(self.levels) {
             return u64::MAX;
         }
@@ -158,7 +156,7 @@ impl<E: Engine> Observer<E> for Spot {
         let (scenario, spot) = (refinement.scenario, self.point.spot);
         let mut estimate = refinement.estimate(scenario, readings, self.alignment, spot, goal);
         // A level that is only for the greeks leaves the price as it is without them.
-        if convergence.family == Family::Plane
+        if !E::GRIDS_DEPEND_ON_GREEKS
             && let Some(earlier) = self.estimate.filter(|earlier| earlier.error() <= goal.tolerance)
         {
             estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];

@@ -156,7 +156,7 @@ impl Engine for Constant {
         let (claim, refinement, mut error) = (
             &scenario.claim,
             solution.refinement,
-            Alignment { today: 0.0, later: solution.alignment_error },
+            Alignment::in_value(0.0, solution.alignment_error),
         );
         if let Some(underlying) = &self.underlying {
             error.later += alignment::at_knock_in(claim, underlying, refinement);
@@ -166,6 +166,9 @@ impl Engine for Constant {
         }
         if let Some(boundary) = solution.contact.boundary_near(y) {
             error.today = alignment::today(scenario, boundary, solution.slice.mesh.spacing, y);
+            if boundary.distance(y).abs() < BOUNDARY_ERROR * solution.slice.mesh.spacing {
+                error.in_curvature = boundary.jump;
+            }
             if let Some(local) = self.specification.local {
                 let wide = &self.plan.stages
                     [self.plan.stages.len().saturating_sub(1 + local.depth as usize)];
@@ -174,12 +177,6 @@ impl Engine for Constant {
             }
         }
         error
-    }
-
-    fn curvature_in_doubt(&self, _: &Scenario, solution: &Solution, y: f64) -> f64 {
-        let doubt = BOUNDARY_ERROR * solution.slice.mesh.spacing;
-        let near = solution.contact.boundary_near(y).filter(|it| it.distance(y).abs() < doubt);
-        near.map_or(0.0, |boundary| boundary.jump)
     }
 
     fn narrowing(&self, scenario: &Scenario) -> f64 {

@@ -30,6 +30,11 @@ const NEXT_TERM: f64 = 1e-3;
 const ALIGNMENT: [f64; 2] = [2e-3, 0.15];
 /// That error reaches so many deviations into the exercise region.
 const INTO_EXERCISE: f64 = 0.1;
+/// The kink overtakes a boundary that starts within so many deviations of the strike. The rate moves
+/// that start, and the error then varies so many times as fast as the rate's log. Lower figures save
+/// work on rho, and let more of it miss.
+const OVERTAKEN_WITHIN: f64 = 3.0;
+const TURNS_PER_RATE: f64 = 150.0;
 
 pub(crate) struct Moving {
     solver: Options,
@@ -171,18 +176,16 @@ impl Engine for Moving {
                 .max(0.0)
         };
         let share = ALIGNMENT[0] / solution.refinement.pow(3) as f64 + solution.unsettled;
-        Alignment {
-            today: 0.0,
-            later: scenario.claim.strike * on_boundary.abs() * reaching * share,
+        let later = scenario.claim.strike * on_boundary.abs() * reaching * share;
+        let mut error = Alignment::in_value(0.0, later);
+        let Put { rate, dividend_yield, deviation, start } = solution.put;
+        if distance.abs() < deviation * solution.unsettled / ALIGNMENT[1] {
+            let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
+            error.in_curvature = 2.0 * scenario.claim.strike * gain / (deviation * deviation);
         }
-    }
-
-    fn curvature_in_doubt(&self, scenario: &Scenario, solution: &Solution, y: f64) -> f64 {
-        let Put { rate, dividend_yield, deviation, .. } = solution.put;
-        if (y - solution.boundary).abs() >= deviation * solution.unsettled / ALIGNMENT[1] {
-            return 0.0;
+        if (-OVERTAKEN_WITHIN * deviation..0.0).contains(&start) {
+            error.by_rate = TURNS_PER_RATE * later * scenario.claim.expiry() / rate;
         }
-        let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
-        2.0 * scenario.claim.strike * gain / (deviation * deviation)
+        error
     }
 }

@@ -203,7 +203,7 @@ impl Engine for Variable {
 
     fn alignment_error(&self, scenario: &Scenario, sheets: &Vec<Sheet>, y: f64) -> Alignment {
         let scale = sheet_for(sheets, &scenario.claim).alignment_scale(&scenario.claim, 0, y);
-        Alignment { today: ALIGNMENT_SHARE * scale, later: 0.0 }
+        Alignment::in_value(ALIGNMENT_SHARE * scale, 0.0)
     }
 }
 

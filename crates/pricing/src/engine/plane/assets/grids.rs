@@ -231,6 +231,6 @@ impl Engine for TwoAssets {
     fn alignment_error(&self, scenario: &Scenario, surface: &Surface, _: f64) -> Alignment {
         let steps = surface.meshes[0].nodes().len() / BASE_CELLS * self.base[2];
         let later = self.missed_ridge / steps as f64;
-        Alignment { today: surface.alignment_error(&scenario.claim), later }
+        Alignment::in_value(surface.alignment_error(&scenario.claim), later)
     }
 }

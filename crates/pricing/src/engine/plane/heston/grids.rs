@@ -100,6 +100,8 @@ impl Engine for Plane {
     type Batch = ();
     type Solution = Surface;
 
+    const GRIDS_DEPEND_ON_GREEKS: bool = false;
+
     fn new(
         request: &Request,
         scenario: &Scenario,
@@ -181,7 +183,7 @@ impl Engine for Plane {
     }
 
     fn alignment_error(&self, scenario: &Scenario, surface: &Surface, y: f64) -> Alignment {
-        Alignment { today: surface.alignment_error(&scenario.claim, self.model.v0, y), later: 0.0 }
+        Alignment::in_value(surface.alignment_error(&scenario.claim, self.model.v0, y), 0.0)
     }
 }
 
