@@ -13,7 +13,16 @@ from pathlib import Path
 from harness import BOOKS, binary
 
 Row = dict[str, str]
-MONEY = ["spot", "strike", "quote", "lower_barrier", "upper_barrier", "rebate", "ref_price"]
+MONEY = [
+    "spot",
+    "spot2",
+    "strike",
+    "quote",
+    "lower_barrier",
+    "upper_barrier",
+    "rebate",
+    "ref_price",
+]
 
 
 def load(name: str) -> list[Row]:

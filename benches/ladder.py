@@ -1,5 +1,6 @@
-"""A book beside a peer's grid engine, at the peer's cheapest grid that reaches an accuracy."""
+"""A book beside a peer's grid engine: on each of its grids, or the cheapest that is accurate."""
 
+import math
 import statistics
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -23,6 +24,7 @@ COLUMNS = [
     "our worst error",
     "peer's worst error",
 ]
+SURVEY_COLUMNS = ["engine", "ms per option", "speed", "median error", "worst error"]
 # Our tol, as a share of the accuracy, is the first of these that errs no more than the peer.
 TOLERANCE_SHARES = [1, 0.5, 0.25, 0.1]
 
@@ -36,7 +38,35 @@ class Ladder:
     grids: Sequence[Grid]
     option: Callable[[Row, Grid], peer.Option]
     # After this many seconds of pricing, no finer grid is tried.
-    patience: float
+    patience: float = math.inf
+
+    def survey(
+        self, rows: Sequence[Row], tolerances: Sequence[str], length: int
+    ) -> list[list[str | float]]:
+        """Lines of SURVEY_COLUMNS, for each grid and each tol. The finest grid's speed is 1."""
+        peers = {
+            "QuantLib " + " x ".join(map(str, grid)): [self.option(row, grid) for row in rows]
+            for grid in self.grids
+        }
+        clocks: dict[str, Callable[[], float]] = {
+            name: partial(peer.mean_seconds, options) for name, options in peers.items()
+        }
+        prices = {}
+        with ExitStack() as files:
+            for tolerance in tolerances:
+                name, book = f"thetagrid, tol {tolerance}", [it | {"tol": tolerance} for it in rows]
+                clocks[name] = Workload.of_book(files, book, length, "price").seconds_per_row
+                prices[name] = books.prices(files.enter_context(books.saved(book)))
+            seconds = in_turns(clocks, ROUNDS)
+        prices |= {name: [option.NPV() for option in options] for name, options in peers.items()}
+        finest = seconds[list(peers)[-1]]
+        lines: list[list[str | float]] = []
+        for name, times in seconds.items():
+            pairs = zip(rows, prices[name], strict=True)
+            errors = [abs(price - float(row["ref_price"])) for row, price in pairs]
+            speed = [1e3 * statistics.median(times), median_ratio(finest, times)]
+            lines.append([name, *speed, f"{statistics.median(errors):.1e}", f"{max(errors):.1e}"])
+        return lines
 
     def climb(self, rows: Sequence[Row], accuracy: float) -> tuple[Grid, float]:
         """The first grid that reaches `accuracy`, or else the best tried, and its worst error."""

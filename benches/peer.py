@@ -35,15 +35,20 @@ def process(row: Row) -> Process:
     )
 
 
-def option(row: Row, engine: Callable[[Process], object]) -> Option:
-    """A vanilla or a single-barrier option."""
+def terms(row: Row) -> tuple[object, object]:
+    """The vanilla payoff, and the exercise."""
     side = ql.Option.Put if row["type"] == "put" else ql.Option.Call
-    payoff = ql.PlainVanillaPayoff(side, float(row["strike"]))
     exercise = (
         ql.AmericanExercise(TODAY, TODAY + DAYS)
         if row["exercise"] == "american"
         else ql.EuropeanExercise(TODAY + DAYS)
     )
+    return ql.PlainVanillaPayoff(side, float(row["strike"])), exercise
+
+
+def option(row: Row, engine: Callable[[Process], object]) -> Option:
+    """A vanilla or a single-barrier option."""
+    payoff, exercise = terms(row)
     if level := row.get("lower_barrier") or row.get("upper_barrier"):
         kind = ("Down" if row["lower_barrier"] else "Up") + row["knock"].title()
         rebate = float(row["rebate"] or 0)

@@ -3,7 +3,8 @@
 Our times are of the whole process, CSV in and out, on 40,000 distinct rows. The peer's are of its
 pricing calls alone, with the cheapest scheme that holds on american.csv: 99% of rows within tol,
 and none beyond 3 tol. Each time and each ratio is the median of fifteen rounds, taken in turns so
-that noise falls on all alike. "Base" is our time per row at tol 1e-4.
+that noise falls on all alike. "Base" is our time per row at tol 1e-4, and a yardstick is the peer's
+mean time at the scheme (7, 2, 7, 27).
 """
 
 import os
@@ -24,6 +25,7 @@ ROWS = 40_000
 ROUNDS = 15
 TRIAL_ROUNDS = 5
 REFERENCE_ERROR = 2e-6
+YARDSTICK = (7, 2, 7, 27)
 # The workload that meets the peer at each tolerance.
 CONTESTS = {1e-4: "base", 1e-3: "tol 1e-3"}
 # Integration nodes, fixed-point iterations, interpolation nodes, and nodes of the last integral.
@@ -63,6 +65,10 @@ def run_peer(rows: Sequence[Row], scheme: Scheme, rounds: int) -> PeerRun:
     return PeerRun(scheme, Accuracy.of(rows, values), seconds)
 
 
+def yardstick_seconds(rows: Sequence[Row]) -> float:
+    return run_peer(rows, YARDSTICK, 1).mean_seconds
+
+
 def cheapest(rows: Sequence[Row], runs: Sequence[PeerRun], tolerance: float) -> PeerRun:
     passing = [run for run in runs if run.accuracy.holds(tolerance, REFERENCE_ERROR)]
     finalists = sorted(passing, key=lambda run: run.mean_seconds)[:4]
@@ -74,15 +80,25 @@ def workloads(files: ExitStack) -> dict[str, Workload]:
     def book(name: str, *command: str) -> Workload:
         return Workload.of_book(files, books.load(name), ROWS, *command)
 
+    def at(tolerance: str) -> Workload:
+        return Workload.of_book(files, [it | {"tol": tolerance} for it in american], ROWS, "price")
+
     american, base = books.load("american"), book("american", "price")
-    coarse = [row | {"tol": "1e-3"} for row in american]
-    contract = "--type put --exercise american --spot 100 --rate 0.05 --yield 0.02 --vol 0.3"
+    contract = "--type put --exercise american --spot 100 --rate 0.05 --yield 0.02"
     sweep = ["sweep", *contract.split(), "--strikes", "50:0.0025:150", "--expiries", "1"]
+    smile = [
+        {"strike": str(strike), "vol": f"{0.3 - 0.15 * away + 0.4 * away**2:.4f}"}
+        for strike in range(50, 151, 5)
+        for away in [strike / 100 - 1]
+    ]
+    smile_file = files.enter_context(books.saved(smile))
     return {
         "base": base,
-        "tol 1e-3": Workload.of_book(files, coarse, ROWS, "price"),
+        "tol 1e-3": at("1e-3"),
+        "tol 1e-6": at("1e-6"),
         "two threads": replace(base, threads=2),
-        "sweep of 40,001 strikes": Workload(40_001, sweep),
+        "sweep of 40,001 strikes": Workload(40_001, [*sweep, "--vol", "0.3"]),
+        "the same on a smile": Workload(40_001, [*sweep, "--smile", smile_file]),
         "european.csv": book("european", "price"),
         "greeks.csv, with --greeks": book("greeks", "price", "--greeks"),
         "american.csv, with --greeks": book("american", "price", "--greeks"),
@@ -112,6 +128,7 @@ def run() -> None:
         loads = workloads(files)
         clocks: dict[str, Callable[[], float]] = {
             "alone": lambda: timer("alone", BOOKS / "american.csv")["median_seconds"],
+            "yardstick": lambda: yardstick_seconds(american),
             "peer alone": peer_clock(1e-4, statistics.median),
         }
         clocks |= {
@@ -148,11 +165,12 @@ def run() -> None:
         ["tol", "peer's scheme", *times, "our 99%", "our worst", "peer 99%", "peer worst"], contests
     )
     table(["one contract alone, median", *times], [["library call", *beside_peer("alone")]])
+    units = [seconds["base"], seconds["yardstick"]]
     table(
-        ["workload", "us per row", "of base"],
+        ["workload", "us per row", "of base", "yardsticks"],
         [
-            [name, microseconds(name), median_ratio(seconds[name], seconds["base"])]
-            for name in loads
-            if name not in CONTESTS.values()
+            [name, microseconds(name), *(median_ratio(seconds[name], unit) for unit in units)]
+            for name in [*loads, "alone"]
         ],
     )
+    print(f"\nA yardstick is {microseconds('yardstick'):.1f} us.")

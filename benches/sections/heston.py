@@ -11,10 +11,8 @@ each figure is the median of three rounds, taken in turns.
 
 import math
 import random
-import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from functools import partial
 
 import QuantLib as ql
 
@@ -22,15 +20,15 @@ import books
 import peer
 from books import Row
 from harness import table
-from workload import Workload, in_turns, median_ratio
+from ladder import SURVEY_COLUMNS, Ladder
+from workload import Workload
 
 BOOK_ROWS = 20
 ROWS = 200
-ROUNDS = 3
 SEED = 2027
 REFERENCE_TOLERANCE = 1e-5
 TOLERANCES = ["1e-2", "1e-3"]
-PEER_GRIDS = [(400, 200, 100), (200, 100, 50), (100, 100, 50)]
+PEER_GRIDS = [(100, 100, 50), (200, 100, 50), (400, 200, 100)]
 # In the order that QuantLib takes them.
 PARAMETERS = ["heston_v0", "heston_kappa", "heston_theta", "heston_xi", "heston_rho"]
 JUMPS = ["jump_intensity", "jump_mean", "jump_vol"]
@@ -69,12 +67,9 @@ def fresh_book() -> list[Row]:
     return [draw(generator) for _ in range(BOOK_ROWS)]
 
 
-def our_books(book: Sequence[Row]) -> dict[str, list[Row]]:
-    return {f"thetagrid, tol {tol}": [row | {"tol": tol} for row in book] for tol in TOLERANCES}
-
-
 def workloads(files: ExitStack) -> dict[str, Workload]:
-    named = our_books(fresh_book()) | {"published put, tol 1e-4": [PUBLISHED]}
+    named = {f"tol {tol}": [row | {"tol": tol} for row in fresh_book()] for tol in TOLERANCES}
+    named["published put, tol 1e-4"] = [PUBLISHED]
     return {name: Workload.of_book(files, rows, ROWS, "price") for name, rows in named.items()}
 
 
@@ -101,41 +96,15 @@ def peer_option(row: Row, grid: Sequence[int]) -> peer.Option:
     return option
 
 
-def contest(
-    rows: Sequence[Row], grids: Sequence[tuple[int, int, int]], ours: dict[str, list[Row]]
-) -> list[list[str | float]]:
-    """For each of the peer's grids and each of our books: the time, the speed and the errors."""
-    peers = {
-        "QuantLib " + " x ".join(map(str, grid)): [peer_option(row, grid) for row in rows]
-        for grid in grids
-    }
-    clocks: dict[str, Callable[[], float]] = {
-        name: partial(peer.mean_seconds, options) for name, options in peers.items()
-    }
-    prices = {}
-    with ExitStack() as files:
-        for name, book in ours.items():
-            clocks[name] = Workload.of_book(files, book, ROWS, "price").seconds_per_row
-            prices[name] = books.prices(files.enter_context(books.saved(book)))
-        seconds = in_turns(clocks, ROUNDS)
-    prices |= {name: [option.NPV() for option in options] for name, options in peers.items()}
-    finest = seconds[next(iter(peers))]
-    lines: list[list[str | float]] = []
-    for name, times in seconds.items():
-        pairs = zip(rows, prices[name], strict=True)
-        errors = [abs(price - float(row["ref_price"])) for row, price in pairs]
-        speed = [1e3 * statistics.median(times), median_ratio(finest, times)]
-        lines.append([name, *speed, f"{statistics.median(errors):.1e}", f"{max(errors):.1e}"])
-    return lines
-
-
 def run() -> None:
     book, reference_error = books.with_references(fresh_book(), REFERENCE_TOLERANCE)
-    columns = ["the book", "ms per option", "speed", "median error", "worst error"]
-    table(columns, contest(book, PEER_GRIDS, our_books(book)))
+    ladder = Ladder(PEER_GRIDS, peer_option)
+    table(SURVEY_COLUMNS, ladder.survey(book, TOLERANCES, ROWS))
     print(f"\nThe references' own estimated errors are at most {reference_error:.1e}.")
 
-    theirs, ours = contest([PUBLISHED], PEER_GRIDS[:1], {"thetagrid": [PUBLISHED]})
+    theirs, ours = Ladder(PEER_GRIDS[-1:], peer_option).survey(
+        [PUBLISHED], [PUBLISHED["tol"]], ROWS
+    )
     table(
         ["the published put", "ours ms", "peer ms", "speed-up", "our error", "peer's error"],
         [[f"tol {PUBLISHED['tol']}, {theirs[0]}", ours[1], theirs[1], ours[2], ours[4], theirs[4]]],

@@ -24,7 +24,6 @@ BOOKS: dict[str, tuple[Callable[[Random], books.Row], int]] = {
 ROUNDS = 9
 SEED = 2027
 TOLERANCE = "2e-4"
-YARDSTICK = (7, 2, 7, 27)
 
 
 def workloads(files: ExitStack) -> dict[str, Workload]:
@@ -41,7 +40,7 @@ def run() -> None:
     with ExitStack() as files:
         loads = workloads(files)
         clocks: dict[str, Callable[[], float]] = {
-            "yardstick": lambda: american.run_peer(rows, YARDSTICK, 1).mean_seconds
+            "yardstick": lambda: american.yardstick_seconds(rows)
         }
         seconds = in_turns(
             clocks | {name: it.seconds_per_row for name, it in loads.items()}, ROUNDS

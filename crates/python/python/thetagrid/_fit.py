@@ -8,7 +8,6 @@ import numpy as np
 
 from . import _core
 from ._answers import (
-    settings_of,
     DateOrder,
     Errors,
     Floats,
@@ -16,6 +15,7 @@ from ._answers import (
     delivered,
     index_in,
     result_columns,
+    settings_of,
     shaped,
     warn,
 )

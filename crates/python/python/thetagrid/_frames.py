@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, Unpack, cast
 from numpy.typing import NDArray
 
 from . import _core
-from ._answers import settings_of, DateOrder, Errors, check_errors, delivered, result_columns, warn
+from ._answers import DateOrder, Errors, check_errors, delivered, result_columns, settings_of, warn
 from ._columns import argument_column
 from ._errors import PricingError, refusals_as
 from ._fields import ImpliedFields, PriceFields, Purpose, SchemeFields, checked, takes

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._answers import (
-    settings_of,
     DateOrder,
     Errors,
     Floats,
@@ -17,6 +16,7 @@ from ._answers import (
     delivered,
     index_in,
     result_columns,
+    settings_of,
     shaped,
 )
 from ._columns import Column, Shape, argument_column, argument_columns, broadcast_shape, table
@@ -118,7 +118,7 @@ def price(
     Parameters
     ----------
     greeks: Whether to add delta, gamma, theta, vega and rho, and those by any second asset.
-    all_greeks: Whether to add those, vanna, volga, charm, and an error estimate for each of the five.
+    all_greeks: Whether to add those, vanna, volga, charm, and an error for each of the first five.
     solver: A named solver for each time step, through the CSR matrix. "auto" is the SIMD kernel.
     preconditioner: For the solvers cg, minres, bicgstab and gmres, such as "ilu0" or "amg".
     threads: How many to use; by default, one for each core. Prices are the same for any number.
