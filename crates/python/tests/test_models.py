@@ -117,3 +117,32 @@ def test_rows_that_differ_in_more_than_their_expiry_keep_their_own_terms():
     swept = thetagrid.sweep(strikes=[90, 110], expiries=[0.5, 1, 2], **terms).price
     alone = thetagrid.price(strike=[90, 110], expiry=[[0.5], [1], [2]], **terms).price
     np.testing.assert_allclose(swept, alone, atol=2e-4)
+
+
+def test_an_exchange_option_is_margrabes_and_has_greeks_by_each_asset():
+    terms = dict(type="put", payoff="spread", strike=0, expiry=1, rate=0.03, correlation=0.5)
+    got = thetagrid.price(spot=100, spot2=[90, 110], vol=0.15, vol2=0.15, greeks=True, **terms)
+    right = [black_put(100, second, 0.15, 1) for second in (90, 110)]
+    assert got.price == pytest.approx(right, abs=1e-3)
+    # The price scales with the two spots.
+    assert 100 * got.delta + [90, 110] * got.delta2 == pytest.approx(right, abs=0.03)
+    assert thetagrid.price(vol=0.2, greeks=True, **PUT).delta2 is None
+
+
+def test_all_greeks_have_closed_forms_and_errors_that_cover_them():
+    got = thetagrid.price(vol=0.2, all_greeks=True, **PUT)
+    d1, d2 = 0.35, 0.15
+    vega = 100 * math.exp(-(d1**2) / 2) / math.sqrt(2 * math.pi)
+    assert abs(got.vega - vega) <= got.vega_error < 0.1
+    assert got.vanna == pytest.approx(-vega * d2 / 20, rel=1e-2)
+    assert got.volga == pytest.approx(vega * d1 * d2 / 0.2, rel=1e-2)
+    assert thetagrid.price(vol=0.2, greeks=True, **PUT).vanna is None
+
+
+def test_a_long_smile_agrees_with_each_strike_alone():
+    strikes = np.linspace(70, 130, 3001)
+    terms = dict(type="put", exercise="american", spot=100, rate=0.05)
+    vols = 0.2 + (strikes / 100 - 1) ** 2
+    swept = thetagrid.sweep(strikes=strikes, expiries=0.5, vol=vols, **terms)
+    alone = thetagrid.price(strike=strikes, expiry=0.5, vol=vols, tol=1e-6, **terms)
+    assert np.abs(swept.price - alone.price).max() <= 1e-4

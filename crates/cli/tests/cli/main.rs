@@ -18,6 +18,7 @@ mod reproduce;
 mod scheme;
 mod solve;
 mod sweep;
+mod two_assets;
 
 use std::collections::HashMap;
 use std::path::Path;
