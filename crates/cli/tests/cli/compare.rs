@@ -48,3 +48,35 @@ fn an_exported_matrix_can_be_compared_swept_and_plotted() {
         run_in(&folder, &format!("compare {line}")).assert_refused(&parts);
     }
 }
+
+#[test]
+fn a_size_sweep_of_a_laplacian_gives_exponents_and_where_iteration_leads() {
+    let (folder, sweep) =
+        (folder_with(&[]), "compare --laplacian 16x16x16 --sweep size --repeats 1");
+    let line = format!("{sweep} --solver cholesky,CG+amg,cg --plot m.svg --plot-memory");
+    let rows = run_in(&folder, &line).rows(0);
+    assert!(
+        rows.iter().step_by(3).map(|row| &row["unknowns"]).eq(["27", "64", "216", "1000", "4096"])
+    );
+    let [cholesky, multigrid, cg] = &rows[12..] else { panic!("three solvers at five sizes") };
+    assert_eq!((&*multigrid["preconditioner"], &*rows[0]["time_exponent"]), ("amg", ""));
+    assert!(number(cholesky, "memory_exponent") > number(multigrid, "memory_exponent"));
+    assert!(number(multigrid, "iterations") < number(cg, "iterations") / 3.0);
+    assert!(contents(&folder, "m.svg").contains("Memory against size"));
+    let table = run(&format!("{sweep} --format table")).stdout;
+    assert!(table.contains("In memory, iteration leads at every size"), "{table}");
+
+    let auto = &run("compare --laplacian 24x24x24 --solver auto --repeats 1").rows(0)[0];
+    assert!(auto["solver"] == "cg" && !auto["preconditioner"].is_empty(), "{auto:?}");
+    for (line, parts) in [
+        ("4x4x4x4", ["4x4x4x4", "three sides"]),
+        ("0x4", ["0x4", "at least 2"]),
+        ("9999999x9999999x9999999", ["9999999x", "memory budget"]),
+        ("8x8 --sweep size --values 1e300", ["1e300", "memory budget"]),
+        ("8x8 --sweep lambda", ["lambda", "no time step"]),
+        ("8x8 --spot 100", ["spot", "--laplacian"]),
+        ("8x8 --plot m.svg --plot-memory", ["--plot-memory", "--sweep size"]),
+    ] {
+        run_in(&folder, &format!("compare --laplacian {line}")).assert_refused(&parts);
+    }
+}

@@ -24,6 +24,13 @@ impl Contestant {
         Self { name, options: None, advantage: Some(advantage) }
     }
 
+    /// The solver as it is and, unless it has a preconditioner, with each of these too.
+    pub(super) fn variants(options: Options, kinds: &[Preconditioner]) -> Vec<Self> {
+        let kinds = kinds.iter().filter(|_| options.preconditioner().is_none());
+        let others = kinds.map(|&kind| options.with_preconditioner(kind));
+        [options].into_iter().chain(others).map(Self::solver).collect()
+    }
+
     /// The name that users type.
     pub fn name(&self) -> &'static str {
         self.name

@@ -103,6 +103,7 @@ impl Problem for March {
         let used = solution.solver.method();
         Ok(Run {
             used: (used != Method::PolicyIteration).then_some(used),
+            preconditioner: None,
             setup_seconds: cost.setup_seconds,
             solve_seconds: cost.solve_seconds,
             solves: scheme.time_steps(),

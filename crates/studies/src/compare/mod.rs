@@ -24,6 +24,8 @@ mod answer;
 #[cfg(feature = "plot")]
 mod charts;
 mod contestant;
+mod growth;
+mod laplacian;
 mod march;
 mod model;
 mod problem;
@@ -34,11 +36,13 @@ mod verdict;
 
 use std::time::{Duration, Instant};
 
-use thetagrid_solvers::{Error, Method, Options};
+use thetagrid_solvers::{Error, Method, Options, Preconditioner};
 
 #[cfg(feature = "plot")]
-pub use charts::{residual_chart, sweep_chart};
+pub use charts::{growth_chart, residual_chart, sweep_chart};
 pub use contestant::Contestant;
+pub use growth::Resource;
+pub use laplacian::Laplacian;
 pub use march::March;
 pub use model::{HestonMarch, ModelMarch};
 pub use problem::{Failure, Problem, Run};
@@ -53,7 +57,8 @@ const ENOUGH_TIME: Duration = Duration::from_millis(700);
 /// Which solvers to compare, and how.
 #[derive(Clone, Debug)]
 pub struct Comparison {
-    methods: Vec<Method>,
+    /// Each with the preconditioner that it alone is to have.
+    methods: Vec<(Method, Option<Preconditioner>)>,
     options: Options,
     repeats: Option<usize>,
 }
@@ -78,7 +83,14 @@ impl Comparison {
     /// Compares just these solvers. One that does not apply is then reported as a failure.
     #[must_use]
     pub fn with_methods(self, methods: impl IntoIterator<Item = Method>) -> Self {
-        Self { methods: methods.into_iter().collect(), ..self }
+        Self { methods: methods.into_iter().map(|method| (method, None)).collect(), ..self }
+    }
+
+    /// Names one more solver, perhaps with a preconditioner of its own.
+    #[must_use]
+    pub fn with_solver(mut self, method: Method, preconditioner: Option<Preconditioner>) -> Self {
+        self.methods.push((method, preconditioner));
+        self
     }
 
     /// Sets the tolerance, limits, omega, sweeps and preconditioner. Each solver takes those that
@@ -121,7 +133,10 @@ impl Comparison {
     }
 
     fn contestants(&self, problem: &dyn Problem) -> Result<Vec<Contestant>, Error> {
-        let named = |&method| problem.named(self.options.adapted_to(method));
+        let named = |&(method, kind): &(_, Option<_>)| {
+            let options = self.options.adapted_to(method);
+            problem.named(kind.into_iter().fold(options, Options::with_preconditioner))
+        };
         let contestants: Vec<_> = match self.methods[..] {
             [] => problem.contestants(&self.options),
             _ => self.methods.iter().map(named).collect(),

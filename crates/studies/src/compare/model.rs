@@ -123,6 +123,7 @@ impl Problem for ModelMarch {
         Ok(Run {
             // A linear solver keeps its own name inside policy iteration.
             used: measured.solver.filter(|&used| used != Method::PolicyIteration),
+            preconditioner: None,
             setup_seconds: measured.cost.setup_seconds,
             solve_seconds: measured.cost.solve_seconds,
             solves: measured.solves,

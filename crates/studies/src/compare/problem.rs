@@ -1,6 +1,6 @@
 //! What a comparison needs of a problem, and what one run of it yields.
 
-use thetagrid_solvers::{Error, Method, Options};
+use thetagrid_solvers::{Error, Method, Options, Preconditioner};
 
 use super::{Contestant, answer::Answer};
 
@@ -32,6 +32,8 @@ pub trait Problem {
 pub struct Run {
     /// The solver that did the work, where that may differ from the one asked for.
     pub used: Option<Method>,
+    /// The preconditioner in use, where `auto` may have chosen one.
+    pub(super) preconditioner: Option<Preconditioner>,
     /// Seconds spent analysing, factoring, preconditioning and choosing omega.
     pub setup_seconds: f64,
     /// Seconds spent solving.

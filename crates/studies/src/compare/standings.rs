@@ -1,5 +1,7 @@
 //! The results of one comparison.
 
+use thetagrid_solvers::{Method, Preconditioner};
+
 use super::{Contestant, Failure, Run};
 
 /// A run that leaves a larger backward error than this, and than its tolerance, has not solved the
@@ -39,8 +41,33 @@ impl Entry {
 
     /// The solver that did the work.
     pub fn solver(&self) -> &'static str {
+        self.method().map_or(self.contestant.name(), Method::name)
+    }
+
+    /// Its preconditioner, given or chosen, if it has one.
+    pub fn preconditioner(&self) -> Option<Preconditioner> {
+        let chosen = self.outcome.as_ref().ok().and_then(|run| run.preconditioner);
+        chosen.or(self.contestant.preconditioner()).filter(|&kind| kind != Preconditioner::None)
+    }
+
+    /// The two together: `cg+amg`.
+    pub(super) fn label(&self) -> String {
+        let solver = self.solver();
+        self.preconditioner().map_or(solver.to_owned(), |kind| format!("{solver}+{kind}"))
+    }
+
+    pub(super) fn method(&self) -> Option<Method> {
         let used = self.outcome.as_ref().ok().and_then(|run| run.used);
-        used.map_or(self.contestant.name(), |method| method.name())
+        used.or(self.contestant.options().map(|options| options.method()))
+    }
+
+    /// These go by the solver that did the work. A scheme that the problem brings is of neither kind.
+    pub(super) fn is_direct(&self) -> bool {
+        self.contestant.options().is_some() && !self.is_iterative()
+    }
+
+    pub(super) fn is_iterative(&self) -> bool {
+        self.method().is_some_and(Method::is_iterative)
     }
 
     /// The run, if it converged and its answer agrees with the best one.

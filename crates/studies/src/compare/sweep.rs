@@ -1,12 +1,12 @@
 //! What a series of comparisons varies.
 
-use super::{Entry, Standings};
+use super::{Entry, Resource, Standings};
 
 /// The quantity that changes from one comparison to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sweep {
-    /// The space steps, at a fixed number of time steps.
+    /// The unknowns along an axis: for a scheme the space steps, at a fixed number of time steps.
     Size,
     /// Lambda, by way of the time steps, on a fixed mesh.
     Lambda,
@@ -64,11 +64,11 @@ impl Sweep {
         };
         let spans: Vec<_> =
             series.chunk_by(|(_, a), (_, b)| winner(a) == winner(b)).map(span).collect();
-        format!(
-            "Quickest by {}: {}. At the last, {}",
-            self.name(),
-            spans.join(", "),
-            last.verdict()
-        )
+        let (name, spans) = (self.name(), spans.join(", "));
+        let lead = format!("Quickest by {name}: {spans}. At the last, {}", last.verdict());
+        let resources = [Resource::Time, Resource::Memory].into_iter();
+        let crossings =
+            resources.filter(|_| self == Self::Size).filter_map(|it| it.crossing(series));
+        crossings.fold(lead, |lead, crossing| format!("{lead}\n{crossing}"))
     }
 }

@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
-use thetagrid_solvers::{CsrMatrix, Error, Options, Preconditioner, Solver, backward_error};
+use thetagrid_solvers::{
+    CsrMatrix, Error, Method, Options, Preconditioner, Solver, backward_error,
+};
 
 use super::{Contestant, Failure, Problem, Run, answer::Answer, contestant::linear_solvers};
 
@@ -55,6 +57,7 @@ impl LinearSystem {
         let columns = x.chunks(self.rows()).zip(self.right_sides.chunks(self.rows()));
         let run = Run {
             used: Some(solver.choice().method()),
+            preconditioner: Some(solver.choice().preconditioner()),
             setup_seconds,
             solve_seconds,
             solves: columns.len(),
@@ -75,17 +78,19 @@ impl Problem for LinearSystem {
         self.matrix.nrows()
     }
 
-    /// Unless a preconditioner is named, each Krylov method runs both bare and with ILU(0).
+    /// Unless a preconditioner is named, each Krylov method runs bare and with those that suit it.
     fn contestants(&self, options: &Options) -> Vec<Contestant> {
+        use Preconditioner::{Amg, Ic0, Ilu0, Ilut};
         let variants = |each: Options| {
-            let is_open = each.method().is_krylov() && each.preconditioner().is_none();
-            [Some(each), is_open.then(|| each.with_preconditioner(Preconditioner::Ilu0))]
+            let kinds: &[_] = match each.method() {
+                Method::Cg => &[Ilu0, Ic0, Amg],
+                Method::Minres => &[Ilut],
+                method if method.is_krylov() => &[Ilu0, Ilut, Amg],
+                _ => &[],
+            };
+            Contestant::variants(each, kinds)
         };
-        linear_solvers(options, self.rows() <= SMALL)
-            .flat_map(variants)
-            .flatten()
-            .map(Contestant::solver)
-            .collect()
+        linear_solvers(options, self.rows() <= SMALL).flat_map(variants).collect()
     }
 
     fn run(&self, contestant: &Contestant) -> Result<Run, Failure> {

@@ -2,7 +2,7 @@
 
 use thetagrid_solvers::Method;
 
-use super::{Contestant, Entry, Run, Standings};
+use super::{Entry, Run, Standings};
 
 /// Times closer than this ratio may swap places from one run to the next.
 const TIE: f64 = 1.1;
@@ -14,29 +14,28 @@ impl Standings {
         let Some(&(winner, best)) = ranking.first() else {
             return "No solver reached a solution.".to_owned();
         };
-        let (name, time) = (label(winner), duration(best.seconds()));
+        let (name, time) = (winner.label(), duration(best.seconds()));
         let close = match ranking.get(1) {
             None => return format!("{name} was the only solver to reach a solution, in {time}."),
             Some((second, run)) if run.seconds() < TIE * best.seconds() => {
-                format!(", about level with {}", label(second))
+                format!(", about level with {}", second.label())
             }
             Some(_) => String::new(),
         };
         let lead =
             format!("{name} won, in {time}{close}, because {}.", self.advantage(winner, best));
 
-        let is_direct: fn(&Contestant) -> bool = Contestant::is_direct;
-        let kinds = [("direct", is_direct), ("iterative", Contestant::is_iterative)];
-        let others = kinds.into_iter().filter(|(_, is_of_kind)| !is_of_kind(&winner.contestant));
+        let is_direct: fn(&Entry) -> bool = Entry::is_direct;
+        let kinds = [("direct", is_direct), ("iterative", Entry::is_iterative)];
+        let others = kinds.into_iter().filter(|(_, is_of_kind)| !is_of_kind(winner));
         others.fold(lead, |lead, (kind, is_of_kind)| {
-            let is_rival = |entry: &Entry| is_of_kind(&entry.contestant);
-            match ranking.iter().find(|(entry, _)| is_rival(entry)) {
+            match ranking.iter().find(|(entry, _)| is_of_kind(entry)) {
                 Some((rival, run)) => {
-                    let (name, ratio) = (label(rival), rough(run.seconds() / best.seconds()));
+                    let (name, ratio) = (rival.label(), rough(run.seconds() / best.seconds()));
                     let bottleneck = bottleneck(rival, run);
                     format!("{lead} The best {kind} solver, {name}, took {ratio} times as long: {bottleneck}.")
                 }
-                None if self.entries.iter().any(is_rival) => {
+                None if self.entries.iter().any(is_of_kind) => {
                     format!("{lead} No {kind} solver reached a solution.")
                 }
                 None => lead,
@@ -48,7 +47,7 @@ impl Standings {
         if let Some(advantage) = entry.contestant.advantage {
             return advantage.to_owned();
         }
-        let Some(method) = run.used.or(entry.contestant.options().map(|it| it.method())) else {
+        let Some(method) = entry.method() else {
             return "it did the least work".to_owned();
         };
         let reuse = match run.solves {
@@ -73,7 +72,7 @@ impl Standings {
 
 /// What held a solver back.
 fn bottleneck(entry: &Entry, run: &Run) -> String {
-    if run.setup_seconds > run.solve_seconds || !entry.contestant.is_iterative() {
+    if run.setup_seconds > run.solve_seconds || !entry.is_iterative() {
         format!(
             "its set-up took {}, and its solves {}",
             duration(run.setup_seconds),
@@ -84,19 +83,12 @@ fn bottleneck(entry: &Entry, run: &Run) -> String {
     }
 }
 
-fn label(entry: &Entry) -> String {
-    match entry.solver() {
-        used if used == entry.contestant.name() => entry.contestant.to_string(),
-        used => used.to_owned(),
-    }
-}
-
 fn per_solve(run: &Run) -> String {
     rough(run.iterations as f64 / run.solves.max(1) as f64)
 }
 
 /// A whole number, or one decimal below 10.
-fn rough(value: f64) -> String {
+pub(super) fn rough(value: f64) -> String {
     format!("{value:.*}", usize::from(value < 10.0 && value.fract() != 0.0))
 }
 

@@ -63,7 +63,7 @@ impl Chart {
         self
     }
 
-    /// Adds a series, in the next colour. More than ten are taken to be an ordered family: they
+    /// Adds a series, in the next colour. More than fourteen are taken to be an ordered family: they
     /// share a ramp of colours, and the legend names a sample.
     #[must_use]
     pub fn with_series(mut self, series: Series) -> Self {

@@ -29,6 +29,9 @@ pub use chart::Chart;
 pub use series::Series;
 pub use surface::Surface;
 
+/// The series that a chart can tell apart.
+pub(crate) const COLOURS: usize = canvas::PALETTE.len();
+
 /// Why there is no picture.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

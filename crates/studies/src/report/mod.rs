@@ -13,6 +13,7 @@
 
 mod benchop;
 mod claims;
+mod dimensions;
 mod exercises;
 mod heston;
 pub(crate) mod html;
@@ -59,6 +60,7 @@ pub const TOPICS: &[Topic] = &[
     exercises::stationary::STATIONARY,
     exercises::methods::METHODS,
     heston::HESTON,
+    dimensions::DIMENSIONS,
     benchop::BENCHOP,
 ];
 

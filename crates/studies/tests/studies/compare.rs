@@ -6,7 +6,7 @@ use thetagrid_pricing::scheme::{Form, Scheme, ThetaScheme};
 use thetagrid_pricing::{Contract, Exercise, Market};
 use thetagrid_solvers::{CooMatrix, CsrMatrix, Method, Options};
 use thetagrid_studies::compare::{
-    Comparison, Contestant, Entry, Failure, LinearSystem, March, Problem, Run, Sweep,
+    Comparison, Contestant, Entry, Failure, LinearSystem, March, Problem, Resource, Run, Sweep,
     residual_chart, sweep_chart,
 };
 use thetagrid_studies::plot::Figure;
@@ -178,4 +178,53 @@ fn sweeps_vary_the_grid_and_are_drawn() {
         |omega| once().with_methods([Method::Sor]).with_options(Options::new().with_omega(omega));
     let series = [1.0, 1.3, 1.8].map(|omega| (omega, sor(omega).run(&march).unwrap()));
     assert!(Sweep::Omega.verdict(&series).contains("omega 1.3 won"));
+}
+
+/// Cholesky takes N² seconds, up to a million unknowns, and conjugate gradients 3000 N.
+struct PowerLaws(usize);
+
+impl Problem for PowerLaws {
+    fn rows(&self) -> usize {
+        self.0
+    }
+
+    fn contestants(&self, _: &Options) -> Vec<Contestant> {
+        [Method::Cholesky, Method::Cg].map(|method| Contestant::solver(method.into())).into()
+    }
+
+    fn run(&self, contestant: &Contestant) -> Result<Run, Failure> {
+        let (mut run, n) = (Run::default(), self.0 as f64);
+        (run.solve_seconds, run.memory_bytes) = match contestant.is_direct() {
+            true if n > 1e6 => return Err(Failure::new("too large")),
+            true => (n * n, self.0),
+            false => (3000.0 * n, 2 * self.0),
+        };
+        Ok(run)
+    }
+}
+
+#[test]
+fn a_size_sweep_finds_known_exponents_and_a_known_crossing() {
+    let sweep = |sizes: &[usize]| {
+        Vec::from_iter(sizes.iter().map(|&n| (n as f64, once().run(&PowerLaws(n)).unwrap())))
+    };
+    let (series, direct) =
+        (sweep(&[10, 10_000, 100, 1000]), Contestant::solver(Method::Cholesky.into()));
+    assert_abs_diff_eq!(Resource::Time.exponent(&series, &direct).unwrap(), 2.0, epsilon = 1e-12);
+    assert_abs_diff_eq!(Resource::Memory.exponent(&series, &direct).unwrap(), 1.0, epsilon = 1e-12);
+    let verdict = Sweep::Size.verdict(&series);
+    assert!(
+        verdict.contains("time, iteration overtakes factorisation at about 3000 unk"),
+        "{verdict}"
+    );
+    assert!(
+        verdict.ends_with("at 10000 unknowns, cg takes 2 times as much as cholesky."),
+        "{verdict}"
+    );
+
+    let outgrown = sweep(&[100, 1000, 10_000_000]);
+    assert!(Sweep::Size.verdict(&outgrown).contains("between 1000 and 10000000 unknowns"));
+    for series in [outgrown, sweep(&[7]), sweep(&[7, 7, 7])] {
+        assert_eq!(Resource::Time.exponent(&series, &direct), None);
+    }
 }

@@ -1,22 +1,26 @@
 //! `thetagrid compare`.
 
 mod model;
+mod named;
 mod rounds;
 mod subject;
 mod table;
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use thetagrid_solvers::matrix_market::read_matrix;
 use thetagrid_solvers::{Error, Method, Options, Solver};
-use thetagrid_studies::compare::{Comparison, LinearSystem, March, residual_chart, sweep_chart};
+use thetagrid_studies::compare::{
+    Comparison, Laplacian, LinearSystem, March, Resource, Sweep, growth_chart, residual_chart,
+    sweep_chart,
+};
 use thetagrid_tables::{Field, Purpose};
 
 use crate::flags::system::{SettingFlags, read_system};
 use crate::flags::{FieldFlags, Job, OutputFlags, PlotFlag};
 use crate::outcome::{Fatal, Outcome, Status, warn};
 use crate::progress::Progress;
+use named::{Named, contestants};
 use rounds::SweepFlags;
 use subject::Subject;
 
@@ -29,13 +33,15 @@ Examples:
   thetagrid compare --type put --spot 10 --strike 10 --expiry 0.25 --rate 10% \\
       --heston-v0 0.0625 --heston-kappa 5 --heston-theta 0.16 --heston-xi 0.9 \\
       --heston-rho 0.1 --sweep size
+  thetagrid compare --laplacian 40x40x40 --sweep size --plot time.svg
+  thetagrid compare --matrix A.mtx --solver cholesky,cg+ic0,cg+amg
   thetagrid compare --matrix A.mtx --plot residuals.svg
   thetagrid compare --matrix A.mtx --solver sor --sweep omega \\
       --values 1.5:0.05:1.95
 
 A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
 
-/// Compare direct against iterative solvers, on a scheme's march, a contract under another model, or a matrix file
+/// Compare direct against iterative solvers, on a scheme's march, a contract under another model, a Laplacian or a matrix file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]
@@ -48,9 +54,12 @@ pub(crate) struct Compare {
     /// Its right-hand sides, one to a column [default: A times a vector of ones]
     #[arg(long, value_name = "b.mtx", requires = "matrix", help_heading = "Matrix")]
     rhs: Option<PathBuf>,
+    /// Compare on the Laplacian with so many unknowns along each axis: 1000, 300x300 or 40x40x40
+    #[arg(long, value_name = "SIDES", value_delimiter = 'x', action = clap::ArgAction::Set, conflicts_with = "matrix", help_heading = "Matrix")]
+    laplacian: Vec<usize>,
     #[command(flatten)]
     fields: FieldFlags<Self>,
-    /// The solvers to compare, separated by commas; adi is for Heston [default: every one that applies]
+    /// The solvers to compare, separated by commas, and perhaps with a preconditioner, as in cg+amg; adi is for Heston [default: every one that applies]
     #[arg(long, alias = "solvers", value_name = "NAMES", value_delimiter = ',', value_parser = contestants(), ignore_case = true, help_heading = "Solver")]
     solver: Vec<Named>,
     #[command(flatten)]
@@ -64,19 +73,9 @@ pub(crate) struct Compare {
     output: OutputFlags,
     #[command(flatten)]
     plot: PlotFlag,
-}
-
-/// A name given to `--solver`.
-#[derive(Clone, Copy)]
-enum Named {
-    Solver(Method),
-    /// What `auto` is under Heston.
-    Adi,
-}
-
-fn contestants() -> impl TypedValueParser<Value = Named> {
-    let names = Method::ALL.iter().map(|method| method.name()).chain(["adi"]);
-    PossibleValuesParser::new(names).map(|name| name.parse().map_or(Named::Adi, Named::Solver))
+    /// Draw the memory of a size sweep, in place of its time
+    #[arg(long, requires = "plot", help_heading = "Output")]
+    plot_memory: bool,
 }
 
 impl Job for Compare {
@@ -96,6 +95,9 @@ impl Job for Compare {
 impl Compare {
     pub(crate) fn run(self) -> Outcome {
         self.matrix.iter().chain(&self.rhs).try_for_each(|input| self.output.protect(input))?;
+        if self.plot_memory && self.sweep.kind() != Some(Sweep::Size) {
+            return Err("--plot-memory draws memory against size; add --sweep size".into());
+        }
         let picture = self.plot.open(self.matrix.as_deref(), &self.output)?;
         let rounds = self.sweep.rounds(self.subject()?)?;
         let columns = table::columns(&rounds[0].subject, self.sweep.kind());
@@ -118,6 +120,7 @@ impl Compare {
         let (first, sweep) = (&series[0].1, self.sweep.kind());
         if let Some(picture) = picture {
             picture.save(match sweep {
+                Some(_) if self.plot_memory => growth_chart(Resource::Memory, &series),
                 Some(sweep) => sweep_chart(sweep, &series),
                 None => residual_chart(rounds[0].subject.problem(), first),
             })?;
@@ -130,7 +133,16 @@ impl Compare {
 
     fn subject(&self) -> Result<Subject, Fatal> {
         let fields = self.fields.fields();
+        let has_sides = !self.laplacian.is_empty();
         match (&self.matrix, Field::ALL.iter().find(|&&field| fields.is_filled(field))) {
+            (None, None) if has_sides => {
+                let options = self.settings.over(Comparison::default_options());
+                Ok(Subject::Laplacian(Laplacian::new(&self.laplacian, &options)?))
+            }
+            (None, Some(&field)) if has_sides => {
+                let remedy = "it describes a contract, and --laplacian takes the place of one";
+                Err(fields.refuse(field, remedy).into())
+            }
             (Some(matrix), None) => {
                 let system = read_system(matrix, read_matrix, self.rhs.as_deref())?;
                 warn_if_singular(&system, self.settings.over(Comparison::default_options()));
@@ -142,7 +154,8 @@ impl Compare {
             }
             (None, None) => {
                 let contract = "--type, --spot, --strike, --expiry, --rate and --vol";
-                Err(format!("give --matrix A.mtx, or a contract: {contract}").into())
+                Err(format!("give --matrix A.mtx, --laplacian 100x100, or a contract: {contract}")
+                    .into())
             }
             (None, Some(_)) => {
                 let request = fields.request()?;
@@ -161,8 +174,10 @@ impl Compare {
     fn comparison(&self, subject: &Subject, omega: Option<f64>) -> Result<Comparison, Fatal> {
         let mut options = self.settings.over(Comparison::default_options());
         let method = |&named: &Named| match (named, subject) {
-            (Named::Solver(method), _) => Ok(method),
-            (Named::Adi, Subject::Model { march, .. }) if march.is_plane() => Ok(Method::Auto),
+            (Named::Solver(method, kind), _) => Ok((method, kind)),
+            (Named::Adi, Subject::Model { march, .. }) if march.is_plane() => {
+                Ok((Method::Auto, None))
+            }
             (Named::Adi, _) => Err("--solver adi is for a Heston contract; name another solver"),
         };
         let mut methods = self.solver.iter().map(method).collect::<Result<Vec<_>, _>>()?;
@@ -172,10 +187,14 @@ impl Compare {
             }
             options = options.with_omega(omega);
             if methods.is_empty() {
-                methods.push(subject.relaxation());
+                methods.push((subject.relaxation(), None));
             }
         }
-        let comparison = Comparison::new().with_methods(methods).with_options(options);
+        let comparison = methods
+            .into_iter()
+            .fold(Comparison::new().with_options(options), |it, (method, kind)| {
+                it.with_solver(method, kind)
+            });
         Ok(self.repeats.map(usize::from).into_iter().fold(comparison, Comparison::with_repeats))
     }
 }

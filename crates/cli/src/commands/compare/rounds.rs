@@ -1,13 +1,15 @@
 //! How a sweep turns one subject into a series of rounds.
 
 use thetagrid_solvers::{Method, Options};
-use thetagrid_studies::compare::{March, Sweep};
+use thetagrid_studies::compare::{Laplacian, March, Sweep};
 
 use super::{model, subject::Subject};
 use crate::commands::sweep::range;
 use crate::outcome::Fatal;
 
 const MOST_ROUNDS: usize = 200;
+/// A Laplacian is swept over this many sizes, each with four times the unknowns of the one before.
+const LAPLACIAN_SIZES: i32 = 5;
 
 /// One comparison of a series.
 pub(super) struct Round {
@@ -19,7 +21,7 @@ pub(super) struct Round {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Swept {
-    /// Space steps, with the time steps fixed; under Heston, a local vol or jumps the whole grid grows
+    /// Space steps, with the time steps fixed; under Heston, a local vol or jumps the whole grid grows. Or a Laplacian's longest side
     #[value(alias = "space-steps")]
     Size,
     /// Lambda, by way of the time steps
@@ -63,6 +65,7 @@ impl SweepFlags {
             given.map_err(|cause| format!("--values: {cause}"))?.unwrap_or_else(|| {
                 match (sweep, &subject) {
                     (Sweep::Size, Subject::Model { march, .. }) => model::usual_sizes(march),
+                    (Sweep::Size, Subject::Laplacian(largest)) => sides_up_to(largest),
                     _ => sweep.usual_values(),
                 }
             });
@@ -79,6 +82,15 @@ impl SweepFlags {
         };
         values.into_iter().map(at).collect()
     }
+}
+
+fn sides_up_to(largest: &Laplacian) -> Vec<f64> {
+    let (longest, growth) =
+        (largest.longest_side() as f64, 4f64.powf(1.0 / largest.sides().len() as f64));
+    let sides = (0..LAPLACIAN_SIZES).rev().map(|k| (longest / growth.powi(k)).round().max(2.0));
+    let mut sides = Vec::from_iter(sides);
+    sides.dedup();
+    sides
 }
 
 fn round(subject: &Subject, sweep: Sweep, value: f64) -> Result<Round, Fatal> {
@@ -99,6 +111,12 @@ fn round(subject: &Subject, sweep: Sweep, value: f64) -> Result<Round, Fatal> {
             let march = march.on(model::grid(march.is_plane(), value as usize, time_steps))?.into();
             Ok(Round { subject: Subject::Model { march, time_steps }, value, omega: None })
         }
+        (Sweep::Size, Subject::Laplacian(shape)) => Ok(Round {
+            subject: Subject::Laplacian(shape.resized(value as usize)?),
+            value,
+            omega: None,
+        }),
+        (_, Subject::Laplacian(_)) => Err("a Laplacian has no time step; sweep size".into()),
         (_, Subject::Model { .. }) => Err("a stretched grid has no one lambda; sweep size".into()),
         (_, Subject::March(march)) => Ok(march.at_lambda(value).map(|it| on(it.lambda(), it))?),
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use thetagrid_solvers::Method;
-use thetagrid_studies::compare::{LinearSystem, March, ModelMarch, Problem};
+use thetagrid_studies::compare::{Laplacian, LinearSystem, March, ModelMarch, Problem};
 
 /// The kinds of problem.
 #[derive(Clone)]
@@ -15,6 +15,7 @@ pub(super) enum Subject {
         time_steps: Option<usize>,
     },
     System(Rc<LinearSystem>),
+    Laplacian(Laplacian),
 }
 
 impl Subject {
@@ -23,6 +24,7 @@ impl Subject {
             Self::March(march) => &**march,
             Self::Model { march, .. } => &**march,
             Self::System(system) => &**system,
+            Self::Laplacian(laplacian) => laplacian,
         }
     }
 

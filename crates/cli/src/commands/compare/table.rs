@@ -1,7 +1,7 @@
 //! The comparison's rows.
 
 use thetagrid_solvers::Preconditioner;
-use thetagrid_studies::compare::{Entry, Standings, Sweep};
+use thetagrid_studies::compare::{Entry, Resource, Standings, Sweep};
 use thetagrid_tables::{Cell, Output, TableWriter};
 
 use super::{rounds::Round, subject::Subject};
@@ -16,18 +16,33 @@ pub(super) fn columns(subject: &Subject, sweep: Option<Sweep>) -> Vec<&'static s
             &["space_steps", "variance_nodes", "time_steps"]
         }
         (_, Subject::Model { .. }) => &["space_steps", "time_steps"],
+        (_, Subject::Laplacian(_)) => &["side"],
         _ => &["space_steps", "time_steps", "lambda"],
     };
     let price: &[_] = match subject {
-        Subject::System(_) => &[],
+        Subject::System(_) | Subject::Laplacian(_) => &[],
         Subject::March(_) | Subject::Model { .. } => &["price", "error"],
     };
     let solver = ["solver", "preconditioner", "omega", "setup_seconds", "solve_seconds"];
-    [grid, &solver, &["iterations", "memory_bytes", "backward_error"], price, &["status"]].concat()
+    let (size, growth): (&[_], &[_]) = match sweep {
+        Some(Sweep::Size) => (&["unknowns"], &["time_exponent", "memory_exponent"]),
+        _ => (&[], &[]),
+    };
+    let work = ["iterations", "memory_bytes", "backward_error"];
+    [grid, size, &solver, &work, price, growth, &["status"]].concat()
 }
 
-fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell<'a> {
-    let preconditioner = entry.contestant.preconditioner().filter(|&it| it != Preconditioner::None);
+/// One solver in one round.
+struct Row<'a> {
+    round: &'a Round,
+    /// The results of that round, after those of the rounds before it.
+    so_far: &'a [(f64, Standings)],
+    entry: &'a Entry,
+    status: String,
+}
+
+fn cell<'a>(column: &str, Row { round, so_far, entry, status }: &'a Row<'_>) -> Cell<'a> {
+    let exponent = |of: Resource| of.exponent(so_far, &entry.contestant).map(Cell::Rough).into();
     let given_omega = entry.contestant.options().and_then(|options| options.omega());
     match (column, &round.subject, &entry.outcome) {
         ("space_steps", Subject::March(march), _) => march.scheme().space_steps().into(),
@@ -36,8 +51,10 @@ fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell
         ("space_steps", Subject::Model { march, .. }, _) => march.grid().spot_steps().into(),
         ("variance_nodes", Subject::Model { march, .. }, _) => march.grid().variance_nodes().into(),
         ("time_steps", Subject::Model { march, .. }, _) => march.grid().time_steps().into(),
+        ("side", Subject::Laplacian(shape), _) => shape.longest_side().into(),
+        ("unknowns", subject, _) => subject.problem().rows().into(),
         ("solver", ..) => entry.solver().into(),
-        ("preconditioner", ..) => preconditioner.map(Preconditioner::name).into(),
+        ("preconditioner", ..) => entry.preconditioner().map(Preconditioner::name).into(),
         ("omega", _, Err(_)) => given_omega.into(),
         ("omega", _, Ok(run)) => run.omega.map(Cell::Rough).into(),
         ("setup_seconds", _, Ok(run)) => Cell::Rough(run.setup_seconds),
@@ -49,7 +66,9 @@ fn cell<'a>(column: &str, round: &Round, entry: &Entry, status: &'a str) -> Cell
         ("backward_error", _, Ok(run)) => Cell::Rough(run.backward_error),
         ("price", _, Ok(run)) => run.price.into(),
         ("error", _, Ok(run)) => run.error.map(Cell::Rough).into(),
-        ("status", ..) => status.into(),
+        ("time_exponent", ..) => exponent(Resource::Time),
+        ("memory_exponent", ..) => exponent(Resource::Memory),
+        ("status", ..) => status.as_str().into(),
         _ => Cell::Empty,
     }
 }
@@ -62,18 +81,17 @@ pub(super) fn write(
     rounds: &[Round],
     series: &[(f64, Standings)],
 ) -> Result<(), Fatal> {
-    let rows = rounds.iter().zip(series).flat_map(|(round, (_, standings))| {
-        standings.entries.iter().map(move |entry| (round, entry, entry.status()))
+    let rows = rounds.iter().enumerate().flat_map(|(k, round)| {
+        let (so_far, entries) = (&series[..=k], series[k].1.entries.iter());
+        entries.map(move |entry| Row { round, so_far, entry, status: entry.status() })
     });
     let (rows, mut columns): (Vec<_>, _) = (rows.collect(), columns.to_vec());
     if output.is_table_on_screen() {
-        columns.retain(|it| {
-            rows.iter().any(|(round, entry, status)| cell(it, round, entry, status) != Cell::Empty)
-        });
+        columns.retain(|it| rows.iter().any(|row| cell(it, row) != Cell::Empty));
         table = output.table(&columns)?;
     }
-    for (round, entry, status) in &rows {
-        table.write_row(columns.iter().map(|column| cell(column, round, entry, status)))?;
+    for row in &rows {
+        table.write_row(columns.iter().map(|column| cell(column, row)))?;
     }
     Ok(table.finish()?.commit()?)
 }
