@@ -275,3 +275,40 @@ fn all_the_greeks_and_a_smile() -> Outcome {
     assert!((at_the_money.price - 7.965567).abs() < 1e-4);
     Ok(())
 }
+
+#[test]
+fn multigrid_incomplete_factors_and_least_squares() -> Outcome {
+    use thetagrid_grid::{kron, sparse, tridiagonal};
+    use thetagrid_solvers::{
+        CsrMatrix, LeastSquares, Method, Options, Preconditioner, Solver, backslash, matrix_market,
+        rowwise_backward_error,
+    };
+
+    let (line, identity) =
+        (tridiagonal(&[-1.0; 20], &[2.0; 20], &[-1.0; 20])?, CsrMatrix::identity(20));
+    let (a, b) = (kron(&line, &identity) + kron(&identity, &line), [1.0; 400]);
+    for (method, kind) in [
+        (Method::Amg, Preconditioner::None),
+        (Method::Cg, Preconditioner::Amg),
+        (Method::Minres, Preconditioner::Ic0),
+        (Method::Bicgstab, Preconditioner::Ilut),
+    ] {
+        let options = Options::from(method).with_preconditioner(kind);
+        let mut solver = Solver::new(&a, &options.with_right_hand_sides(1).with_parallel(true))?;
+        let mut x = [0.0; 400];
+        solver.solve(&b, &mut x)?;
+        assert!(rowwise_backward_error(&a, &x, &b) < 1e-11);
+        assert_eq!(solver.choice().preconditioner(), kind);
+    }
+    assert!(Method::Minres.needs_symmetry());
+
+    let tall = matrix_market::read_rectangular(&include_bytes!("line-fit.mtx")[..])?;
+    assert!(LeastSquares::is_for(&tall, &Options::new()));
+    let (mut fit, mut x) = (LeastSquares::new(&tall, &Options::new())?, [0.0; 2]);
+    assert!((fit.solve(&[1.0, 3.0, 2.0], &mut x)? - 1.5f64.sqrt()).abs() < 1e-12);
+    assert!(fit.rank() == 2 && fit.warning().is_none() && fit.condition().estimate() < 10.0);
+    assert!(fit.choice().method() == Method::Qr && fit.memory_bytes() > 0);
+    let shortest = backslash(&sparse(&[0, 0], &[0, 1], &[3.0, 4.0])?, &[25.0])?;
+    assert!((shortest[0] - 3.0).abs() < 1e-12 && (shortest[1] - 4.0).abs() < 1e-12);
+    Ok(())
+}

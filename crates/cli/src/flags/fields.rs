@@ -29,8 +29,15 @@ pub(crate) struct FieldFlags<J> {
 impl<J: Job> FieldFlags<J> {
     /// The flags as one contract.
     pub(crate) fn fields(&self) -> Fields<'_> {
-        let mut fields = Fields::new(J::PURPOSE);
-        self.given.iter().for_each(|(field, text)| fields.set(*field, text.as_str()));
+        self.fields_for(J::PURPOSE)
+    }
+
+    /// Those of the flags that serve `purpose`.
+    pub(crate) fn fields_for(&self, purpose: Purpose) -> Fields<'_> {
+        let mut fields = Fields::new(purpose);
+        let given =
+            self.given.iter().filter(|(field, _)| purpose == J::PURPOSE || field.serves(purpose));
+        given.for_each(|(field, text)| fields.set(*field, text.as_str()));
         fields
     }
 

@@ -80,3 +80,27 @@ fn a_size_sweep_of_a_laplacian_gives_exponents_and_where_iteration_leads() {
         run_in(&folder, &format!("compare --laplacian {line}")).assert_refused(&parts);
     }
 }
+
+#[test]
+fn every_solver_of_the_two_asset_step_converges_to_margrabes_price() {
+    const MARGRABE: f64 = 12.021727;
+    let exchange = "compare --type call --payoff spread --spot 100 --spot2 90 --strike 0 --expiry 1 \
+                    --rate 3% --vol 15% --vol2 15% --correlation 0.5 --repeats 1";
+    let rows = run(&format!("{exchange} --sweep size --values 32,64")).rows(0);
+    assert_eq!((rows.len(), &*rows[0]["solver"], &*rows[7]["second_nodes"]), (14, "adi", "32"));
+    for (coarse, fine) in rows[..7].iter().zip(&rows[7..]) {
+        let [coarse, fine] = [coarse, fine].map(|row| number(row, "price") - MARGRABE);
+        assert_near(coarse / fine, 4.0, 0.5);
+    }
+
+    let american = "--exercise american --yield 8% --space-steps 24";
+    let rows = run(&format!("{exchange} {american} --solver psor,amg,gmres,bicgstab+amg")).rows(0);
+    assert_eq!(rows[2]["preconditioner"], "ilu0");
+    for row in &rows[1..] {
+        assert_near(number(row, "price"), number(&rows[0], "price"), 1e-8);
+    }
+
+    run(&format!("{exchange} --form heat")).assert_refused(&["form", "two assets"]);
+    run(&format!("{exchange} --lower-barrier 80")).assert_refused(&["barrier"]);
+    run(&format!("compare {PUT} --spot2 90")).assert_refused(&["spot2", "payoff spread"]);
+}

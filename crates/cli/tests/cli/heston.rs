@@ -32,16 +32,14 @@ fn compare_sets_adi_beside_the_solvers_of_the_coupled_step() {
     let rows = run(&line).rows(0);
     let solvers: Vec<_> = rows[..5].iter().map(|row| row["solver"].as_str()).collect();
     assert_eq!(solvers, ["adi", "banded-lu", "sparse-lu", "bicgstab", "gmres"]);
-    assert_eq!(
-        (rows[0]["backward_error"].as_str(), rows[4]["preconditioner"].as_str()),
-        ("", "ilu0")
-    );
-    for (coarse, fine) in rows[..5].iter().zip(&rows[5..]) {
+    assert_eq!(rows[0]["backward_error"], "");
+    assert!(rows[4..7].iter().map(|row| &row["preconditioner"]).eq(["ilu0", "ilut", "amg"]));
+    for (coarse, fine) in rows[..7].iter().zip(&rows[7..]) {
         assert_near(number(coarse, "error") / number(fine, "error"), 4.0, 1.0);
         assert!(number(fine, "memory_bytes") > 3.0 * number(coarse, "memory_bytes"));
     }
-    for row in &rows[7..] {
-        assert_near(number(row, "price"), number(&rows[6], "price"), 1e-8);
+    for row in &rows[9..] {
+        assert_near(number(row, "price"), number(&rows[8], "price"), 1e-8);
     }
 }
 

@@ -1,5 +1,6 @@
-//! A march on the pricer's stretched grid, as a problem to compare on. Under Heston's model matA has
-//! nine entries a row. Under a local vol or jumps it has three, and the jump term stays outside it.
+//! A march on the pricer's stretched grid, as a problem to compare on. Under Heston's model or on two
+//! assets matA has up to nine entries a row. Under a local vol or jumps it has three, and the jump
+//! term stays outside it.
 
 use thetagrid_pricing::{Exercise, Grid, Pricer, PricingError, Request};
 use thetagrid_solvers::{Method, Options, Preconditioner};
@@ -13,7 +14,8 @@ const REFERENCE_TOLERANCE: f64 = 0.1;
 /// A [`ModelMarch`] under Heston's model.
 pub type HestonMarch = ModelMarch;
 
-/// Every time step of one contract on one grid, under Heston's model, a local vol or jumps.
+/// Every time step of one contract on one grid, under Heston's model, a local vol or jumps, or on
+/// two assets.
 ///
 /// ```
 /// use thetagrid_pricing::{Contract, Grid, Heston, Market, Request};
@@ -22,7 +24,7 @@ pub type HestonMarch = ModelMarch;
 /// let model = Heston::new(0.04).with_reversion(2.0, 0.04).with_vol_of_vol(0.3);
 /// let request = Request::new(Contract::put(100.0, 1.0), Market::new(100.0).with_heston(model));
 /// let march = ModelMarch::new(request, Grid::with_proportions(32), &Comparison::default_options())?;
-/// assert_eq!(Comparison::new().with_repeats(1).run(&march)?.ranking().len(), 5);
+/// assert_eq!(Comparison::new().with_repeats(1).run(&march)?.ranking().len(), 7);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -63,9 +65,15 @@ impl ModelMarch {
         self.grid
     }
 
-    /// Whether the grid has a second axis, for Heston's variance.
+    /// Whether the grid has a second axis, for Heston's variance or for a second asset.
     pub fn is_plane(&self) -> bool {
-        self.request.market().heston().is_some()
+        let market = self.request.market();
+        market.heston().is_some() || market.second_asset().is_some()
+    }
+
+    /// The contract and its market.
+    pub fn request(&self) -> &Request {
+        &self.request
     }
 
     /// Whether each step is a complementarity problem.
@@ -87,19 +95,17 @@ impl Problem for ModelMarch {
             let own = Method::ALL.iter().filter(is_wanted).map(|&it| options.adapted_to(it));
             return own.chain(linear_solvers(options, false)).map(|it| self.named(it)).collect();
         }
-        let options =
-            options.with_preconditioner(options.preconditioner().unwrap_or(Preconditioner::Ilu0));
         let methods =
             [Method::Auto, Method::BandedLu, Method::SparseLu, Method::Bicgstab, Method::Gmres];
-        let projected = self.is_american().then_some(Method::Psor);
-        methods
-            .into_iter()
-            .chain(projected)
-            .map(|method| self.named(options.adapted_to(method)))
-            .collect()
+        let stronger = [Preconditioner::Ilut, Preconditioner::Amg]
+            .map(|kind| options.adapted_to(Method::Bicgstab).with_preconditioner(kind));
+        let stronger = stronger.into_iter().filter(|_| options.preconditioner().is_none());
+        let projected = self.is_american().then(|| options.adapted_to(Method::Psor));
+        let usual = methods.into_iter().map(|method| options.adapted_to(method));
+        usual.chain(stronger).chain(projected).map(|it| self.named(it)).collect()
     }
 
-    /// `auto` is ADI or the kernel, as it is for the pricer.
+    /// As for the pricer, `auto` is ADI or the kernel, and on a plane a Krylov method has ILU(0).
     fn named(&self, options: Options) -> Contestant {
         match options.method() {
             Method::Auto if !self.is_plane() => Contestant::other(
@@ -110,6 +116,10 @@ impl Problem for ModelMarch {
                 "adi",
                 "it splits each step into tridiagonal solves, which have no fill and run many at a time in SIMD",
             ),
+            method if method.is_krylov() && self.is_plane() => {
+                let kind = options.preconditioner().unwrap_or(Preconditioner::Ilu0);
+                Contestant::solver(options.with_preconditioner(kind))
+            }
             _ => Contestant::solver(options),
         }
     }

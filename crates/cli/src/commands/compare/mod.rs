@@ -33,6 +33,8 @@ Examples:
   thetagrid compare --type put --spot 10 --strike 10 --expiry 0.25 --rate 10% \\
       --heston-v0 0.0625 --heston-kappa 5 --heston-theta 0.16 --heston-xi 0.9 \\
       --heston-rho 0.1 --sweep size
+  thetagrid compare --type call --payoff spread --spot 100 --spot2 96 \\
+      --strike 4 --expiry 1 --rate 5% --vol 20% --vol2 10% --correlation 0.5
   thetagrid compare --laplacian 40x40x40 --sweep size --plot time.svg
   thetagrid compare --matrix A.mtx --solver cholesky,cg+ic0,cg+amg
   thetagrid compare --matrix A.mtx --plot residuals.svg
@@ -41,12 +43,12 @@ Examples:
 
 A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
 
-/// Compare direct against iterative solvers, on a scheme's march, a contract under another model, a Laplacian or a matrix file
+/// Compare direct against iterative solvers, on a scheme's march, a contract under another model or on two assets, a Laplacian or a matrix file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]
 #[command(mut_arg("exercise", |flag| flag.help("european (the default), american, or beyond Black-Scholes bermudan")))]
-#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), cash, asset, or beyond Black-Scholes one-touch or no-touch")))]
+#[command(mut_arg("payoff", |flag| flag.help("vanilla (the default), cash or asset; beyond Black-Scholes one-touch or no-touch; on two assets spread, basket, max or min")))]
 pub(crate) struct Compare {
     /// Compare on this Matrix Market file, in place of a contract; - is standard input
     #[arg(long, value_name = "A.mtx", help_heading = "Matrix")]
@@ -59,7 +61,7 @@ pub(crate) struct Compare {
     laplacian: Vec<usize>,
     #[command(flatten)]
     fields: FieldFlags<Self>,
-    /// The solvers to compare, separated by commas, and perhaps with a preconditioner, as in cg+amg; adi is for Heston [default: every one that applies]
+    /// The solvers to compare, separated by commas, and perhaps with a preconditioner, as in cg+amg; adi is for Heston and two assets [default: every one that applies]
     #[arg(long, alias = "solvers", value_name = "NAMES", value_delimiter = ',', value_parser = contestants(), ignore_case = true, help_heading = "Solver")]
     solver: Vec<Named>,
     #[command(flatten)]
@@ -83,7 +85,7 @@ impl Job for Compare {
 
     fn takes(field: Field) -> bool {
         use Field::*;
-        field.serves(Self::PURPOSE)
+        (field.serves(Self::PURPOSE) || field.is_of_second_asset())
             && !matches!(field, Solver | Omega | Sweeps | Preconditioner | Richardson | Tol)
     }
 
@@ -158,8 +160,13 @@ impl Compare {
                     .into())
             }
             (None, Some(_)) => {
-                let request = fields.request()?;
+                // No lecture scheme has a second asset, so that is read as for a price.
+                let request = match fields.has_two_assets() {
+                    true => self.fields.fields_for(Purpose::Price).request()?,
+                    false => fields.request()?,
+                };
                 if request.market().vol().is_none()
+                    || fields.has_two_assets()
                     || request.market().jumps().is_some_and(|it| it.intensity() != 0.0)
                 {
                     let options = self.settings.over(Comparison::default_options());
@@ -178,7 +185,7 @@ impl Compare {
             (Named::Adi, Subject::Model { march, .. }) if march.is_plane() => {
                 Ok((Method::Auto, None))
             }
-            (Named::Adi, _) => Err("--solver adi is for a Heston contract; name another solver"),
+            (Named::Adi, _) => Err("--solver adi is for Heston or two assets; name another solver"),
         };
         let mut methods = self.solver.iter().map(method).collect::<Result<Vec<_>, _>>()?;
         if let Some(omega) = omega {

@@ -1,4 +1,4 @@
-//! A contract under Heston's model, a local vol or jumps as the subject of a comparison.
+//! A contract under Heston's model, a local vol or jumps, or on two assets, as the subject of a comparison.
 
 use std::rc::Rc;
 
@@ -29,18 +29,18 @@ pub(super) fn subject(
     use Field::*;
     let of_a_scheme = [Form, Theta, Sds, SMin, SMax, Start, Rannacher, Smoothing];
     if let Some(field) = of_a_scheme.into_iter().find(|&field| fields.is_filled(field)) {
-        let remedy = "it is for the lectures' schemes; under Heston, a local vol or jumps give only --space-steps and --time-steps";
+        let remedy = "it is for the lectures' schemes; under Heston, a local vol, jumps or two assets give only --space-steps and --time-steps";
         return Err(fields.refuse(field, remedy).into());
     }
     let size = |field| fields.count(field).map(|count| count.map(|count| count as usize));
     let time_steps = size(TimeSteps)?;
-    let is_plane = request.market().heston().is_some();
+    let is_plane = request.market().heston().is_some() || fields.has_two_assets();
     let space_steps = size(SpaceSteps)?.unwrap_or(if is_plane { PLANE_STEPS } else { LINE_STEPS });
     let grid = grid(is_plane, space_steps, time_steps);
     Ok(Subject::Model { march: Rc::new(ModelMarch::new(request, grid, options)?), time_steps })
 }
 
-/// The variance follows the space steps, and so does time unless its steps are given.
+/// The second axis follows the space steps, and so does time unless its steps are given.
 pub(super) fn grid(is_plane: bool, space_steps: usize, time_steps: Option<usize>) -> Grid {
     let usual = match is_plane {
         true => Grid::with_proportions(space_steps),

@@ -21,7 +21,7 @@ pub(super) struct Round {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Swept {
-    /// Space steps, with the time steps fixed; under Heston, a local vol or jumps the whole grid grows. Or a Laplacian's longest side
+    /// Space steps, with the time steps fixed; under Heston, a local vol, jumps or two assets the whole grid grows. Or a Laplacian's longest side
     #[value(alias = "space-steps")]
     Size,
     /// Lambda, by way of the time steps

@@ -13,7 +13,10 @@ pub(super) fn columns(subject: &Subject, sweep: Option<Sweep>) -> Vec<&'static s
     let grid: &[_] = match (sweep, subject) {
         (None | Some(Sweep::Omega), _) => &[],
         (_, Subject::Model { march, .. }) if march.is_plane() => {
-            &["space_steps", "variance_nodes", "time_steps"]
+            match march.request().market().heston() {
+                Some(_) => &["space_steps", "variance_nodes", "time_steps"],
+                None => &["space_steps", "second_nodes", "time_steps"],
+            }
         }
         (_, Subject::Model { .. }) => &["space_steps", "time_steps"],
         (_, Subject::Laplacian(_)) => &["side"],
@@ -49,7 +52,9 @@ fn cell<'a>(column: &str, Row { round, so_far, entry, status }: &'a Row<'_>) -> 
         ("time_steps", Subject::March(march), _) => march.scheme().time_steps().into(),
         ("lambda", Subject::March(march), _) => Cell::Rough(march.lambda()),
         ("space_steps", Subject::Model { march, .. }, _) => march.grid().spot_steps().into(),
-        ("variance_nodes", Subject::Model { march, .. }, _) => march.grid().variance_nodes().into(),
+        ("variance_nodes" | "second_nodes", Subject::Model { march, .. }, _) => {
+            march.grid().variance_nodes().into()
+        }
         ("time_steps", Subject::Model { march, .. }, _) => march.grid().time_steps().into(),
         ("side", Subject::Laplacian(shape), _) => shape.longest_side().into(),
         ("unknowns", subject, _) => subject.problem().rows().into(),
