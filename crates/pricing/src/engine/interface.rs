@@ -2,6 +2,7 @@
 
 use thetagrid_solvers::Options;
 
+use super::alignment::Alignment;
 use crate::claim::{Claim, Point, Scenario};
 use crate::error::PricingError;
 use crate::request::Request;
@@ -120,28 +121,6 @@ pub(crate) struct Limits {
     pub(crate) greeks: u64,
 }
 
-/// Bounds on the error in `u` that depends on where an exercise boundary or a kink falls between
-/// two nodes. It is irregular, and levels can share it by chance.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Alignment {
-    /// From today's exercise boundary.
-    pub(crate) today: f64,
-    /// From later times.
-    pub(crate) later: f64,
-    /// In the second derivative: its jump at today's boundary, if the spot is too near that to tell
-    /// which side it is on.
-    pub(crate) in_curvature: f64,
-    /// In the derivative by the rate.
-    pub(crate) by_rate: f64,
-}
-
-impl Alignment {
-    /// Of an engine whose levels show all of it in the greeks.
-    pub(super) fn in_value(today: f64, later: f64) -> Self {
-        Self { today, later, ..Self::default() }
-    }
-}
-
 /// How the error behaves as the grid is refined.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Convergence {
@@ -181,6 +160,8 @@ pub(crate) enum Family {
     Variable,
     /// Two dimensions, whose errors can cancel.
     Plane,
+    /// The same, with a correlation so near to -1 or 1 that the second order sets in late.
+    Correlated,
     /// The same, with kinks that cross the mesh and are smoothed.
     TwoAssets,
 }

@@ -5,8 +5,9 @@
 
 use thetagrid_solvers::Options;
 
+use super::alignment::Alignment;
 use super::constant::{Batch, Constant, Solution};
-use super::interface::{Alignment, Convergence, Engine, Limits, Specification};
+use super::interface::{Convergence, Engine, Limits, Specification};
 use crate::claim::{Point, Scenario};
 use crate::error::PricingError;
 use crate::request::Request;

@@ -12,6 +12,7 @@
 //!
 //! With a named solver, each sends the same steps through the CSR matrix.
 
+mod alignment;
 mod constant;
 mod interface;
 mod midpoint;
@@ -20,10 +21,9 @@ mod plane;
 mod stretched;
 mod variable;
 
+pub(crate) use alignment::Alignment;
 pub(crate) use constant::{Batch, Constant, exercise_regions};
-pub(crate) use interface::{
-    Alignment, Convergence, Engine, Family, Limits, LocalRefinement, Specification,
-};
+pub(crate) use interface::{Convergence, Engine, Family, Limits, LocalRefinement, Specification};
 pub(crate) use midpoint::Midpoint;
 pub(crate) use moving::{Moving, MovingKernel};
 pub(crate) use plane::{Plane, PlaneSolver, TwoAssets};

@@ -77,7 +77,8 @@ impl Readings<'_> {
         };
         let left = safety.error(terms);
         let left = if self.divergence() > left { self.divergence() } else { left };
-        let mut error = left + self.alignment + self.truncation + goal.rounding();
+        let mut error =
+            left + self.alignment + self.truncation + goal.rounding(refinement(self.level));
         let confined = price.clamp(least, most);
         if (confined - price).abs() > error {
             error = error.max(most - least);
@@ -168,7 +169,7 @@ impl Readings<'_> {
         }
         let [coarse, middle, fine] = self.three(greek, 0);
         let (value, terms) = match family {
-            Family::Plane | Family::TwoAssets => self.extrapolate_at(greek, 0),
+            Family::Plane | Family::Correlated | Family::TwoAssets => self.extrapolate_at(greek, 0),
             // A bump differentiates the alignment error, which extrapolation would only amplify.
             _ if !is_smooth && greek.is_by_parameter() => {
                 let changes = [fine - middle, middle - coarse, fine - coarse]

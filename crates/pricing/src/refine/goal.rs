@@ -12,8 +12,10 @@ const TRUNCATION_RANGE: [f64; 2] = [1e-15, 1e-3];
 /// Each derivative feels the edges more. So for all that may be [`Wanted`], that error is also at most
 /// this share of the payoff's size times its deviation.
 const TRUNCATION_FOR_GREEKS: [f64; 3] = [f64::INFINITY, 1e-6, 1e-10];
-/// What rounding leaves, as a share of the size of the payoff.
+/// What rounding leaves, as a share of the size of the payoff, on grids up to this refinement. Beyond
+/// it the steps and the condition of each both grow with the refinement.
 const ROUNDING: f64 = 2e-14;
+const ROUNDING_GROWS_FROM: f64 = 16.0;
 /// An estimate within this factor of rounding will not fall for much longer.
 const NEAR_ROUNDING: f64 = 1e5;
 
@@ -52,12 +54,12 @@ impl Goal {
         }
     }
 
-    pub(super) fn rounding(&self) -> f64 {
-        ROUNDING * self.size
+    pub(super) fn rounding(&self, refinement: usize) -> f64 {
+        ROUNDING * self.size * (refinement as f64 / ROUNDING_GROWS_FROM).max(1.0).powi(2)
     }
 
     /// Whether rounding alone would exceed the tolerance, so that finer grids cannot help for long.
     pub(super) fn is_beyond_rounding(&self, error: f64) -> bool {
-        self.tolerance < self.rounding() && error < NEAR_ROUNDING * self.rounding()
+        self.tolerance < self.rounding(1) && error < NEAR_ROUNDING * self.rounding(1)
     }
 }

@@ -50,6 +50,7 @@ classes! {
     VARIABLE_ROUGH:  0.72,  0.07,      0.38,  1.0,  4;
     PLANE_SMOOTH:    1.0,   0.035,     0.35,  2.0,  3;
     PLANE_ROUGH:     1.5,   0.1,       0.35,  2.0,  3;
+    CORRELATED:      1.8,   0.12,      0.45,  3.0,  3;
     ASSETS_SMOOTH:   1.0,   0.02,      0.2,   2.0,  3;
     ASSETS_ROUGH:    1.5,   0.1,       0.35,  2.0,  3;
 }
@@ -76,6 +77,7 @@ impl Safety {
             Family::General => [&GENERAL_ROUGH, &GENERAL_SMOOTH],
             Family::Variable => [&VARIABLE_ROUGH, &VARIABLE_SMOOTH],
             Family::Plane => [&PLANE_ROUGH, &PLANE_SMOOTH],
+            Family::Correlated => [&CORRELATED; 2],
             Family::TwoAssets => [&ASSETS_ROUGH, &ASSETS_SMOOTH],
         };
         if convergence.is_smooth { smooth } else { rough }

@@ -4,7 +4,7 @@ mod chart;
 
 use std::sync::OnceLock;
 
-use thetagrid_pricing::Request;
+use thetagrid_pricing::{PricingError, Request};
 use thetagrid_tables::Purpose;
 
 use crate::book::Book;
@@ -63,20 +63,23 @@ impl Price {
                 rows,
                 |fields| source.request(fields),
                 solve,
-                |answers, row, request, result| match result {
-                    Ok(valuation) => {
-                        answers.ok(row, valuation_cells(valuation, greeks));
-                        answers.count_work(valuation.work);
-                        if is_plotted {
-                            answers.plot(Point::new(request, valuation.price));
-                            plotted.get_or_init(|| request.clone());
-                        }
+                |answers, row, request, result| {
+                    let best = result.as_ref().map_or_else(PricingError::best_effort, Some);
+                    if let Some(best) = best.filter(|_| is_plotted) {
+                        answers.plot(Point::new(request, best.price));
+                        plotted.get_or_init(|| request.clone());
                     }
-                    Err(error) => answers.failed(
-                        row,
-                        error.best_effort().into_iter().flat_map(|it| valuation_cells(it, greeks)),
-                        error,
-                    ),
+                    match result {
+                        Ok(valuation) => {
+                            answers.ok(row, valuation_cells(valuation, greeks));
+                            answers.count_work(valuation.work);
+                        }
+                        Err(error) => answers.failed(
+                            row,
+                            best.into_iter().flat_map(|it| valuation_cells(it, greeks)),
+                            error,
+                        ),
+                    }
                 },
             );
         })?;

@@ -7,18 +7,17 @@
 use super::contact::Boundary;
 use super::plan::{Plan, Stage};
 use crate::claim::{ABOVE, Claim, Scenario};
+use crate::engine::alignment::{knock_in_at_strike, later_boundary};
 
 /// The share of `J h^2` right at today's boundary, and the cells over which it falls to a quarter.
 const AT_BOUNDARY: f64 = 0.13;
 const DECAY_CELLS: f64 = 2.5;
 /// A boundary with more cells than this still to travel has not come to rest.
 const MOVING_CELLS: f64 = 16.0;
-/// The share that reaches today from later intervals, whose `J` is taken where `exp(y)` is as given.
+/// The share that reaches today from later intervals.
 const FROM_LATER: f64 = 0.003;
-const LATER_BOUNDARY: f64 = 0.8;
-/// The share of a kink's size that reaches a knock-in whose barrier is within so many cells of it.
+/// The share of a kink's size that reaches a knock-in whose barrier is beside it.
 const FROM_STRIKE: f64 = 0.005;
-const STRIKE_CELLS: f64 = 3.0;
 /// A kink of less deviation than so many cells may be misplaced by half a cell. A jump has a fourth
 /// difference of about twice its size, and the spot a density of at most 0.4 per deviation.
 const UNRESOLVED_CELLS: f64 = 0.5;
@@ -50,17 +49,11 @@ pub(super) fn today(scenario: &Scenario, boundary: &Boundary, spacing: f64, y: f
 
 /// From the boundary in later intervals, where today's solution no longer shows it.
 pub(super) fn in_later_intervals(claim: &Claim, plan: &Plan, refinement: usize, y: f64) -> f64 {
-    let error = |stage: &Stage| {
-        let coefficients = claim.intervals[stage.interval].coefficients;
-        let gain = coefficients.exercise_gain(claim.payoff).at_exp(LATER_BOUNDARY).max(0.0);
-        let spacing = stage.mesh(refinement).spacing;
-        // A layer too thin for a moving mesh to see was found to be negligible.
-        let is_seen = coefficients.drift() * spacing < coefficients.diffusion;
-        if is_seen { gain / coefficients.diffusion * spacing * spacing } else { 0.0 }
-    };
     let later = plan.stages.iter().filter(|stage| stage.obstacle && stage.interval > 0);
-    let out_of_the_money = (y / claim.deviation).max(0.0);
-    FROM_LATER * later.map(error).fold(0.0, f64::max) * (-out_of_the_money * out_of_the_money).exp()
+    let scale = |stage: &Stage| {
+        later_boundary(claim, &claim.intervals[stage.interval], stage.mesh(refinement).spacing, y)
+    };
+    FROM_LATER * later.map(scale).fold(0.0, f64::max)
 }
 
 /// From `wide`, the last stage before the locally refined ones. They smooth its error, and the
@@ -93,12 +86,7 @@ pub(super) fn at_change_of_mesh(later: &Stage, next: &Stage, lines: [(&[f64], f6
     FROM_UNRESOLVED * unresolved.map(error).sum::<f64>()
 }
 
-/// From a knock-in's barrier beside the strike, where the first steps of the `underlying` are too
-/// rough to read.
+/// From a barrier beside the strike of the `underlying` option.
 pub(super) fn at_knock_in(claim: &Claim, underlying: &Plan, refinement: usize) -> f64 {
-    let spacing = underlying.stages[0].mesh(refinement).spacing;
-    let mut levels = claim.barriers.iter().filter(|it| it.continuous).flat_map(|it| it.levels);
-    let kink = claim.size * if claim.is_digital() { 1.0 } else { spacing };
-    let is_near = levels.any(|level| level.abs() < STRIKE_CELLS * spacing);
-    if is_near { FROM_STRIKE * kink * (spacing / claim.deviation).powi(2) } else { 0.0 }
+    FROM_STRIKE * knock_in_at_strike(claim, underlying.stages[0].mesh(refinement).spacing)
 }

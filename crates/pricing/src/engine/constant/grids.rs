@@ -9,9 +9,8 @@ use super::trace::{Recorded, Trace};
 use super::tracking::Tracking;
 use super::{alignment, convergence, kernel};
 use crate::claim::{Point, Scenario};
-use crate::engine::interface::{
-    Alignment, Convergence, Engine, Limits, LocalRefinement, Specification,
-};
+use crate::engine::alignment::Alignment;
+use crate::engine::interface::{Convergence, Engine, Limits, LocalRefinement, Specification};
 use crate::error::PricingError;
 use crate::line::Slice;
 use crate::request::Request;

@@ -5,7 +5,8 @@ use thetagrid_solvers::{Method, Options};
 use super::kernel::{GHOSTS, MovingKernel, Solution, march_through_matrix, size};
 use super::put::Put;
 use crate::claim::{Derivatives, Point, Scenario};
-use crate::engine::interface::{Alignment, Convergence, Engine, Family, Limits, Specification};
+use crate::engine::alignment::Alignment;
+use crate::engine::interface::{Convergence, Engine, Family, Limits, Specification};
 use crate::error::PricingError;
 use crate::line::interpolate;
 use crate::march::{Batcher, solver_cost};
@@ -17,6 +18,8 @@ use crate::sensitivity::Quantities;
 const DEVIATIONS: [f64; 2] = [1e-5, 4.0];
 const MOST_DRIFT: f64 = 8.0;
 const MOST_GROWTH: f64 = 3.0;
+/// Above this deviation, the coarsest level is too coarse to show the trend.
+const WIDE_DEVIATION: f64 = 1.5;
 /// Finer than this, rounding takes over, and the pivots near the largest number.
 const FINEST_REFINEMENT: usize = 64;
 /// A node-step takes as long as so many of the fixed mesh's.
@@ -89,7 +92,7 @@ impl Engine for Moving {
                 next_term: NEXT_TERM * put.gain(),
             },
             is_smooth: true,
-            least_level: 0,
+            least_level: u32::from(put.deviation > WIDE_DEVIATION),
             coarse_error: 0.0,
         }
     }

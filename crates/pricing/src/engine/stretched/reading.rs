@@ -3,10 +3,15 @@
 use thetagrid_grid::Mesh;
 
 use crate::claim::{Claim, Derivatives, Interval};
+use crate::engine::alignment::{knock_in_at_strike, later_boundary};
 use crate::line::{Mesh as _, Slice, Stretched};
 
 /// An exercise boundary upsets the price within so many cells.
 const BOUNDARY_CELLS: usize = 8;
+/// The shares of the alignment errors' scales that reach the price: from a later interval's exercise
+/// boundary, and from a knock-in beside its strike. Lower ones save work, and let more prices miss.
+const FROM_LATER: f64 = 0.015;
+const FROM_STRIKE: f64 = 0.1;
 /// A value within this share of the payoff's size is on its obstacle.
 pub(crate) const CONTACT: f64 = 1e-12;
 
@@ -67,6 +72,19 @@ impl Sheet {
             .map(|paid| Derivatives::of_affine(paid, y, true));
         paid.filter(|paid| paid.value > 0.0 && held.value <= paid.value * (1.0 + 1e-9))
             .unwrap_or(held)
+    }
+
+    /// The alignment error at `y` that comes from later times.
+    pub(crate) fn later_alignment(&self, claim: &Claim, y: f64) -> f64 {
+        let mesh = &self.lines[0].mesh;
+        let spacing = |y: f64| {
+            let cell = mesh.locate(y).clamp(0.0, (mesh.cells() - 1) as f64) as isize;
+            mesh.node(cell + 1) - mesh.node(cell)
+        };
+        let later = claim.intervals[1..].iter().filter(|_| claim.american);
+        let scales = later.map(|it| later_boundary(claim, it, spacing(-claim.deviation), y));
+        FROM_LATER * scales.fold(0.0, f64::max)
+            + FROM_STRIKE * knock_in_at_strike(claim, spacing(0.0))
     }
 
     /// The [`alignment_scale`] at `y` on line `row`.

@@ -5,7 +5,8 @@ use thetagrid_solvers::{Method, Options};
 use super::kernel::{BandedKernel, march_through_matrix};
 use super::problem::{LineProblem, Operator};
 use crate::claim::{Claim, Derivatives, Point, Scenario};
-use crate::engine::interface::{Alignment, Convergence, Engine, Family, Limits, Specification};
+use crate::engine::alignment::Alignment;
+use crate::engine::interface::{Convergence, Engine, Family, Limits, Specification};
 use crate::engine::stretched::{Layer, Layout, Marcher, Sheet};
 use crate::error::PricingError;
 use crate::march::{Batcher, MatrixStepper, solver_cost};
@@ -202,8 +203,9 @@ impl Engine for Variable {
     }
 
     fn alignment_error(&self, scenario: &Scenario, sheets: &Vec<Sheet>, y: f64) -> Alignment {
-        let scale = sheet_for(sheets, &scenario.claim).alignment_scale(&scenario.claim, 0, y);
-        Alignment::in_value(ALIGNMENT_SHARE * scale, 0.0)
+        let (claim, sheet) = (&scenario.claim, sheet_for(sheets, &scenario.claim));
+        let today = ALIGNMENT_SHARE * sheet.alignment_scale(claim, 0, y);
+        Alignment::in_value(today, sheet.later_alignment(claim, y))
     }
 }
 

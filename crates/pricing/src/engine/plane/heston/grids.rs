@@ -7,7 +7,8 @@ use super::equation;
 use super::problem::IntervalProblem;
 use super::surface::Surface;
 use crate::claim::{Claim, Point, Scenario};
-use crate::engine::interface::{Alignment, Convergence, Engine, Family, Limits, Specification};
+use crate::engine::alignment::Alignment;
+use crate::engine::interface::{Convergence, Engine, Family, Limits, Specification};
 use crate::engine::plane::solver::{PlaneSolver, PlaneStepper};
 use crate::engine::stretched::{Layer, Layout, Marcher};
 use crate::error::PricingError;
@@ -26,6 +27,9 @@ const TIME_MULTIPLES: [f64; 3] = [1.0, 3.0, 4.0];
 const TOP_VOL: [f64; 2] = [1.5, 0.8];
 /// The nodes crowd around today's vol within this share of the typical one.
 const WIDTH_AT_VOL: f64 = 0.4;
+/// Beyond this correlation, three levels often agree by chance. A lower figure costs more contracts
+/// the wider safety factors.
+const STRONG_CORRELATION: f64 = 0.88;
 /// Under jumps a knock-in keeps its underlying's values at every step of an interval, so it may take
 /// only so many nodes times steps.
 const MOST_KEPT: u64 = 50_000_000;
@@ -135,8 +139,14 @@ impl Engine for Plane {
     }
 
     fn convergence(&self, _: &Scenario) -> Convergence {
-        let (family, is_smooth) = (Family::Plane, !self.layout.has_boundary);
-        Convergence { family, is_smooth, least_level: 0, coarse_error: 0.0 }
+        let is_correlated = self.model.rho.abs() > STRONG_CORRELATION;
+        let family = if is_correlated { Family::Correlated } else { Family::Plane };
+        Convergence {
+            family,
+            is_smooth: !self.layout.has_boundary,
+            least_level: 0,
+            coarse_error: 0.0,
+        }
     }
 
     fn cost(&self, refinement: usize) -> u64 {
@@ -183,7 +193,8 @@ impl Engine for Plane {
     }
 
     fn alignment_error(&self, scenario: &Scenario, surface: &Surface, y: f64) -> Alignment {
-        Alignment::in_value(surface.alignment_error(&scenario.claim, self.model.v0, y), 0.0)
+        let today = surface.alignment_error(&scenario.claim, self.model.v0, y);
+        Alignment::in_value(today, surface.sheet.later_alignment(&scenario.claim, y))
     }
 }
 
