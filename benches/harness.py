@@ -80,5 +80,6 @@ def describe_machine() -> str:
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     processor = model[1] if model else platform.processor() or platform.machine()
     rust = subprocess.check_output(["rustc", "--version"], text=True).split(" (")[0]
-    peers = [f"{name} {metadata.version(name)}" for name in ["QuantLib", "SciPy", "NumPy"]]
+    names = ["QuantLib", "SciPy", "NumPy", "PyAMG"]
+    peers = [f"{name} {metadata.version(name)}" for name in names]
     return ", ".join([processor, platform.system(), rust, *peers])

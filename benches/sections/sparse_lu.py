@@ -14,6 +14,7 @@ from scipy import io, sparse
 from scipy.sparse import linalg
 
 from harness import best_seconds, table, timer
+from matrices import central, lattice
 
 SIDE = 500
 TUNED = {
@@ -21,14 +22,6 @@ TUNED = {
     "diag_pivot_thresh": 0.0,
     "options": {"SymmetricMode": True},
 }
-
-
-def convection_diffusion() -> sparse.csc_array:
-    def line(peclet: float) -> sparse.dia_array:
-        stencil = [-1 - peclet, 2.0, -1 + peclet]
-        return sparse.diags_array(stencil, offsets=[-1, 0, 1], shape=(SIDE, SIDE))
-
-    return sparse.csc_array(sparse.kronsum(line(0.3), line(0.15)))
 
 
 def superlu(a: sparse.csc_array, settings: dict[str, Any]) -> dict[str, float]:
@@ -43,7 +36,7 @@ def superlu(a: sparse.csc_array, settings: dict[str, Any]) -> dict[str, float]:
 
 
 def run() -> None:
-    a = convection_diffusion()
+    a = sparse.csc_array(lattice(SIDE, [central(0.3), central(0.15)]))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "a.mtx"
         io.mmwrite(path, a)

@@ -86,12 +86,13 @@ impl Accumulator {
         self.sums[column]
     }
 
-    /// Moves the sum to the end of `row`, and starts another.
+    /// The sum's entries. Once all have been taken, it is ready for another.
     #[inline]
-    pub(crate) fn drain_into(&mut self, row: &mut Vec<Entry>) {
-        row.extend(self.columns[..std::mem::take(&mut self.count)].iter().map(|&j| {
-            self.is_used[j as usize] = false;
-            Entry::new(j as usize, std::mem::take(&mut self.sums[j as usize]))
-        }));
+    pub(crate) fn drain(&mut self) -> impl Iterator<Item = Entry> {
+        let (sums, is_used) = (&mut self.sums[..], &mut self.is_used[..]);
+        self.columns[..std::mem::take(&mut self.count)].iter().map(move |&j| {
+            is_used[j as usize] = false;
+            Entry::new(j as usize, std::mem::take(&mut sums[j as usize]))
+        })
     }
 }

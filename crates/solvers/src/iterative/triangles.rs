@@ -59,10 +59,9 @@ impl Triangles {
     /// Solves (I + U) x = b in the same way.
     #[inline]
     pub(super) fn backward(&self, x: &mut [f64], b: impl Fn(usize, f64) -> f64) {
-        let mut last = 0.0;
-        for (i, (rest, beside)) in self.upper.rest.iter().zip(&self.upper.beside).enumerate().rev()
-        {
-            last = less(b(i, x[i]), rest.iter().rev(), x) - beside * last;
+        let (Triangle { beside, rest }, mut last) = (&self.upper, 0.0);
+        for i in (0..beside.len()).rev() {
+            last = less(b(i, x[i]), rest[i].iter().rev(), x) - beside[i] * last;
             x[i] = last;
         }
     }

@@ -100,34 +100,27 @@ fn coarsen(fine: &Compact, weights: &[f64], room: usize) -> Option<(Transfer, Co
     if size == 0 || size as f64 > SLOWEST_COARSENING * fine.len() as f64 {
         return None;
     }
-    let mut sums = Accumulator::new(size);
-    let mut product = Compact::with_capacity(fine.len(), 2 * fine.items.len());
-    for (row, own) in fine.iter().zip(p.iter()) {
-        if !own.is_empty() {
-            sums.add(1.0, own);
-            row.iter().for_each(|entry| sums.add(entry.value(), &p[entry.column()]));
-            sums.drain_into(&mut product.items);
-        }
-        product.close();
-    }
-
+    // Pᵀ A is made a row at a time, and never stored: fresh memory costs more than these sums.
+    let (mut product, mut sums) = (Accumulator::new(fine.len()), Accumulator::new(size));
     let mut restriction = p.transposed(size);
-    let (mut coarse, mut diagonal) = (Compact::with_capacity(size, fine.items.len()), Vec::new());
+    let (mut coarse, mut diagonal) = (Compact::with_capacity(size, 2 * fine.items.len()), Vec::new());
     for i in 0..size {
         let row = &mut restriction.items[restriction.offsets[i]..restriction.offsets[i + 1]];
         for entry in row.iter_mut() {
             *entry = entry.times(weights[entry.column()]);
-            sums.add(entry.value(), &product[entry.column()]);
+            product.add(1.0, std::slice::from_ref(entry));
+            product.add(entry.value(), &fine[entry.column()]);
+        }
+        for entry in product.drain().filter(|entry| entry.value() != 0.0) {
+            sums.add(entry.value(), &p[entry.column()]);
         }
         let pivot = sums.sum(i);
-        sums.drain_into(&mut coarse.items);
+        let scale = pivot.recip();
+        coarse.items.extend(sums.drain().filter(|it| it.column() != i).map(|it| it.times(scale)));
         if !pivot.is_normal() || pivot < 0.0 || coarse.items.len() > room {
             return None;
         }
-        let own = coarse.open().iter().position(|entry| entry.column() == i)?;
-        coarse.items.remove(coarse.offsets[i] + own);
-        let scale = pivot.recip();
-        row.iter_mut().chain(coarse.open()).for_each(|entry| *entry = entry.times(scale));
+        row.iter_mut().for_each(|entry| *entry = entry.times(scale));
         coarse.close();
         diagonal.push(pivot);
     }

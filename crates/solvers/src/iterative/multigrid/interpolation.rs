@@ -70,7 +70,7 @@ pub(super) fn interpolation(a: &Compact, splitting: &Splitting) -> (Compact, usi
                 }
             }
             weights.clear();
-            sums.drain_into(&mut weights);
+            weights.extend(sums.drain());
             if diagonal > f64::EPSILON {
                 let scale = -truncate(&mut weights) / diagonal;
                 p.items.extend(weights.iter().map(|weight| weight.times(scale)));
