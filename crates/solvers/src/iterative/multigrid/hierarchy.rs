@@ -103,7 +103,8 @@ fn coarsen(fine: &Compact, weights: &[f64], room: usize) -> Option<(Transfer, Co
     // Pᵀ A is made a row at a time, and never stored: fresh memory costs more than these sums.
     let (mut product, mut sums) = (Accumulator::new(fine.len()), Accumulator::new(size));
     let mut restriction = p.transposed(size);
-    let (mut coarse, mut diagonal) = (Compact::with_capacity(size, 2 * fine.items.len()), Vec::new());
+    let (mut coarse, mut diagonal) =
+        (Compact::with_capacity(size, 2 * fine.items.len()), Vec::new());
     for i in 0..size {
         let row = &mut restriction.items[restriction.offsets[i]..restriction.offsets[i + 1]];
         for entry in row.iter_mut() {
