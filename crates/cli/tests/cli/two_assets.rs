@@ -23,7 +23,7 @@ fn a_book_mixes_one_asset_and_two_and_refuses_by_row() {
                 vanilla,100,90,15%,0.5,\n\
                 basket,100,90,15%,,\n";
     let line = "price book.csv --type call --spot 100 --expiry 1 --rate 3% --vol 15% --greeks";
-    let rows = run_in(&folder_with(&[("book.csv", book)]), line).rows(1);
+    let rows = run_in(folder_with(&[("book.csv", book)]), line).rows(1);
     assert_near(number(&rows[0], "price"), 7.485088, 1e-4);
     assert_eq!((rows[0]["status"].as_str(), rows[0]["delta2"].as_str()), ("ok", "0"));
     assert_near(number(&rows[1], "price"), 12.021727, 1e-3);

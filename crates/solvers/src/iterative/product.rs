@@ -58,8 +58,8 @@ impl Product {
         self.diagonals.resize(self.starts.items.len(), [0.0; HEIGHT]);
         for (slice, starts) in self.starts.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
             let diagonals = &mut self.diagonals[self.starts.offsets[slice]..][..starts.len()];
-            for lane in 0..HEIGHT {
-                let ((columns, values), mut k) = (row(a, slice * HEIGHT + lane), 0);
+            for (lane, i) in (slice * HEIGHT..).take(HEIGHT).enumerate() {
+                let ((columns, values), mut k) = (row(a, i), 0);
                 for (&j, &value) in columns.iter().zip(values) {
                     while starts[k] as usize + lane < j {
                         k += 1;
