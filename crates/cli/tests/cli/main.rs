@@ -72,7 +72,7 @@ fn command(folder: impl AsRef<Path>, line: &str) -> Command {
 }
 
 fn run_in(folder: impl AsRef<Path>, line: &str) -> Run {
-    Run::of(&mut command(folder, line))
+    Run::of(&mut command(&folder, line))
 }
 
 /// The top of the repository, where `data/` is.
