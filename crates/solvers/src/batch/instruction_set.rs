@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
+
+use crate::dispatch;
 
 /// A set of vector instructions that this processor is known to have.
 ///

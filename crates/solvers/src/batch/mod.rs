@@ -16,6 +16,7 @@
 //! assert!((x[0][2] - 0.25).abs() < 1e-15);
 //! ```
 
+mod dispatch;
 mod instruction_set;
 mod lanes;
 mod registers;

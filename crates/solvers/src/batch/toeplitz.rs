@@ -5,10 +5,11 @@
 //! leaves it (Brennan and Schwartz 1977). For a region that touches neither edge, the larger of two
 //! opposite sweeps is the solution (Le Floc'h, arXiv 2203.08794).
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::registers::Registers;
 use super::{InstructionSet, Lanes};
+use crate::dispatch;
 
 /// The lower bound `constant + first * ratio^i` at node `i`. A constant of minus infinity never binds.
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,9 @@
 //! The exchange of rows and lanes, by which the lines of a plane enter the batch kernels.
 
-use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Simd, f64x8, prelude::*};
 
 use super::{InstructionSet, Lanes};
+use crate::dispatch;
 
 impl InstructionSet {
     /// Transposes each square of [`Lanes::COUNT`] consecutive packs in place.

@@ -1,9 +1,10 @@
 //! The Thomas algorithm, `A = L U` without pivoting, on a batch of general tridiagonal systems.
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::registers::Registers;
 use super::{InstructionSet, Lanes};
+use crate::dispatch;
 
 /// One row of the factors, signed and scaled so that a sweep is multiply-adds alone.
 #[derive(Clone, Copy, Debug, Default)]

@@ -64,7 +64,8 @@ where
 #[cfg(test)]
 mod tests {
     use approx::{assert_abs_diff_eq, assert_relative_eq};
-    use fearless_simd::{Level, dispatch};
+    use fearless_simd::Level;
+    use thetagrid_solvers::dispatch;
 
     use super::*;
     use crate::model::black_scholes::normal_cdf;

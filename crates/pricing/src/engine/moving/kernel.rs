@@ -1,8 +1,8 @@
 //! One march from expiry to today: of a vector of puts at once, or of one through the CSR matrix.
 
-use fearless_simd::{Fallback, dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use thetagrid_solvers::batch::InstructionSet;
-use thetagrid_solvers::{Error, Options};
+use thetagrid_solvers::{Error, Options, dispatch};
 
 use super::functions::{Vector, WIDTH};
 use super::newton::Newton;
@@ -70,7 +70,7 @@ pub(super) fn march_through_matrix(options: Options, problem: &mut Solution) -> 
     let [nodes, steps] = size(problem.refinement);
     let stepper = MatrixStepper::for_steps(options, 2 * steps);
     let solver = ThroughMatrix { stepper, values: vec![0.0; nodes] };
-    solve(Fallback::new(), solver, std::slice::from_mut(problem))
+    dispatch!(portable, simd => solve(simd, solver, std::slice::from_mut(problem)))
 }
 
 #[inline(always)]

@@ -4,7 +4,9 @@
 //! registers (Goto and van de Geijn, *ACM TOMS* 34, 2008). Each tile goes straight to its scattered
 //! place, so an update needs no dense copy.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
+
+use crate::dispatch;
 
 /// The columns of A and B, the rows of A and the rows of B that are packed at once. A tile's strip
 /// of B then fits a 32 KiB first-level cache, and the block of A a 512 KiB second-level one.
