@@ -13,7 +13,7 @@ use crate::valuation::Greeks;
 /// difference is biased; smaller, and it is lost in rounding.
 const BUMP: f64 = 2e-6;
 /// The same for the difference in the spot that gives charm.
-const SPOT_STEP: f64 = 1e-4;
+const SPOT_STEP: f64 = 4e-6;
 /// Bumps are sized for a deviation in this range, and for at least these years: of vol, of rate.
 const BUMPED_DEVIATIONS: [f64; 2] = [1e-4, 1.0];
 const BUMPED_YEARS: [f64; 2] = [1e-9, 0.01];

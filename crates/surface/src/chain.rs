@@ -72,12 +72,12 @@ impl Quote {
     }
 
     /// Whether it has a bid, and an ask that is no lower.
-    pub fn is_two_sided(&self) -> bool {
+    pub(crate) fn is_two_sided(&self) -> bool {
         0.0 < self.bid && self.bid <= self.ask
     }
 
     /// Whether it is a call above `forward`, or a put at or below it.
-    pub fn is_out_of_the_money(&self, forward: f64) -> bool {
+    pub(crate) fn is_out_of_the_money(&self, forward: f64) -> bool {
         (self.strike > forward) == (self.option_type == OptionType::Call)
     }
 

@@ -88,7 +88,7 @@ impl Payoff {
 
     /// Whether it depends on two spots.
     #[inline]
-    pub fn is_on_two_assets(self) -> bool {
+    pub(crate) fn is_on_two_assets(self) -> bool {
         matches!(self, Self::Spread | Self::Basket(..) | Self::Max | Self::Min)
     }
 

@@ -82,8 +82,8 @@ impl<'a, E: Engine> Refinement<'a, E> {
             self.bumped.push(scenario.bumped(request, parameter)?);
         }
         if wanted == Wanted::AllGreeks && !engine.differentiates(Parameter::Vol) {
-            let step =
-                VOLGA_STEP[usize::from(self.convergence.is_smooth)] * engine.narrowing(scenario);
+            let hops = scenario.claim.american && !self.convergence.is_smooth;
+            let step = VOLGA_STEP[usize::from(!hops)] * engine.narrowing(scenario);
             for bump in Bump::for_volga(step, scenario.claim.deviation, request.contract.expiry) {
                 self.bumped.push(Scenario::new(request, Some(bump), 1)?);
             }
