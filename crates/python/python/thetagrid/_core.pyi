@@ -21,6 +21,7 @@ __all__ = [
     "scheme",
     "solve",
     "sweep",
+    "sweep_smiles",
     "sweep_spots",
 ]
 
