@@ -1,7 +1,7 @@
 """American options under Heston, beside QuantLib's FdHestonVanillaEngine, on one thread.
 
 The book is 20 fresh puts and calls on a spot of 100, from the ranges that markets calibrate to. Its
-references are our own prices at tol 1e-5, which QuantLib's must approach as its grids grow. The
+references are our own prices at tol 1e-4, which QuantLib's must approach as its grids grow. The
 published put has a spot of 10, and Fang and Oosterlee's (2011) value for it is good to 2e-5.
 
 Our times are of the whole process, on the rows repeated to 200. The peer's are of its pricing calls
@@ -26,7 +26,7 @@ from workload import Workload
 BOOK_ROWS = 20
 ROWS = 200
 SEED = 2027
-REFERENCE_TOLERANCE = 1e-5
+REFERENCE_TOLERANCE = 1e-4
 TOLERANCES = ["1e-2", "1e-3"]
 PEER_GRIDS = [(100, 100, 50), (200, 100, 50), (400, 200, 100)]
 # In the order that QuantLib takes them.
