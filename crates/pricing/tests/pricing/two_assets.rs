@@ -29,6 +29,16 @@ fn early_exercise_matches_the_plain_solvers() {
     Score::of(&cases, Source::PlainSolver).assert_promise();
 }
 
+/// Exercise along the line where the spots are equal is worth much here, and is easily missed.
+#[test]
+fn an_american_call_on_the_min_is_exercised_along_its_ridge() {
+    let (strike, expiry, rate) = (92.0, 0.5, flat(0.01));
+    let first = Case { strike, expiry, rate, model: flat_vol(0.4), ..call().american() };
+    let case = Case { tol: 2e-3, ..on_two(Payoff::Min, first, -0.55) };
+    let case = case.map_second(|it| Second { spot: 107.0, vol: flat(0.3), ..it });
+    assert_within_tol(&[case], Source::PlainSolver);
+}
+
 /// Broadie and Glasserman's max call, with the intervals of Andersen and Broadie (2004).
 #[test]
 fn a_bermudan_max_call_has_its_published_value() {
