@@ -50,7 +50,9 @@ def contest(subject: list[object], auto: str = "auto") -> list[str | float]:
 
     [choice] = compare(subject, "--solver", auto)
     rivals = compare(subject, "--time-limit", 1.5 * seconds(choice) + 0.01)
-    best = label(min((row for row in rivals if row["solver"] != "adi"), key=seconds))
+    # ADI solves no coupled system, so it is no rival to the choice inside policy iteration.
+    rivals = [row for row in rivals if auto == "auto" or row["solver"] != "adi"]
+    best = label(min([choice, *rivals], key=seconds))
     own, rival = in_turns({0: partial(clock, auto), 1: partial(clock, best)}, ROUNDS).values()
     times = [1e3 * statistics.median(each) for each in [own, rival]]
     return [label(choice), best, *times, median_ratio(own, rival)]
