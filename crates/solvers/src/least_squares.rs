@@ -27,7 +27,6 @@ pub struct LeastSquares {
     matrix: Matrix,
     factors: Qr,
     choice: Choice,
-    condition: Option<Condition>,
     /// The worst [`Qr::magnification`] in the last solve.
     magnification: f64,
     residual: Vec<f64>,
@@ -59,7 +58,7 @@ impl LeastSquares {
         let mut factors = Qr::for_least_squares(a, options)?;
         factors.decompose(a)?;
         let (matrix, residual) = (a.clone(), vec![0.0; rows]);
-        Ok(Self { matrix, factors, choice, condition: None, magnification: 1.0, residual })
+        Ok(Self { matrix, factors, choice, magnification: 1.0, residual })
     }
 
     /// Solves for one right-hand side, or for many that are stored one after another, and returns
@@ -92,20 +91,20 @@ impl LeastSquares {
     }
 
     /// The number of independent columns. One is dependent if all but 20 ε (rows + columns) of it
-    /// lies in the span of others.
+    /// lies in the span of others, or if it makes them singular to working precision.
     pub fn rank(&self) -> usize {
         self.factors.rank()
     }
 
-    /// Estimates the condition number in the 2-norm, with the columns of a tall matrix, or the rows
-    /// of a wide one, scaled to one length, and the dependent ones left out. It costs a few solves.
-    pub fn condition(&mut self) -> Condition {
-        *self.condition.get_or_insert_with(|| Condition(self.factors.condition()))
+    /// An estimate of the condition number in the 2-norm, with the columns of a tall matrix, or the rows
+    /// of a wide one, scaled to one length, and the dependent ones left out.
+    pub fn condition(&self) -> Condition {
+        Condition(self.factors.condition())
     }
 
     /// What to tell the user, if the rank is short or nearly so, or if rows of very different
     /// weight may have cost the last solution its digits.
-    pub fn warning(&mut self) -> Option<String> {
+    pub fn warning(&self) -> Option<String> {
         let (rank, full) = (self.rank(), self.matrix.nrows().min(self.matrix.ncols()));
         let which = match self.factors.is_shortest() {
             true => "the shortest".to_owned(),

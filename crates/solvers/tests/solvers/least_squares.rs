@@ -39,7 +39,7 @@ fn the_solution_is_the_pseudoinverses_for_any_shape_and_rank() {
         let (a, inverse) = (&f * &g, left_inverse(&g.transpose()).transpose() * left_inverse(&f));
         for (a, inverse) in [(a.transpose(), inverse.transpose()), (a, inverse)] {
             let b = DVector::from_vec(random.vector(a.nrows()));
-            let (mut fit, x, residual) = fit(&Matrix::from(&a), b.as_slice());
+            let (fit, x, residual) = fit(&Matrix::from(&a), b.as_slice());
             let exact = inverse * &b;
             assert_close(&x, exact.as_slice(), 1e-11, stream);
             assert!((residual - (b - &a * exact).norm()).abs() < 1e-12, "stream {stream}");
@@ -59,7 +59,7 @@ fn the_residual_of_a_large_fit_is_orthogonal_to_the_columns() {
         entries.push(k, j, -1.0);
     }
     let (a, b) = (Matrix::from(&entries), Random::new(1).vector(edges.nnz()));
-    let (mut fit, x, _) = fit(&a, &b);
+    let (fit, x, _) = fit(&a, &b);
     assert_eq!(fit.rank(), n - 1);
     assert!(fit.warning().unwrap().contains("rank 3599 and not 3600"));
     let transpose = a.transpose();
@@ -73,7 +73,7 @@ fn the_units_of_the_columns_change_neither_the_rank_nor_the_digits() {
     let random = &mut Random::new(2);
     let (a, b) = (tall(random, 50, 20, 4), random.vector(50));
     let units = DVector::from_fn(20, |_, _| 10f64.powf(random.uniform(-100.0, 100.0)));
-    let (mut scaled, x, _) = fit(&Matrix::from(&(&a * DMatrix::from_diagonal(&units))), &b);
+    let (scaled, x, _) = fit(&Matrix::from(&(&a * DMatrix::from_diagonal(&units))), &b);
     let x: Vec<f64> = x.iter().zip(&units).map(|(x, unit)| x * unit).collect();
     assert_close(&x, &backslash(&Matrix::from(&a), &b).unwrap(), 1e-13, ());
     assert_eq!((scaled.rank(), scaled.warning()), (20, None));
@@ -87,17 +87,46 @@ fn it_keeps_the_digits_that_the_normal_equations_lose() {
         _ => f64::from(i == j + 1) * 1e-9,
     }));
     let exact = Random::new(3).vector(5);
-    let (mut fit, x, _) = fit(&a, &product(&a, &exact));
+    let (fit, x, _) = fit(&a, &product(&a, &exact));
     assert_close(&x, &exact, 1e-6, ());
     assert!((1e9..3e9).contains(&fit.condition().estimate()), "{:?}", fit.condition());
 }
 
+/// Ones on the diagonal and -1 above it. With n columns, the inverse has an entry of 2^(n - 2).
+fn minus_ones_above(rows: usize, columns: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(rows, columns, |i, j| if i == j { 1.0 } else { -f64::from(i < j) })
+}
+
+fn assert_agrees_with_the_svd(a: &DMatrix<f64>, rank: usize) {
+    let b = DVector::from_vec(Random::new(6).vector(a.nrows()));
+    let (fit, x, _) = fit(&Matrix::from(a), b.as_slice());
+    let exact = a.clone().svd(true, true).solve(&b, 1e-10).unwrap();
+    assert_eq!((fit.rank(), fit.warning().is_some()), (rank, true));
+    assert_close(&x, exact.as_slice(), 1e-11, a.shape());
+}
+
 #[test]
-fn a_rank_that_no_single_column_shows_to_be_short_still_brings_a_warning() {
-    // Ones on the diagonal and -1 above it: the inverse has an entry of 2^58.
-    let entry = |i: usize, j: usize| if i == j { 1.0 } else { -f64::from(i < j) };
-    let (mut fit, ..) = fit(&Matrix::from(&DMatrix::from_fn(61, 60, entry)), &[1.0; 61]);
-    assert!(fit.warning().is_some());
+fn a_short_rank_is_found_though_no_single_column_shows_it() {
+    let a = minus_ones_above(61, 60);
+    assert_agrees_with_the_svd(&a, 59);
+    assert_agrees_with_the_svd(&a.transpose(), 59);
+    assert_agrees_with_the_svd(&DMatrix::identity(3, 3).kronecker(&a), 3 * 59);
+}
+
+#[test]
+fn columns_that_come_first_and_are_a_poor_basis_cost_no_digits() {
+    // The last column mends the others, so that the matrix is well conditioned on its range.
+    let (n, random) = (30, &mut Random::new(7));
+    let mut a = minus_ones_above(n + 3, n + 1);
+    a.set_column(n, &DVector::from_fn(n + 3, |i, _| f64::from(i == n - 1)));
+    // Turned, it has rounding errors where the rows of zeros were.
+    let turned = DMatrix::from_vec(n + 3, n + 3, random.vector((n + 3) * (n + 3))).qr().q() * &a;
+    // In one of these orders, the factorisation takes that column last.
+    for shift in 0..=n {
+        let order: Vec<usize> = (0..=n).map(|j| (j + shift) % (n + 1)).collect();
+        assert_agrees_with_the_svd(&a.select_columns(&order), n);
+        assert_agrees_with_the_svd(&turned.select_columns(&order), n);
+    }
 }
 
 #[test]
@@ -108,7 +137,7 @@ fn a_row_of_huge_weight_is_harmless_in_a_square_system_and_brings_a_warning_in_a
     assert_close(&x, &exact, 1e-13, ());
 
     let a = Matrix::from(&DMatrix::from(&square).insert_row(9, 1.0));
-    let (mut fit, ..) = fit(&a, &product(&a, &exact));
+    let (fit, ..) = fit(&a, &product(&a, &exact));
     assert!(fit.warning().unwrap().contains("badly scaled"));
 }
 

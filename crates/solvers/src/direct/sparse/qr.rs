@@ -4,12 +4,17 @@
 //! The matrix that is factored has its columns scaled to a norm near one, so that their units have
 //! no say in its rank. If the rank is short, each dependent column gives a null vector. Those are
 //! projected out of x, or for a wide matrix out of b.
+//!
+//! The order of the columns serves sparsity, so the first independent ones may be a poor basis, and
+//! may even hide a dependent one in their rounding errors. Then the columns that weigh most in the
+//! null vectors are left out, and the matrix is factored again (Foster, *Linear Algebra Appl.* 74,
+//! 1986; Chan, *Linear Algebra Appl.* 88, 1987).
 
 use super::{Fill, front::Elimination, multifrontal::Multifrontal};
 use crate::{
     Error, Matrix, Method, Options,
     direct::Factorisation,
-    kernels::{axpy, dot, larger, norm, residual},
+    kernels::{axpy, dot, larger, multiply, norm},
 };
 
 /// A unit column is dependent if what is left of it is below this times ε (rows + columns), which
@@ -19,6 +24,12 @@ const RANK_TOLERANCE: f64 = 20.0;
 const MOST_NULL_SPACE_WORK: f64 = 2e10;
 /// Steps of the power method for each of the extreme singular values.
 const POWER_STEPS: usize = 4;
+/// The most hidden dependent columns that are sought, at a factorisation each. If there are more,
+/// the condition estimate says so.
+const MOST_HIDDEN_COLUMNS: usize = 16;
+/// A basis is poor if a dependent column needs a larger multiple of one of its columns than this.
+/// Solutions lose about that factor in accuracy, and a better basis costs a factorisation.
+const MOST_GROWTH: f64 = 100.0;
 
 pub(crate) struct Qr {
     options: Options,
@@ -30,6 +41,8 @@ pub(crate) struct Qr {
     scales: Vec<f64>,
     /// An orthonormal basis of the null space, unless that is too large.
     null_space: Vec<Vec<f64>>,
+    /// An estimate from below of the 2-norm condition number of the scaled, independent columns.
+    condition: f64,
     /// A right-hand side.
     work: Vec<f64>,
 }
@@ -56,28 +69,35 @@ impl Qr {
             scales: vec![0.0; scaled.ncols()],
             scaled,
             null_space: Vec::new(),
+            condition: 1.0,
             work: vec![0.0; a.nrows()],
         })
     }
 
     /// Factors a matrix of any rank.
     pub(crate) fn decompose(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.triangularise(a)?;
-        let (n, dependent) = (self.scales.len(), self.factors.dependent_columns());
-        let count = dependent.len();
+        self.equilibrate(a);
+        self.reveal_rank(Vec::new())?;
+        let (n, count) = (self.scales.len(), self.scales.len() - self.rank());
         let work = 2.0 * count as f64 * (2.0 * count as f64 * n as f64 + self.words() as f64);
         let fits = || self.options.afford_more(Method::Qr, self.words(), n * count).is_ok();
         if count == 0 || (work <= MOST_NULL_SPACE_WORK && fits()) {
-            dependent.into_iter().for_each(|column| self.extend_null_space(column));
+            let mut vectors = self.null_vectors();
+            if vectors.iter().any(|vector| norm(vector) > MOST_GROWTH) {
+                self.reveal_rank(pivot_places(vectors))?;
+                vectors = self.null_vectors();
+            }
+            vectors.into_iter().for_each(|vector| self.extend_null_space(vector));
         } else if self.is_transposed {
             // Only the factors of A itself give a least-squares solution without the null space.
             *self = Self::oriented(a, false, &self.options)?;
-            self.triangularise(a)?;
+            self.equilibrate(a);
+            self.reveal_rank(Vec::new())?;
         }
         Ok(())
     }
 
-    fn triangularise(&mut self, a: &Matrix) -> Result<(), Error> {
+    fn equilibrate(&mut self, a: &Matrix) {
         self.null_space.clear();
         self.scaled = if self.is_transposed { a.transpose() } else { a.clone() };
         let power_of_two = |size: f64| size.log2().round().clamp(-1000.0, 1000.0).exp2().recip();
@@ -92,13 +112,45 @@ impl Qr {
             *scale = if largest == 0.0 { 1.0 } else { power_of_two(largest * f64::sqrt(squares)) };
         }
         columns.iter().zip(values).for_each(|(&j, value)| *value *= self.scales[j]);
-        self.factors.factor(&self.scaled)
     }
 
-    fn extend_null_space(&mut self, dependent: usize) {
-        let mut vector = vec![0.0; self.scales.len()];
-        vector[dependent] = 1.0;
-        self.factors.substitute(&vec![0.0; self.scaled.nrows()], &mut vector);
+    /// Factors without the columns that are `left_out`, nor any that leave the rest singular to
+    /// working precision.
+    fn reveal_rank(&mut self, mut left_out: Vec<usize>) -> Result<(), Error> {
+        let singular = 1.0 / ((self.scaled.nrows() + self.scaled.ncols()) as f64 * f64::EPSILON);
+        for _ in 0..=MOST_HIDDEN_COLUMNS {
+            match left_out.is_empty() {
+                true => self.factors.factor(&self.scaled)?,
+                false => self.factors.factor(&without_columns(&self.scaled, &left_out))?,
+            }
+            let weakest = self.estimate_condition();
+            if !(singular..f64::INFINITY).contains(&self.condition) {
+                break;
+            }
+            left_out.push(largest_place(&weakest));
+        }
+        Ok(())
+    }
+
+    /// For each dependent column of the scaled matrix, the null vector that has a one there, and
+    /// zeros at the others.
+    fn null_vectors(&mut self) -> Vec<Vec<f64>> {
+        let mut column = vec![0.0; self.scaled.nrows()];
+        let dependent = self.factors.dependent_columns().into_iter();
+        let null_vector = |j: usize| {
+            let mut vector = vec![0.0; self.scales.len()];
+            vector[j] = -1.0;
+            multiply(&self.scaled, &vector, &mut column);
+            vector[j] = 0.0;
+            self.factors.reflect(&mut column);
+            self.factors.substitute(&column, &mut vector);
+            vector[j] = 1.0;
+            vector
+        };
+        dependent.map(null_vector).collect()
+    }
+
+    fn extend_null_space(&mut self, mut vector: Vec<f64>) {
         scale(&mut vector, &self.scales);
         // Gram-Schmidt twice is enough.
         for _ in 0..2 {
@@ -128,14 +180,18 @@ impl Qr {
         (largest * (widest / norm(x))).max(1.0)
     }
 
-    /// An estimate from below of the 2-norm condition number of the scaled, independent columns.
-    pub(crate) fn condition(&mut self) -> f64 {
+    pub(crate) fn condition(&self) -> f64 {
+        self.condition
+    }
+
+    /// Sets `condition`, and returns the unit vector that the independent columns shrink most.
+    fn estimate_condition(&mut self) -> Vec<f64> {
         let start: Vec<f64> = (0..self.scales.len()).map(|j| 0.5 + (j as f64).sin()).collect();
         let (mut up, mut down) = (start.clone(), start);
-        let (zeros, mut y) = (vec![0.0; self.scaled.nrows()], vec![0.0; self.scaled.nrows()]);
+        let mut y = vec![0.0; self.scaled.nrows()];
         let (mut largest, mut inverse) = (0.0, 0.0);
         for _ in 0..POWER_STEPS {
-            residual(&self.scaled, &up, &zeros, &mut y);
+            multiply(&self.scaled, &up, &mut y);
             normalise(&mut y);
             up.fill(0.0);
             self.scaled.triplet_iter().for_each(|(i, j, value)| up[j] += value * y[i]);
@@ -147,13 +203,16 @@ impl Qr {
             self.factors.substitute(&y, &mut down);
             inverse = normalise(&mut down);
         }
-        if inverse.is_finite() { (largest * inverse).max(1.0) } else { f64::INFINITY }
+        self.condition =
+            if inverse.is_finite() { (largest * inverse).max(1.0) } else { f64::INFINITY };
+        down
     }
 }
 
 impl Factorisation for Qr {
     fn factor(&mut self, a: &Matrix) -> Result<(), Error> {
-        self.triangularise(a)?;
+        self.equilibrate(a);
+        self.factors.factor(&self.scaled)?;
         match self.rank() {
             rank if rank == a.ncols() => Ok(()),
             rank => Err(Error::singular(format!("its rank is {rank}, and not {}", a.ncols()))),
@@ -180,6 +239,30 @@ impl Factorisation for Qr {
         let vectors = (1 + self.null_space.len()) * self.scales.len() + self.work.len();
         self.factors.words() + 2 * self.scaled.nnz() + vectors
     }
+}
+
+/// With zeros in those columns, and the same pattern.
+fn without_columns(a: &Matrix, left_out: &[usize]) -> Matrix {
+    let (mut kept, mut weights) = (a.clone(), vec![1.0; a.ncols()]);
+    left_out.iter().for_each(|&j| weights[j] = 0.0);
+    let (_, columns, values) = kept.csr_data_mut();
+    columns.iter().zip(values).for_each(|(&j, value)| *value *= weights[j]);
+    kept
+}
+
+/// Where Gauss's elimination of these vectors, with partial pivoting, finds its pivots.
+fn pivot_places(mut vectors: Vec<Vec<f64>>) -> Vec<usize> {
+    let mut places = Vec::new();
+    while let Some(vector) = vectors.pop() {
+        let place = largest_place(&vector);
+        vectors.iter_mut().for_each(|other| axpy(-other[place] / vector[place], &vector, other));
+        places.push(place);
+    }
+    places
+}
+
+fn largest_place(x: &[f64]) -> usize {
+    (0..x.len()).fold(0, |best, j| if x[j].abs() > x[best].abs() { j } else { best })
 }
 
 fn scale(x: &mut [f64], scales: &[f64]) {
