@@ -13,6 +13,7 @@ use crate::progress::Progress;
 /// More points than this would not show in a picture, and would only fill memory.
 pub(crate) const MAX_POINTS: usize = 200_000;
 
+#[inline]
 fn greek_cells<'a>(
     greeks: Option<&Greeks>,
     columns: GreekColumns,
@@ -21,6 +22,7 @@ fn greek_cells<'a>(
 }
 
 /// The cells `price` and `error`, and then any greeks.
+#[inline]
 pub(crate) fn valuation_cells<'a>(
     valuation: &Valuation,
     columns: GreekColumns,

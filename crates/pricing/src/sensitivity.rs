@@ -106,13 +106,13 @@ impl Quantities {
         quantities
     }
 
-    /// Those of `factor` times this option, on a spot that is `ratio` times smaller.
-    pub(crate) fn scaled(mut self, factor: f64, ratio: f64) -> Self {
+    /// Makes them those of `factor` times this option, on a spot that is `ratio` times smaller.
+    pub(crate) fn scale(&mut self, factor: f64, ratio: f64) {
         use Quantity::*;
         for by_spot in [Delta, Gamma, Gamma, Vanna, Charm] {
             self[by_spot] *= ratio;
         }
-        Self(self.0.map(|value| factor * value))
+        self.0.iter_mut().for_each(|value| *value *= factor);
     }
 
     pub(crate) fn are_finite(&self) -> bool {

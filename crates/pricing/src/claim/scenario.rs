@@ -153,12 +153,14 @@ impl Scenario {
     }
 
     /// The contract's quantities from the claim's at `spot`.
+    #[inline(always)]
     fn present(&self, quantities: Quantities, spot: f64) -> Quantities {
         let scale = self.claim.spot / spot;
         self.average.as_ref().map_or(quantities, |it| it.present(&quantities, spot, scale))
     }
 
     /// The quantities at `point`, from the value there of holding on.
+    #[inline(always)]
     pub(crate) fn quantities(&self, Point { spot, y }: Point, mut held: Derivatives) -> Quantities {
         let claim = &self.claim;
         if claim.exercisable_today && !held.exercised && (y < 0.0 || !claim.is_digital()) {

@@ -8,7 +8,7 @@
 
 use std::f64::consts::PI;
 
-use super::worker::Worker;
+use super::worker::{Worker, pending};
 use crate::contract::{Exercise, Payoff};
 use crate::error::Outcome;
 use crate::refine::Settings;
@@ -28,13 +28,13 @@ const SAFETY: f64 = 3.0;
 /// The fewest rows that repay a rectangle's solves.
 const LEAST_ROWS: usize = 512;
 
-/// The outcome of each row that interpolation serves.
+/// The outcome of each row that interpolation serves. The others are left pending.
 pub(super) fn interpolate(
     request: &Request,
     smile: &[(f64, f64)],
     settings: Settings,
-) -> Vec<Option<Outcome>> {
-    let (mut served, tolerance) = (vec![None; smile.len()], request.tolerance());
+) -> Vec<Outcome> {
+    let (mut served, tolerance) = (pending(smile.len()), request.tolerance());
     if settings.wanted.has_greeks() || SHARE * tolerance < FINEST * request.market.spot {
         return served;
     }
@@ -62,7 +62,7 @@ pub(super) fn interpolate(
             for &row in &rectangle.rows {
                 let price = series.at(rectangle.coordinates(smile[row].into()));
                 let price = price.max(floor(request, smile[row].0));
-                served[row] = Some(Ok(Valuation { price, error, greeks: None, work }));
+                served[row] = Ok(Valuation { price, error, greeks: None, work });
             }
         }
     }

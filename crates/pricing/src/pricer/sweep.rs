@@ -8,11 +8,11 @@
 
 use rayon::prelude::*;
 
-use super::worker::{Choice, Worker};
+use super::worker::{Choice, PENDING, Worker, pending};
 use crate::claim::Scenario;
 use crate::contract::{Contract, Exercise, OptionType, Payoff};
 use crate::engine::{Constant, Engine, Moving, Plane, Variable};
-use crate::error::Outcome;
+use crate::error::{Outcome, PricingError};
 use crate::limits::positive_amount;
 use crate::market::Market;
 use crate::model::Model;
@@ -34,16 +34,18 @@ fn is_amount(number: f64) -> bool {
     positive_amount("", number).is_ok()
 }
 
-/// The outcomes of rows, of which those that have not been `served` are priced alone.
+/// Prices alone each row whose outcome is still [`PENDING`].
 pub(super) fn or_alone(
-    served: Vec<Option<Outcome>>,
+    mut outcomes: Vec<Outcome>,
     request: impl Fn(usize) -> Request + Sync,
     settings: Settings,
 ) -> Vec<Outcome> {
-    let unserved: Vec<usize> = (0..served.len()).filter(|&row| served[row].is_none()).collect();
+    let rows = Vec::from_iter((0..outcomes.len()).filter(|&row| outcomes[row] == PENDING));
     let price = async |worker: &Worker, row: &usize| worker.price(&request(*row)).await;
-    let mut alone = Worker::run_all(settings, &unserved, price).into_iter();
-    served.into_iter().map_while(|outcome| outcome.or_else(|| alone.next())).collect()
+    for (&row, outcome) in rows.iter().zip(Worker::run_all(settings, &rows, price)) {
+        outcomes[row] = outcome;
+    }
+    outcomes
 }
 
 impl Sweep {
@@ -168,28 +170,32 @@ impl Sweep {
         request: impl Fn(usize) -> Request + Sync,
         settings: Settings,
     ) -> Vec<Outcome> {
-        let served = sweep.and_then(|sweep| {
-            Worker::run_one(settings, async |worker| Ok(sweep.solve(worker).await)).ok()?
-        });
-        or_alone(served.unwrap_or_else(|| vec![None; rows]), request, settings)
+        let mut outcomes = pending(rows);
+        if let Some(sweep) = sweep {
+            // After a failure each row is priced alone, and meets it for itself.
+            _ = Worker::run_one(settings, async |worker| sweep.solve(worker, &mut outcomes).await);
+        }
+        or_alone(outcomes, request, settings)
     }
 
-    async fn solve(&self, worker: &Worker) -> Option<Vec<Option<Outcome>>> {
-        worker.check_settings().ok()?;
-        let scenario = &Scenario::of(&self.solved).ok()?;
+    /// Fills in the outcomes of the rows that it serves.
+    async fn solve(&self, worker: &Worker, outcomes: &mut [Outcome]) -> Result<(), PricingError> {
+        worker.check_settings()?;
+        let (scenario, settings) = (&Scenario::of(&self.solved)?, &worker.settings);
         match Choice::of(&self.solved, scenario) {
             Choice::Moving => {
-                self.solve_with::<Moving>(&worker.moving, scenario, &worker.settings).await
+                self.solve_with::<Moving>(&worker.moving, scenario, settings, outcomes).await
             }
             Choice::Constant => {
-                self.solve_with::<Constant>(&worker.constant, scenario, &worker.settings).await
+                self.solve_with::<Constant>(&worker.constant, scenario, settings, outcomes).await
             }
             Choice::Variable => {
-                self.solve_with::<Variable>(&worker.variable, scenario, &worker.settings).await
+                self.solve_with::<Variable>(&worker.variable, scenario, settings, outcomes).await
             }
-            Choice::Plane => self.solve_with::<Plane>(&(), scenario, &worker.settings).await,
-            Choice::Midpoint | Choice::TwoAssets => None,
+            Choice::Plane => self.solve_with::<Plane>(&(), scenario, settings, outcomes).await,
+            Choice::Midpoint | Choice::TwoAssets => {}
         }
+        Ok(())
     }
 
     async fn solve_with<E: Engine>(
@@ -197,12 +203,15 @@ impl Sweep {
         batch: &E::Batch,
         scenario: &Scenario,
         settings: &Settings,
-    ) -> Option<Vec<Option<Outcome>>> {
-        let targets = self.targets.iter().flatten().copied().collect();
-        let shared =
-            Shared::<E>::solve(batch, &self.solved, scenario, targets, &self.shorter, settings)
-                .await?;
-        let outcome = |target: &Option<Target>| shared.outcome(target.as_ref()?);
-        Some(self.targets.par_iter().with_min_len(LEAST_READINGS).map(outcome).collect())
+        outcomes: &mut [Outcome],
+    ) {
+        let Self { solved, targets, shorter } = self;
+        let shared = Shared::<E>::solve(batch, solved, scenario, targets, shorter, settings).await;
+        if let Some(shared) = shared {
+            let rows = targets.par_iter().zip(outcomes).with_min_len(LEAST_READINGS);
+            rows.for_each(|(target, outcome)| {
+                target.iter().for_each(|it| shared.serve(it, outcome))
+            });
+        }
     }
 }

@@ -22,6 +22,14 @@ use crate::valuation::ExerciseRegion;
 /// The most rows that a thread takes from a book at a time.
 const BLOCK: usize = 64;
 
+/// Stands in for an outcome that is still to come.
+pub(super) const PENDING: Outcome = Err(PricingError::Overflow);
+
+/// So many of those, for results of any kind.
+pub(super) fn pending<R>(rows: usize) -> Vec<Result<R, PricingError>> {
+    (0..rows).map(|_| Err(PricingError::Overflow)).collect()
+}
+
 /// The engine that serves a request.
 pub(super) enum Choice {
     Moving,
@@ -79,7 +87,7 @@ impl Worker {
         rows: &[T],
         task: impl AsyncFn(&Self, &T) -> Result<R, PricingError> + Sync,
     ) -> Vec<Result<R, PricingError>> {
-        let mut results: Vec<_> = rows.iter().map(|_| Err(PricingError::Overflow)).collect();
+        let mut results = pending(rows.len());
         // Threads draw on one queue, so a book is only split if a thread is idle. That keeps the
         // batches full when the caller already runs one book on each thread.
         let threads = rayon::current_num_threads();

@@ -24,9 +24,10 @@ const NEXT_TERM_SHARE: f64 = 0.8;
 const TOLERANCE_FOR_GREEKS: f64 = 1e-6;
 /// The third level may cost at most this share of the limit.
 const FIRST_COST_SHARE: u64 = 100;
-/// The step of the second difference for volga, in deviations: where an exercise boundary stands on a
-/// node, whose hops it must span, and elsewhere. Its bias is about forty times its cube.
-const VOLGA_STEP: [f64; 2] = [3.5e-2, 5e-3];
+/// The step of the second difference for volga, in deviations. Its bias is about forty times its cube.
+const VOLGA_STEP: f64 = 5e-3;
+/// The same where an exercise boundary stands on a node, whose hops it must span.
+const VOLGA_STEP_OVER_HOPS: f64 = 3.5e-2;
 
 /// What is asked of every price.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,7 +84,8 @@ impl<'a, E: Engine> Refinement<'a, E> {
         }
         if wanted == Wanted::AllGreeks && !engine.differentiates(Parameter::Vol) {
             let hops = scenario.claim.american && !self.convergence.is_smooth;
-            let step = VOLGA_STEP[usize::from(!hops)] * engine.narrowing(scenario);
+            let step = if hops { VOLGA_STEP_OVER_HOPS } else { VOLGA_STEP };
+            let step = step * engine.narrowing(scenario);
             for bump in Bump::for_volga(step, scenario.claim.deviation, request.contract.expiry) {
                 self.bumped.push(Scenario::new(request, Some(bump), 1)?);
             }
@@ -153,7 +155,7 @@ impl<'a, E: Engine> Refinement<'a, E> {
     }
 
     /// Enters what a scenario's solution says at `point` into the reading of its level.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(
         &self,
         scenario: &Scenario,
@@ -186,6 +188,7 @@ impl<'a, E: Engine> Refinement<'a, E> {
     }
 
     /// The estimate at `spot` from the last `readings`, whose finest has this `alignment` error.
+    #[inline(always)]
     pub(super) fn estimate(
         &self,
         scenario: &Scenario,

@@ -44,22 +44,22 @@ impl<'a, E: Engine> Shared<'a, E> {
         batch: &E::Batch,
         request: &Request,
         scenario: &'a Scenario,
-        targets: Vec<Target>,
+        targets: &'a [Option<Target>],
         shorter: &'a [Scenario],
         settings: &Settings,
     ) -> Option<Self> {
         let least = if E::COST_ALONE.is_some() { LEAST_TARGETS } else { 2 };
-        if targets.len() < least
-            || scenario.claim.deviation < SMALL_DEVIATION
-            || scenario.claim.size == 0.0
+        let (rows, targets) = (targets, targets.iter().flatten());
+        let count = targets.clone().count();
+        if count < least || scenario.claim.deviation < SMALL_DEVIATION || scenario.claim.size == 0.0
         {
             return None;
         }
-        let spots = targets.iter().map(|target| target.spot);
+        let spots = targets.clone().map(|target| target.spot);
         let [a, b] = [spots.clone().fold(f64::INFINITY, f64::min), spots.fold(0.0, f64::max)]
             .map(|spot| scenario.point_at(spot).y);
-        let unit = targets.iter().map(|it| it.factor * scenario.unit(it.spot)).fold(0.0, f64::max);
-        let tolerance = targets.iter().map(|it| it.tolerance).fold(f64::INFINITY, f64::min);
+        let unit = targets.clone().map(|it| it.factor * scenario.unit(it.spot)).fold(0.0, f64::max);
+        let tolerance = targets.map(|it| it.tolerance).fold(f64::INFINITY, f64::min);
         let goal = Goal {
             tolerance,
             size: unit * scenario.claim.size,
@@ -71,32 +71,36 @@ impl<'a, E: Engine> Shared<'a, E> {
             ..goal.specification::<E>(scenario, [a.min(b), a.max(b)])
         };
         let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
-        let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * targets.len() as u64);
+        let all_alone = E::COST_ALONE.map_or(u64::MAX, |cost| cost * count as u64);
         let cost = refinement.cost(refinement.first_level() + 2);
         if !refinement.engine.is_resolved()
             || cost > all_alone.min(refinement.engine.limits().price)
         {
             return None;
         }
-        // After a failure each target is priced alone, and meets it for itself.
-        let mut readout = Readout { targets, shorter, solutions: VecDeque::new() };
+        let mut readout = Readout { rows, count, shorter, solutions: VecDeque::new() };
         refinement.set_bumps(request).ok()?;
         refinement.run(batch, &mut readout).await.ok()?;
         Some(Self { refinement, readout })
     }
 
-    /// The outcome for one of the targets, unless pricing it alone would do better.
-    pub(crate) fn outcome(&self, target: &Target) -> Option<Outcome> {
-        let (estimate, goal) = self.readout.estimate(&self.refinement, target);
-        let work = self.refinement.work.div_ceil(self.readout.targets.len() as u64);
-        let is_final = E::COST_ALONE.is_none() && estimate.error() <= goal.tolerance;
-        (is_final || estimate.meets(&goal)).then(|| estimate.outcome(&goal, work))
+    /// Sets the outcome for one of the targets, unless pricing it alone would do better.
+    pub(crate) fn serve(&self, target: &Target, outcome: &mut Outcome) {
+        self.readout.judge(&self.refinement, target, |estimate, goal| {
+            let is_final = E::COST_ALONE.is_none() && estimate.error() <= goal.tolerance;
+            if is_final || estimate.meets(goal) {
+                let work = self.refinement.work.div_ceil(self.readout.count as u64);
+                *outcome = estimate.outcome(goal, work);
+            }
+        });
     }
 }
 
 /// Keeps the last levels' solutions, to read any target off.
 struct Readout<'a, E: Engine> {
-    targets: Vec<Target>,
+    rows: &'a [Option<Target>],
+    /// Of the rows that are targets.
+    count: usize,
     shorter: &'a [Scenario],
     /// For each of the last levels, the unbumped solution and then the bumped ones.
     solutions: VecDeque<Vec<E::Solution>>,
@@ -107,8 +111,13 @@ impl<E: Engine> Readout<'_, E> {
         &self.solutions[self.solutions.len() - 1][0]
     }
 
-    /// The estimate for a target, and the goal to hold it to.
-    fn estimate(&self, refinement: &Refinement<E>, target: &Target) -> (Estimate, Goal) {
+    /// Shows `verdict` the estimate for a target, which is too large to move, and the goal to hold it to.
+    fn judge<R>(
+        &self,
+        refinement: &Refinement<E>,
+        target: &Target,
+        verdict: impl FnOnce(&Estimate, &Goal) -> R,
+    ) -> R {
         let scenario = target.shorter.map_or(refinement.scenario, |index| &self.shorter[index]);
         let (point, mut readings) =
             (scenario.point_at(target.spot), [Quantities::default(); LEVELS]);
@@ -130,9 +139,9 @@ impl<E: Engine> Readout<'_, E> {
             &goal,
         );
         for part in [&mut estimate.quantities, &mut estimate.errors] {
-            *part = part.scaled(target.factor, target.ratio);
+            part.scale(target.factor, target.ratio);
         }
-        (estimate, goal)
+        verdict(&estimate, &goal)
     }
 }
 
@@ -154,19 +163,15 @@ impl<E: Engine> Observer<E> for Readout<'_, E> {
         if self.solutions.len() < 3 || !refinement.can_estimate(self.solutions.len()) {
             return u64::MAX;
         }
-        let limits = refinement.engine.limits();
+        let (limits, targets) = (refinement.engine.limits(), self.rows.iter().flatten());
         let Some(cost_alone) = E::COST_ALONE else {
-            let estimates = self.targets.iter().map(|target| self.estimate(refinement, target));
-            return estimates
-                .map(|(estimate, goal)| estimate.budget(&goal, limits))
-                .max()
-                .unwrap_or(0);
+            let budget =
+                |target| self.judge(refinement, target, |it, goal| it.budget(goal, limits));
+            return targets.map(budget).max().unwrap_or(0);
         };
-        let stride = self.targets.len().div_ceil(PROBES);
-        let unserved = self.targets.iter().step_by(stride).filter(|target| {
-            let (estimate, goal) = self.estimate(refinement, target);
-            !estimate.meets(&goal)
-        });
+        let stride = self.count.div_ceil(PROBES);
+        let unserved =
+            targets.step_by(stride).filter(|it| !self.judge(refinement, it, Estimate::meets));
         // A level serves about half of those that are left.
         limits.price.min(cost_alone * (stride * unserved.count()) as u64 / 2)
     }

@@ -49,7 +49,7 @@ pub(crate) async fn price<E: Engine>(
             refinement.engine.refine_locally(scenario, local);
             refinement.convergence = refinement.engine.convergence(scenario);
         } else {
-            let estimate = spot.estimate.ok_or(PricingError::Overflow)?;
+            let estimate = spot.estimate.as_ref().ok_or(PricingError::Overflow)?;
             terms.into_iter().for_each(|terms| *terms = estimate.terms);
             return estimate.outcome(&refinement.goal, refinement.work);
         }
@@ -110,7 +110,7 @@ fn zero_vol_limit(request: &Request, scenario: &Scenario, goal: &Goal) -> Outcom
 /// Reads each solution at the spot as it comes.
 struct Spot {
     point: Point,
-    /// The last levels, the finest last, and how many have been solved.
+    /// The last levels, the finest last, and how many they are.
     readings: [Quantities; LEVELS],
     levels: usize,
     alignment: Alignment,
@@ -132,13 +132,16 @@ impl<E: Engine> Observer<E> for Spot {
         let solution = engine.solution();
         if scenario.bump.is_some() {
             let point = scenario.point(scenario.claim.spot);
-            refinement.read(scenario, solution, point, &mut self.readings[LEVELS - 1]);
+            refinement.read(scenario, solution, point, &mut self.readings[self.levels - 1]);
             return ControlFlow::Continue(());
         }
-        self.readings.copy_within(1.., 0);
-        refinement.read(scenario, solution, self.point, &mut self.readings[LEVELS - 1]);
+        if self.levels == LEVELS {
+            self.readings.copy_within(1.., 0);
+        } else {
+            self.levels += 1;
+        }
+        refinement.read(scenario, solution, self.point, &mut self.readings[self.levels - 1]);
         self.alignment = engine.alignment_error(scenario, solution, self.point.y);
-        self.levels += 1;
         let is_misaligned = scenario.unit(self.point.spot) * self.alignment.today
             > BEARABLE_ALIGNMENT * goal.tolerance;
         if self.levels == 1 && (goal.wanted.has_greeks() || is_misaligned) {
@@ -152,12 +155,13 @@ impl<E: Engine> Observer<E> for Spot {
         if !refinement.can_estimate(self.levels) {
             return u64::MAX;
         }
-        let readings = &self.readings[LEVELS.saturating_sub(self.levels)..];
+        let readings = &self.readings[..self.levels];
         let (scenario, spot) = (refinement.scenario, self.point.spot);
         let mut estimate = refinement.estimate(scenario, readings, self.alignment, spot, goal);
         // A level that is only for the greeks leaves the price as it is without them.
         if !E::GRIDS_DEPEND_ON_GREEKS
-            && let Some(earlier) = self.estimate.filter(|earlier| earlier.error() <= goal.tolerance)
+            && let Some(earlier) =
+                self.estimate.as_ref().filter(|earlier| earlier.error() <= goal.tolerance)
         {
             estimate.quantities[Quantity::Price] = earlier.quantities[Quantity::Price];
             estimate.errors[Quantity::Price] = earlier.error();

@@ -55,16 +55,14 @@ impl GreekColumns {
 
     /// The names in `results`, and then theirs.
     pub fn names_after(self, results: &[&'static str]) -> Vec<&'static str> {
-        let greeks = self.groups().into_iter().flatten().chain(self.error_group());
+        let greeks = self.columns().chain(self.error_group());
         results.iter().copied().chain(greeks.map(|column| column.0)).collect()
     }
 
     /// One row's greeks, if it has any.
     #[inline]
     pub fn values(self, greeks: Option<&Greeks>) -> impl Iterator<Item = f64> {
-        let groups =
-            greeks.map(|greeks| self.groups().into_iter().flatten().map(|it| it.1(greeks)));
-        groups.into_iter().flatten()
+        self.columns().map_while(move |column| greeks.map(column.1))
     }
 
     /// The estimates of their errors, which follow them.
@@ -73,13 +71,15 @@ impl GreekColumns {
         self.error_group().iter().map_while(move |column| greeks.map(column.1))
     }
 
-    fn groups(self) -> [&'static [Column]; 3] {
-        let Self { has_greeks, has_all, has_second_asset } = self;
-        let shown = [has_greeks, has_greeks && has_second_asset, has_all];
-        let groups = [USUAL, OF_SECOND_ASSET, OF_SECOND_ORDER];
-        std::array::from_fn(|index| if shown[index] { groups[index] } else { &[] })
+    #[inline]
+    fn columns(self) -> impl Iterator<Item = &'static Column> {
+        let shown = |group: &'static [Column], is_shown| if is_shown { group } else { &[] };
+        let second_asset = shown(OF_SECOND_ASSET, self.has_greeks && self.has_second_asset);
+        let usual = shown(USUAL, self.has_greeks);
+        usual.iter().chain(second_asset).chain(shown(OF_SECOND_ORDER, self.has_all))
     }
 
+    #[inline]
     fn error_group(self) -> &'static [Column] {
         if self.has_all { ERRORS } else { &[] }
     }

@@ -14,6 +14,8 @@ use crate::results::{Answers, Point, Results, Tally, is_touch, valuation_cells};
 
 /// The rows that share one call, and so one solve where the maths allows.
 const SHARED_ROWS: usize = 1 << 16;
+/// Fewer do where a solve costs less than fresh memory for their results would.
+const QUICK_ROWS: usize = 1 << 13;
 /// The expiries that share one forward march, in which each is a date.
 const SHARED_EXPIRIES: usize = 256;
 /// The rows that one thread spells at a time.
@@ -90,6 +92,17 @@ impl Slice<'_> {
 
     fn rows_per_strike(&self) -> usize {
         self.spots.map_or(1, <[f64]>::len)
+    }
+
+    fn strikes_per_block(&self) -> usize {
+        let market = self.request.market();
+        let is_quick = market.vol().is_some() && market.jumps().is_none() && self.smile.is_none();
+        match self.spots {
+            // Among spots, each strike has a solve of its own.
+            Some(spots) => SHARED_ROWS.div_ceil(spots.len()).min(rayon::current_num_threads()),
+            None if is_quick => QUICK_ROWS,
+            None => SHARED_ROWS,
+        }
     }
 
     fn at(&self, strike: f64) -> Request {
@@ -178,10 +191,7 @@ impl<'a> Ends for Blocks<'a> {
 
     fn read(&mut self) -> Result<Option<Self::Input>, Fatal> {
         let Some((first, later)) = self.slices.split_first() else { return Ok(None) };
-        // Among spots, each strike has a solve of its own.
-        let most = first.spots.map_or(SHARED_ROWS, |spots| {
-            SHARED_ROWS.div_ceil(spots.len()).min(rayon::current_num_threads())
-        });
+        let most = first.strikes_per_block();
         let rest = &first.strikes[self.taken..];
         if rest.len() > most {
             self.taken += most;
