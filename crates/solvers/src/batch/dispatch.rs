@@ -16,7 +16,13 @@ macro_rules! dispatch {
     }};
     (@with $token:ident, $simd:pat => $work:expr) => {{
         let $simd = $token;
-        fearless_simd::Simd::vectorize($token, #[inline(always)] || $work)
+        fearless_simd::Simd::vectorize($token, #[inline(always)] || {
+            // An aligned local aligns the frame, and with it the registers that spill there. Otherwise
+            // a kernel is a fifth slower under some callers than under others.
+            let aligned = std::mem::MaybeUninit::<$crate::batch::Lanes>::uninit();
+            std::hint::black_box(&aligned);
+            $work
+        })
     }};
     ($level:expr, $simd:pat => $work:expr) => {{
         let level: fearless_simd::Level = $level;
