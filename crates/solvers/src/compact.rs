@@ -65,18 +65,20 @@ pub(crate) struct Accumulator {
 impl Accumulator {
     pub(crate) fn new(columns: usize) -> Self {
         let (sums, is_used) = (vec![0.0; columns], vec![false; columns]);
-        Self { sums, is_used, columns: vec![0; columns + 1], count: 0 }
+        Self { sums, is_used, columns: vec![0; columns], count: 0 }
     }
 
-    /// Adds a multiple of a row. Whether a column is new cannot be predicted, so that takes no branch.
+    /// Adds a multiple of a row.
     #[inline]
     pub(crate) fn add(&mut self, factor: f64, row: &[Entry]) {
         let (sums, columns, mut count) = (&mut self.sums[..], &mut self.columns[..], self.count);
         let is_used = &mut self.is_used[..sums.len()];
         for entry in row {
             sums[entry.column()] += factor * entry.value;
-            columns[count] = entry.column;
-            count += usize::from(!std::mem::replace(&mut is_used[entry.column()], true));
+            if !is_used[entry.column()] {
+                (is_used[entry.column()], columns[count]) = (true, entry.column);
+                count += 1;
+            }
         }
         self.count = count;
     }

@@ -3,8 +3,7 @@
 //! Smoothing leaves an error that varies slowly along the large negative entries, the strong ones.
 //! So every unknown that is not kept must depend strongly on one that is.
 
-use std::collections::VecDeque;
-
+use super::queue::Queue;
 use crate::{compact::Compact, kernels::larger, lists::Lists};
 
 /// An entry is strong from this share of its row's most negative one.
@@ -54,67 +53,35 @@ impl Splitting {
 }
 
 /// Keeps the unknown on which most others depend, drops those others, and favours what they in turn
-/// depend on. Taking ties in the order that they arose spreads a regular pattern over a regular mesh.
+/// depend on. Taking ties in the order of the rows spreads a regular pattern over a regular mesh, and
+/// works in the cache.
 fn choose(strong: &Lists<u32>, points: &mut [Point]) {
     let dependants: Lists<u32> = Lists::grouped(strong.len(), || {
         strong.iter().zip(0..).flat_map(|(row, i)| row.iter().map(move |&j| (j as usize, i)))
     });
-    let mut queue = Queue { merits: vec![0; points.len()], buckets: Vec::new(), top: 0 };
+    let mut queue = Queue::new(points.len());
     for (i, (strong, dependants)) in strong.iter().zip(dependants.iter()).enumerate() {
         match points[i] {
             Point::Undecided if strong.is_empty() && dependants.is_empty() => {
                 points[i] = Point::Fine
             }
-            Point::Undecided => queue.set(i as u32, dependants.len() as u32),
+            Point::Undecided => queue.insert(i, dependants.len() as u32),
             _ => {}
         }
     }
-    while let Some(i) = queue.pop(points) {
+    while let Some(i) = queue.pop() {
         points[i] = Point::Coarse;
-        for &j in &dependants[i] {
-            if points[j as usize] == Point::Undecided {
-                points[j as usize] = Point::Fine;
-                for &k in
-                    strong[j as usize].iter().filter(|&&k| points[k as usize] == Point::Undecided)
-                {
-                    queue.set(k, queue.merits[k as usize] + 1);
-                }
+        for j in dependants[i].iter().map(|&j| j as usize) {
+            if points[j] == Point::Undecided {
+                points[j] = Point::Fine;
+                queue.remove(j);
+                undecided(&strong[j], points).for_each(|k| queue.raise(k, 1));
             }
         }
-        for &k in strong[i].iter().filter(|&&k| points[k as usize] == Point::Undecided) {
-            queue.set(k, queue.merits[k as usize].saturating_sub(1));
-        }
+        undecided(&strong[i], points).for_each(|k| queue.raise(k, -1));
     }
 }
 
-/// The undecided unknowns, by merit. One whose merit changes leaves a stale copy behind.
-struct Queue {
-    merits: Vec<u32>,
-    buckets: Vec<VecDeque<u32>>,
-    top: usize,
-}
-
-impl Queue {
-    #[inline]
-    fn set(&mut self, i: u32, merit: u32) {
-        self.merits[i as usize] = merit;
-        let merit = merit as usize;
-        if self.buckets.len() <= merit {
-            self.buckets.resize(merit + 1, VecDeque::new());
-        }
-        self.buckets[merit].push_back(i);
-        self.top = self.top.max(merit);
-    }
-
-    fn pop(&mut self, points: &[Point]) -> Option<usize> {
-        loop {
-            match self.buckets.get_mut(self.top)?.pop_front().map(|i| i as usize) {
-                Some(i) if points[i] == Point::Undecided && self.merits[i] as usize == self.top => {
-                    return Some(i);
-                }
-                Some(_) => {}
-                None => self.top = self.top.checked_sub(1)?,
-            }
-        }
-    }
+fn undecided(unknowns: &[u32], points: &[Point]) -> impl Iterator<Item = usize> {
+    unknowns.iter().map(|&k| k as usize).filter(|&k| points[k] == Point::Undecided)
 }

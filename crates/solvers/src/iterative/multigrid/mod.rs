@@ -8,6 +8,7 @@
 mod coarsening;
 mod hierarchy;
 mod interpolation;
+mod queue;
 
 use hierarchy::{Below, Level, Transfer, levels, off_diagonal};
 
