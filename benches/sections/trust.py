@@ -2,7 +2,7 @@
 
 The first ranges are those of american.csv. The wide ones have strikes out to four deviations, vols
 to 150%, rates from 0.05%, yields to 30% and expiries from six hours. The seed took no part in
-fitting the estimate. The references are our own prices at tol 2e-8, and the first rows are also
+fitting the estimate. The references are our own prices at tol 1e-7, and the first rows are also
 held to QuantLib's high-precision scheme, which is taken to be good to 2e-6 on the first ranges.
 """
 
@@ -24,7 +24,7 @@ from harness import table, thetagrid
 ROWS = 100_000
 PEER_ROWS = 4_000
 SEED = 2028
-REFERENCE_TOLERANCE = 2e-8
+REFERENCE_TOLERANCE = 1e-7
 PEER_ERROR = 2e-6
 TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6]
 
@@ -86,7 +86,7 @@ def run() -> None:
             for tolerance in TOLERANCES:
                 output = thetagrid("price", path, "--tol", tolerance, "--format", "csv")
                 answers = list(csv.DictReader(io.StringIO(output)))
-                own = score(answers, ours, REFERENCE_TOLERANCE, tolerance)
+                own = score(answers, ours, 0, tolerance)
                 by_peer = score(answers, theirs, PEER_ERROR, tolerance)[:2]
                 lines.append([name, f"{tolerance:.0e}", *own, *by_peer])
     scores = ["beyond tol", "worst / tol"]
