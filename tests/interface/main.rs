@@ -312,3 +312,77 @@ fn multigrid_incomplete_factors_and_least_squares() -> Outcome {
     assert!((shortest[0] - 3.0).abs() < 1e-12 && (shortest[1] - 4.0).abs() < 1e-12);
     Ok(())
 }
+
+#[test]
+fn what_a_builder_sets_can_be_read_back() -> Outcome {
+    use thetagrid_pricing::{
+        Barrier, Contract, Curve, Dividend, DividendModel, Heston, JumpSizes, Jumps, Knock, Market,
+        Observation, SecondAsset,
+    };
+
+    let barrier = Barrier::lower(80.0).with_knock(Knock::In).with_rebate(2.0);
+    assert_eq!((barrier.knock(), barrier.rebate()), (Knock::In, 2.0));
+    assert_eq!(barrier.monitoring(), Observation::Continuous);
+    let contract = Contract::put(100.0, 1.0).with_exercise_from(0.25).with_past_fixings(3, 98.0);
+    assert_eq!((contract.exercise_from(), contract.past_fixings()), (0.25, Some((3, 98.0))));
+    let (cash, share) = (Dividend::cash(0.5, 2.0), Dividend::proportional(0.5, 0.01));
+    assert_eq!((cash.time(), cash.amount(), share.fraction()), (0.5, 2.0, 0.01));
+    let heston = Heston::new(0.04).with_reversion(2.0, 0.05).with_vol_of_vol(0.3);
+    assert_eq!((heston.v0(), heston.kappa(), heston.theta(), heston.xi()), (0.04, 2.0, 0.05, 0.3));
+    let sizes = Jumps::merton(0.4, -0.1, 0.2).sizes();
+    assert!(matches!(sizes, JumpSizes::Merton { mean: -0.1, vol: 0.2, .. }));
+    assert!(Curve::from(0.03).knots().is_empty());
+
+    let second = SecondAsset::new(96.0).with_dividend_yield(0.01).with_correlation(0.5);
+    let market = Market::futures(100.0).with_second_asset(second);
+    assert!(market.is_futures() && market.dividend_model() == DividendModel::Spot);
+    let second = market.second_asset().ok_or("no second asset")?;
+    assert_eq!((second.correlation(), second.dividend_yield().at(0.0)), (0.5, 0.01));
+    Ok(())
+}
+
+#[test]
+fn one_implied_vol() -> Outcome {
+    use thetagrid_pricing::{Contract, Market, Pricer, Request};
+
+    let (pricer, request) =
+        (Pricer::new(), Request::new(Contract::call(100.0, 1.0), Market::new(100.0)));
+    assert!((pricer.implied_vol(&request, 7.965567)?.vol - 0.2).abs() < 1e-5);
+    let refusal = pricer.implied_vol(&request, 101.0).err().ok_or("a call is worth the spot")?;
+    assert!(refusal.best_implied_vol().is_none());
+    Ok(())
+}
+
+#[test]
+fn what_a_fit_tells_of_its_chain() -> Outcome {
+    use thetagrid_pricing::OptionType;
+    use thetagrid_surface::{Chain, Model, Origin, Quote, Surface};
+
+    let quotes = [(90.0, 2.0), (95.0, 3.32), (100.0, 5.21)].map(|(strike, price)| {
+        Quote::new(OptionType::Put, strike, 0.5).with_price(price).with_early_exercise(false)
+    });
+    let mut origin = Origin::default();
+    origin.underlying = Some("XYZ".to_owned());
+    let chain = Chain::new(quotes).with_spot(100.0).with_rate(0.04).with_dividend_yield(0.01);
+    let chain = chain.with_origin(origin);
+    let (forwards, forward, discount) =
+        (chain.forwards()?, 100.0 * 0.015_f64.exp(), (-0.02_f64).exp());
+    let expiry = &forwards.expiries()[0];
+    assert!((expiry.forward - forward).abs() < 1e-9 && (expiry.discount - discount).abs() < 1e-12);
+    assert!((forwards.discount(expiry.years) - discount).abs() < 1e-12);
+
+    let model = Model::from_name(Model::LocalVol.name()).ok_or("no such model")?;
+    let fit = chain.fit_with_progress(model, |share| assert!((0.0..=1.0).contains(&share)))?;
+    for fitted in fit.quotes() {
+        assert!(!fitted.quote.is_american() && fitted.fault().is_none());
+        assert!((fitted.fitted_price.ok_or("no price")? - fitted.quote.ask()).abs() < 0.05);
+    }
+    assert!(fit.smiles()[0].iter().all(|point| point.vol > 0.0 && point.density >= 0.0));
+
+    let path = concat!(env!("CARGO_TARGET_TMPDIR"), "/what-a-fit-tells.json");
+    fit.surface().save(path)?;
+    let surface = Surface::load(path)?;
+    assert_eq!(surface.origin().underlying.as_deref(), Some("XYZ"));
+    assert!((surface.discount(0.5) - discount).abs() < 1e-12);
+    Ok(())
+}

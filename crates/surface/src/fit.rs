@@ -25,6 +25,7 @@ pub struct FittedQuote {
 
 impl FittedQuote {
     /// The names of its [numbers](Fit::numbers) in a table.
+    #[doc(hidden)]
     pub const COLUMNS: &[&str] = &[
         "years",
         "bid",
@@ -104,6 +105,7 @@ impl Fit {
     }
 
     /// One quote's row of a table, as [`FittedQuote::COLUMNS`] names it.
+    #[doc(hidden)]
     pub fn numbers(&self, fitted: &FittedQuote) -> impl Iterator<Item = Option<f64>> + use<> {
         let FittedQuote { quote, implied_vol, fitted_vol, fitted_price, .. } = *fitted;
         let expiry = fitted.expiry.and_then(|it| self.forwards.expiries.get(it));
@@ -129,6 +131,7 @@ impl Fit {
     }
 
     /// How well some of its quotes are met.
+    #[doc(hidden)]
     pub fn summary_of<'a>(&self, quotes: impl IntoIterator<Item = &'a FittedQuote>) -> Summary {
         let (mut summary, mut squares, mut count) = (Summary::default(), 0.0, 0.0_f64);
         for fitted in quotes {
@@ -149,6 +152,7 @@ impl Fit {
     }
 
     /// The vols of each quote's bid and of its ask, where it was fitted to or found stale.
+    #[doc(hidden)]
     pub fn spread_vols(&self) -> Vec<[Option<f64>; 2]> {
         let chain = Chain::new(self.quotes.iter().map(|it| it.quote))
             .with_dividends(self.forwards.market.dividends().iter().copied());

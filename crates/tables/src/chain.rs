@@ -124,6 +124,7 @@ impl ChainRows {
     }
 
     /// The date of the expiry that is so many years away, as a heading.
+    #[doc(hidden)]
     pub fn label(&self, years: f64) -> String {
         let known = self.expiries.get(&years.to_bits()).map(|it| it.label.clone());
         known.unwrap_or_else(|| format!("{years:.4} years"))

@@ -48,6 +48,7 @@ impl<'a> Report<'a> {
     }
 
     /// Sets a message for each row that could not be read.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_unread(self, unread: Vec<String>) -> Self {
         Self { unread, ..self }

@@ -58,7 +58,7 @@ pub struct Columns {
 
 impl Columns {
     /// Matches `names` to fields. It is an error if two columns claim one field, or if a required
-    /// field has neither a column nor a default. [`surveyed`](Self::surveyed) also looks at the rows.
+    /// field has neither a column nor a default.
     pub fn new(names: &[impl AsRef<str>], options: &ReadOptions) -> Result<Self, ReadError> {
         let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
         let columns = Self::matched(names, options, &Contents::default())?;
@@ -109,12 +109,14 @@ impl Columns {
     }
 
     /// The columns whose cells [`fields`](Self::fields) asks for.
+    #[doc(hidden)]
     pub fn positions(&self) -> impl Iterator<Item = usize> {
         let read = self.spares.iter().chain(&self.bound).map(|it| it.1);
         read.chain(self.spot_sides.into_iter().flatten())
     }
 
     /// The column that names each row's underlying.
+    #[doc(hidden)]
     pub fn underlying_position(&self) -> Option<usize> {
         self.underlying
     }
@@ -125,6 +127,7 @@ impl Columns {
     }
 
     /// Whether any row can be on two assets.
+    #[doc(hidden)]
     pub fn has_second_asset(&self) -> bool {
         use Field::{Correlation, Payoff, Spot2, Vol2};
         [Payoff, Spot2, Vol2, Correlation].into_iter().all(|field| self.supplies(field))

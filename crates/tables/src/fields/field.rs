@@ -281,11 +281,13 @@ impl Field {
     }
 
     /// Whether the field is read only for a payoff on two assets.
+    #[doc(hidden)]
     pub fn is_of_second_asset(self) -> bool {
         SECOND_ASSET & self.bit() != 0
     }
 
     /// Whether the field belongs to a model beyond Black-Scholes: Heston's, a local vol or jumps.
+    #[doc(hidden)]
     pub fn is_of_model(self) -> bool {
         let models =
             Self::HestonV0.through(Self::HestonRho) | Self::LocalVol.through(Self::JumpDownRate);

@@ -228,6 +228,7 @@ impl Fields<'_> {
     }
 
     /// Whether the payoff is a spread, a basket, a max or a min.
+    #[doc(hidden)]
     pub fn has_two_assets(&self) -> bool {
         let pays = self.word(Field::Payoff, words::PAYOFFS);
         matches!(pays, Ok(Some(Pays::Spread | Pays::Basket | Pays::Max | Pays::Min)))

@@ -90,6 +90,7 @@ impl<'a> Row<'a> {
     }
 
     /// Starts a row of output with the type, the strike and the expiry in their standard spellings.
+    #[doc(hidden)]
     pub fn echo_contract(&self, rows: &mut Rows) {
         let fields = self.fields();
         for field in [Field::Type, Field::Strike, Field::Expiry] {

@@ -25,6 +25,7 @@ impl Columns {
     /// decimal mark, the order of dates and the units, and may give cause for
     /// [`warnings`](Self::warnings). `cell` takes a row, which is below `rows`, and a column. A few
     /// hundred rows from all over the table are enough.
+    #[doc(hidden)]
     pub fn surveyed<'a>(
         names: &[impl AsRef<str>],
         rows: usize,
