@@ -358,7 +358,8 @@ fn what_a_fit_tells_of_its_chain() -> Outcome {
     use thetagrid_pricing::OptionType;
     use thetagrid_surface::{Chain, Model, Origin, Quote, Surface};
 
-    let quotes = [(90.0, 2.0), (95.0, 3.32), (100.0, 5.21)].map(|(strike, price)| {
+    let prices = [(90.0, 2.0), (95.0, 3.32), (100.0, 5.21)];
+    let quotes = prices.map(|(strike, price)| {
         Quote::new(OptionType::Put, strike, 0.5).with_price(price).with_early_exercise(false)
     });
     let mut origin = Origin::default();
@@ -373,9 +374,9 @@ fn what_a_fit_tells_of_its_chain() -> Outcome {
 
     let model = Model::from_name(Model::LocalVol.name()).ok_or("no such model")?;
     let fit = chain.fit_with_progress(model, |share| assert!((0.0..=1.0).contains(&share)))?;
-    for fitted in fit.quotes() {
+    for (fitted, (_, price)) in fit.quotes().iter().zip(prices) {
         assert!(!fitted.quote.is_american() && fitted.fault().is_none());
-        assert!((fitted.fitted_price.ok_or("no price")? - fitted.quote.ask()).abs() < 0.05);
+        assert!((fitted.fitted_price.ok_or("no price")? - price).abs() < 0.05);
     }
     assert!(fit.smiles()[0].iter().all(|point| point.vol > 0.0 && point.density >= 0.0));
 
