@@ -169,6 +169,10 @@ impl Readings<'_> {
         }
         let [coarse, middle, fine] = self.three(greek, 0);
         let (value, terms) = match family {
+            // Its terms in the two directions cancel, so three levels can agree by chance.
+            Family::Plane | Family::Correlated if is_smooth && greek == Quantity::Theta => {
+                self.extrapolate(greek, safety)
+            }
             Family::Plane | Family::Correlated | Family::TwoAssets => self.extrapolate_at(greek, 0),
             // A bump differentiates the alignment error, which extrapolation would only amplify.
             _ if !is_smooth && greek.is_by_parameter() => {

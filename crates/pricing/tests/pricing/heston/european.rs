@@ -2,7 +2,7 @@
 
 use approx::abs_diff_eq;
 use thetagrid_pricing::{OptionType, Pricer, PricingError};
-use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, fourier};
+use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, flat, fourier, put};
 
 use super::{SKEW, skewed};
 use crate::accuracy::assert_within_tol;
@@ -126,4 +126,25 @@ fn one_ladder_prices_every_strike() {
         work.push(valuation.work);
     }
     assert!(work.iter().all(|&each| each == work[0] && each < 5_000_000), "{}", work[0]);
+}
+
+/// With S = 100, and the rate, the yield and the parameters in their usual order.
+fn vanilla(side: OptionType, strike: f64, expiry: f64, numbers: [f64; 7]) -> Case {
+    let [rate, carry, v0, kappa, theta, xi, rho] = numbers;
+    let (rate, carry) = (flat(rate), flat(carry));
+    let model = Heston { v0, kappa, theta, xi, rho };
+    Case { side, strike, expiry, rate, carry, tol: 1e-3, ..put().under(model) }
+}
+
+#[test]
+fn three_levels_that_agree_by_chance_are_not_believed() {
+    let numbers = [0.05156, 0.02496, 0.2296, 0.552, 0.141, 0.5548, -0.8453];
+    assert_book_holds(&[vanilla(OptionType::Put, 133.5, 0.4578, numbers)], 1e-3);
+
+    let numbers = [0.04309, 0.03807, 0.06538, 0.8264, 0.02527, 0.2145, -0.2192];
+    let call = vanilla(OptionType::Call, 102.4, 0.7994, numbers);
+    let later = |years| fourier::european(&Case { expiry: call.expiry - years, ..call.clone() });
+    let greeks = Pricer::new().with_greeks(true).price(&call.request()).unwrap().greeks.unwrap();
+    let exact = (later(1e-4) - later(-1e-4)) / 2e-4;
+    assert!((greeks.theta - exact).abs() <= greeks.theta_error, "{greeks:?} for {exact}");
 }

@@ -29,7 +29,7 @@ const TOP_VOL: [f64; 2] = [1.5, 0.8];
 const WIDTH_AT_VOL: f64 = 0.4;
 /// Beyond this correlation, three levels often agree by chance. A lower figure costs more contracts
 /// the wider safety factors.
-const STRONG_CORRELATION: f64 = 0.88;
+const STRONG_CORRELATION: f64 = 0.75;
 /// Under jumps a knock-in keeps its underlying's values at every step of an interval, so it may take
 /// only so many nodes times steps.
 const MOST_KEPT: u64 = 50_000_000;
