@@ -143,29 +143,37 @@ impl Solver {
         };
         let one_norm = |x: &[f64]| x.iter().map(|value| value.abs()).sum::<f64>();
 
-        let (mut b, mut estimate, mut signs) = (vec![size / n as f64; n], 0.0, Vec::new());
-        for _ in 0..MOST_STEPS {
-            let x = solve(self, &b)?;
-            if one_norm(&x) <= estimate {
-                break;
-            }
-            estimate = one_norm(&x);
-            let earlier = std::mem::take(&mut signs);
-            signs.extend(x.iter().map(|&value| size.copysign(value)));
-            if signs == earlier {
-                break;
-            }
-            let gradient = solve(transposed.as_mut().unwrap_or(self), &signs)?;
-            let steepest = (0..n).max_by(|&i, &j| gradient[i].abs().total_cmp(&gradient[j].abs()));
-            b.fill(0.0);
-            b[steepest.unwrap_or(0)] = size;
-        }
-
-        // An alternating ramp catches the matrices on which the ascent stalls.
+        // An ascent from an alternating ramp catches most matrices on which the first stalls. An
+        // iteration pays too much for each solve, and takes only its first step.
         let ramp =
             |i: usize| (1.0 + i as f64 / n as f64) * if i.is_multiple_of(2) { 0.5 } else { -0.5 };
-        let weights: Vec<f64> = (0..n).map(ramp).collect();
-        let b: Vec<f64> = weights.iter().map(|weight| weight * size).collect();
-        Ok(estimate.max(one_norm(&solve(self, &b)?) / one_norm(&weights)))
+        let second_steps = if self.choice().method().is_iterative() { 1 } else { MOST_STEPS };
+        let mut best = 0.0_f64;
+        for (start, steps) in
+            [(vec![1.0; n], MOST_STEPS), ((0..n).map(ramp).collect(), second_steps)]
+        {
+            let scale = size / one_norm(&start);
+            let mut b: Vec<f64> = start.iter().map(|weight| weight * scale).collect();
+            let (mut estimate, mut signs) = (0.0, Vec::new());
+            for step in 1..=steps {
+                let x = solve(self, &b)?;
+                if one_norm(&x) <= estimate {
+                    break;
+                }
+                estimate = one_norm(&x);
+                let earlier = std::mem::take(&mut signs);
+                signs.extend(x.iter().map(|&value| size.copysign(value)));
+                if signs == earlier || step == steps {
+                    break;
+                }
+                let gradient = solve(transposed.as_mut().unwrap_or(self), &signs)?;
+                let steepest =
+                    (0..n).max_by(|&i, &j| gradient[i].abs().total_cmp(&gradient[j].abs()));
+                b.fill(0.0);
+                b[steepest.unwrap_or(0)] = size;
+            }
+            best = best.max(estimate);
+        }
+        Ok(best)
     }
 }
