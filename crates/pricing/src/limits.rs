@@ -23,9 +23,11 @@ pub(crate) fn require(holds: bool, field: &'static str, value: f64, remedy: &str
 
 #[inline]
 pub(crate) fn positive_amount(field: &'static str, value: f64) -> Checked {
+    if (1.0 / MAX_AMOUNT..=MAX_AMOUNT).contains(&value) {
+        return Ok(());
+    }
     require(value > 0.0 && value.is_finite(), field, value, "it must be a positive number")?;
-    let in_range = (1.0 / MAX_AMOUNT..=MAX_AMOUNT).contains(&value);
-    require(in_range, field, value, "it must lie between 1e-30 and 1e30; change the unit")
+    Err(PricingError::invalid(field, value, "it must lie between 1e-30 and 1e30; change the unit"))
 }
 
 pub(crate) fn amount(field: &'static str, value: f64) -> Checked {

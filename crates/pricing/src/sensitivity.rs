@@ -1,7 +1,8 @@
 //! The greeks: which there are, how exactly they are wanted, and the bumps that give some of them.
 //!
 //! Delta, gamma and theta are read off a solution, and charm is the slope of that theta. Vega, rho,
-//! vanna and volga are one-sided differences between solves on the same grid, whose errors cancel.
+//! vanna and volga are one-sided differences between solves on the same grid, whose errors cancel,
+//! unless the engine can read them off too.
 //! The vol is only ever raised, which moves an exercise boundary away from a spot that is held.
 
 use std::ops::{Index, IndexMut};
@@ -115,6 +116,11 @@ impl Quantities {
         self.0.iter_mut().for_each(|value| *value *= factor);
     }
 
+    /// Whether the option is held. One that is exercised today has no theta at all.
+    pub(crate) fn is_held(&self) -> bool {
+        self[Quantity::Theta] != 0.0
+    }
+
     pub(crate) fn are_finite(&self) -> bool {
         self.0.iter().sum::<f64>().is_finite()
     }
@@ -206,8 +212,18 @@ pub(crate) fn spot_step(deviation: f64) -> f64 {
 pub(crate) struct Bump {
     pub(crate) parameter: Parameter,
     pub(crate) size: f64,
-    /// For a second derivative, the equal steps that it is made of. For a first, zero.
-    pub(crate) steps: u8,
+    pub(crate) difference: Difference,
+}
+
+/// What a bump is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Difference {
+    /// The first derivative of the price, and by the vol that of delta too.
+    OfPrice,
+    /// Those of delta and of a vega that is read off the grid.
+    OfVega,
+    /// One term of the second derivative of the price, so many equal steps up.
+    Second(u8),
 }
 
 impl Bump {
@@ -218,7 +234,11 @@ impl Bump {
             Parameter::Rate => expiry.max(BUMPED_YEARS[1]),
         };
         let deviation = deviation.clamp(BUMPED_DEVIATIONS[0], BUMPED_DEVIATIONS[1]);
-        Self { parameter, size: BUMP * deviation / years, steps: 0 }
+        Self { parameter, size: BUMP * deviation / years, difference: Difference::OfPrice }
+    }
+
+    pub(crate) fn of_vega(deviation: f64, expiry: f64) -> Self {
+        Self { difference: Difference::OfVega, ..Self::new(Parameter::Vol, deviation, expiry) }
     }
 
     /// The bumps for volga, in steps that move the log of the spot by this `share` of its deviation.
@@ -226,7 +246,7 @@ impl Bump {
         let bump = Self::new(Parameter::Vol, deviation, expiry);
         [1, 2, 3, 4].map(|steps| Self {
             size: f64::from(steps) * share / BUMP * bump.size,
-            steps,
+            difference: Difference::Second(steps),
             ..bump
         })
     }
@@ -246,16 +266,20 @@ impl Bump {
 
     /// Enters its greeks, or its term of one, from the quantities in the `bumped` market.
     pub(crate) fn enter(self, quantities: &mut Quantities, bumped: &Quantities) {
-        let [price, delta] = [Quantity::Price, Quantity::Delta]
-            .map(|quantity| (bumped[quantity] - quantities[quantity]) / self.size);
-        if self.steps > 0 {
-            let weight = SECOND_DIFFERENCE[usize::from(self.steps - 1)];
-            quantities[Quantity::Volga] +=
-                weight * f64::from(self.steps.pow(2)) * price / self.size;
-        } else {
-            quantities[self.parameter.greek()] = price;
-            if self.parameter == Parameter::Vol {
-                quantities[Quantity::Vanna] = delta;
+        use Quantity::*;
+        let [price, delta, vega] =
+            [Price, Delta, Vega].map(|it| (bumped[it] - quantities[it]) / self.size);
+        match (self.difference, self.parameter) {
+            (Difference::OfPrice, Parameter::Vol) => {
+                (quantities[Vega], quantities[Vanna]) = (price, delta)
+            }
+            (Difference::OfPrice, parameter) => quantities[parameter.greek()] = price,
+            (Difference::OfVega, _) => (quantities[Volga], quantities[Vanna]) = (vega, delta),
+            // These steps are long enough to leave the exercise region.
+            (Difference::Second(_), _) if !quantities.is_held() => {}
+            (Difference::Second(steps), _) => {
+                let weight = SECOND_DIFFERENCE[usize::from(steps - 1)];
+                quantities[Volga] += weight * f64::from(steps.pow(2)) * price / self.size;
             }
         }
     }

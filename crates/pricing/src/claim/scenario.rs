@@ -12,7 +12,7 @@ use crate::error::PricingError;
 use crate::market::Market;
 use crate::model::Model;
 use crate::request::Request;
-use crate::sensitivity::{Bump, Parameter, Quantities, Quantity, spot_step};
+use crate::sensitivity::{Bump, Quantities, Quantity, spot_step};
 
 /// Where a claim's value is wanted.
 #[derive(Clone, Copy, Debug)]
@@ -56,16 +56,6 @@ impl Scenario {
     #[inline]
     pub(crate) fn of(request: &Request) -> Result<Self, PricingError> {
         Self::in_market(&request.contract, &request.market, None, 1)
-    }
-
-    /// The same request with one parameter bumped.
-    pub(crate) fn bumped(
-        &self,
-        request: &Request,
-        parameter: Parameter,
-    ) -> Result<Self, PricingError> {
-        let bump = Bump::new(parameter, self.claim.deviation, request.contract.expiry);
-        Self::new(request, Some(bump), 1)
     }
 
     fn in_market(
@@ -227,7 +217,7 @@ impl Scenario {
         }
         let claim = &self.claim;
         let mut limit = self.present(deterministic::quantities(claim), claim.spot);
-        if limit[Quantity::Theta] != 0.0 {
+        if limit.is_held() {
             let (today, spot) =
                 self.average.as_ref().map_or((claim.today, claim.spot), |it| (it.today, it.spot));
             limit[Quantity::Charm] =

@@ -6,7 +6,7 @@ use super::alignment::Alignment;
 use crate::claim::{Claim, Point, Scenario};
 use crate::error::PricingError;
 use crate::request::Request;
-use crate::sensitivity::{Parameter, Quantities};
+use crate::sensitivity::{Quantities, Quantity};
 
 /// A family of grids for one contract. The grid of refinement `m` has `m` times the cells and the
 /// steps of a base grid, and differs in nothing else.
@@ -44,8 +44,8 @@ pub(crate) trait Engine: Sized + Sync {
         true
     }
 
-    /// Whether its readings hold the derivative by `parameter`, so that no bump is needed.
-    fn differentiates(&self, _parameter: Parameter) -> bool {
+    /// Whether its readings hold a `greek` that would otherwise need a bump.
+    fn reads(&self, _greek: Quantity) -> bool {
         false
     }
 

@@ -1,6 +1,6 @@
 //! A dividend's jump condition, `V(S) = V_later(kept S - cash)`, in terms of `y` and `u`.
 
-use thetagrid_grid::Scalar;
+use fearless_simd::{f64x4, prelude::*};
 
 use crate::claim::{ABOVE, Affine, BELOW, Claim};
 use crate::contract::Date;
@@ -33,17 +33,41 @@ impl DividendJump {
         if self.orientation > 0.0 { BELOW } else { ABOVE }
     }
 
-    /// The share of the spot that is left, where `exp(y)` is `x`.
-    #[inline(always)]
-    pub(crate) fn share_left<T: Scalar>(&self, x: T) -> T {
-        let cash = T::from(self.cash);
-        T::from(self.kept) - if self.orientation > 0.0 { cash / x } else { cash * x }
+    /// The change in `y` and the factor on `u`, where `exp(y)` is `x`, unless no spot is left.
+    pub(crate) fn effect(&self, x: f64) -> Option<(f64, f64)> {
+        if self.is_none() {
+            return Some((0.0, 1.0));
+        }
+        let is_put = self.orientation > 0.0;
+        let share = self.kept - if is_put { self.cash / x } else { self.cash * x };
+        (share > 0.0).then(|| if is_put { (share.ln(), 1.0) } else { (-share.ln(), share) })
     }
 
-    /// The change in `y`, and the factor on `u`, when a positive `share` with this logarithm is left.
+    /// That change at four nodes, or NaN where less than three quarters of the spot are left. Elsewhere
+    /// the series of `2 atanh((share - 1) / (share + 1))` gives the logarithm to rounding.
     #[inline(always)]
-    pub(crate) fn effect<T: Scalar>(&self, share: T, logarithm: T) -> (T, T) {
-        if self.orientation > 0.0 { (logarithm, T::from(1.0)) } else { (-logarithm, share) }
+    pub(crate) fn shifts<S: Simd>(&self, x: f64x4<S>) -> f64x4<S> {
+        let one = f64x4::splat(x.simd, 1.0);
+        let (spot, strike) = if self.orientation > 0.0 { (x, one) } else { (one, x) };
+        let left = spot.mul_sub(self.kept, strike * self.cash);
+        let ratio = (left - spot) / (left + spot);
+        let square = ratio * ratio;
+        let (fourth, pair) =
+            (square * square, |odd: f64| square.mul_add(2.0 / (odd + 2.0), 2.0 / odd));
+        let (low, high) =
+            (pair(5.0).mul_add(fourth, pair(1.0)), pair(13.0).mul_add(fourth, pair(9.0)));
+        let shift = high.mul_add(fourth * fourth, low) * (ratio * self.orientation);
+        square.simd_le(1.0 / 49.0).select(shift, one * f64::NAN)
+    }
+
+    /// That factor at four nodes.
+    #[inline(always)]
+    pub(crate) fn factors<S: Simd>(&self, x: f64x4<S>) -> f64x4<S> {
+        if self.orientation > 0.0 {
+            f64x4::splat(x.simd, 1.0)
+        } else {
+            x.mul_add(-self.cash, self.kept)
+        }
     }
 
     /// The `y` from which the dividend leads to `after`.

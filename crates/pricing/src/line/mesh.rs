@@ -14,7 +14,7 @@ pub(crate) trait Mesh: Clone {
     /// Where `y` lies, in cells from the lower edge.
     fn locate(&self, y: f64) -> f64;
 
-    /// Starts `values` with `exp(y)` at each node.
+    /// Starts `values` with `exp(y)` at each node. A uniform mesh goes on to a whole number of fours.
     fn fill_exponentials(&self, values: &mut Vec<f64>);
 
     /// The `y` of the lower and the upper edge.

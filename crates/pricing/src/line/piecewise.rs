@@ -45,7 +45,7 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
         mesh.fill_exponentials(&mut work.exponentials);
         for (slice, values) in later.iter().zip(&mut work.later_values) {
             if let Some(slice) = slice {
-                mesh.regrid(slice, &jump, &work.exponentials[..=mesh.cells()], values);
+                mesh.regrid(slice, &jump, &work.exponentials, values);
             }
         }
         work.pieces.clear();

@@ -1,6 +1,8 @@
 //! Carries a solution back through a dividend and onto the next mesh: `V(S) = V_later(S - D)`.
 
-use thetagrid_solvers::batch::{InstructionSet, Lanes};
+use fearless_simd::{f64x4, prelude::*};
+use thetagrid_solvers::batch::InstructionSet;
+use thetagrid_solvers::dispatch;
 
 use super::jump::DividendJump;
 use super::mesh::{Mesh, Stretched, Uniform};
@@ -14,13 +16,11 @@ pub(super) fn before_jump<M: Mesh>(
     y: f64,
     exponential: f64,
 ) -> f64 {
-    let share = jump.share_left(exponential);
-    let (shift, factor) = if jump.is_none() { (0.0, 1.0) } else { jump.effect(share, share.ln()) };
-    if share <= 0.0 {
+    let Some((shift, factor)) = jump.effect(exponential) else {
         return jump
             .before(later.far_fields[jump.ruin_side()].unwrap_or_default())
             .at_exp(exponential);
-    }
+    };
     let position = later.mesh.locate(y + shift);
     match later.far_field_at(position) {
         Some(far) => jump.before(far).at_exp(exponential).max(0.0),
@@ -30,7 +30,8 @@ pub(super) fn before_jump<M: Mesh>(
 
 /// A mesh onto which a solution can be carried.
 pub(crate) trait Regrid: Mesh {
-    /// Puts [`before_jump`] at every node into `values`.
+    /// Puts [`before_jump`] at every node into `values`. `exponentials` is as the mesh
+    /// [filled](Mesh::fill_exponentials) it.
     fn regrid(
         &self,
         later: &Slice<Self>,
@@ -59,7 +60,7 @@ impl Regrid for Stretched {
 }
 
 impl Regrid for Uniform {
-    /// With dividends this is as much work as the steps between them, so the nodes are taken a pack at
+    /// With dividends this is as much work as the steps between them, so the nodes are taken four at
     /// a time.
     #[inline(never)]
     fn regrid(
@@ -69,94 +70,63 @@ impl Regrid for Uniform {
         exponentials: &[f64],
         values: &mut Vec<f64>,
     ) {
-        values.clear();
-        values.resize(exponentials.len(), 0.0);
+        let (nodes, cells) = (self.cells + 1, later.mesh.cells as f64);
         let per_cell = later.mesh.spacing.recip();
-        let uniform = jump
-            .is_proportional()
-            .then(|| jump.share_left(1.0))
-            .map(|share: f64| [share, share.ln()]);
-        let (cells, far_fields) =
-            (later.mesh.cells as f64, later.far_fields.map(|far| far.map(|far| jump.before(far))));
-        InstructionSet::detect().run(
-            #[inline(always)]
-            || {
-                let packs = exponentials.chunks(Lanes::COUNT).zip(values.chunks_mut(Lanes::COUNT));
-                for (first, (exponentials, values)) in (0..).step_by(Lanes::COUNT).zip(packs) {
-                    let x = match exponentials.first_chunk::<{ Lanes::COUNT }>() {
-                        Some(whole) => Lanes::from_fn(|lane| whole[lane]),
-                        None => {
-                            Lanes::from_fn(|lane| exponentials[lane.min(exponentials.len() - 1)])
-                        }
-                    };
-                    let nodes = Lanes::from(first as f64) + Lanes::from_fn(|lane| lane as f64);
-                    let y = Lanes::from(self.lower) + Lanes::from(self.spacing) * nodes;
-                    let (share, logarithm) = match uniform {
-                        Some([share, logarithm]) => (Lanes::from(share), Lanes::from(logarithm)),
-                        None => (jump.share_left(x), logarithm_near_one(jump.share_left(x))),
-                    };
-                    let (shift, factor) = jump.effect(share, logarithm);
-                    let position =
-                        (y + shift - Lanes::from(later.mesh.lower)) * Lanes::from(per_cell);
-                    let (cell, weights) = locate(position, cells - 3.0);
-                    for (lane, value) in (0..Lanes::COUNT).zip(values) {
-                        let is_exact = uniform.is_some() || share[lane] > LEAST_SHARE;
-                        *value = if is_exact && (0.0..=cells).contains(&position[lane]) {
-                            let near = &later.values[cell[lane] as usize - 2..][..6];
-                            let pair = |tap: usize| {
-                                weights[tap][lane] * near[tap]
-                                    + weights[tap + 1][lane] * near[tap + 1]
-                            };
-                            factor[lane] * (pair(0) + pair(2) + pair(4))
-                        } else if let Some(far) =
-                            far_fields[usize::from(position[lane] > 0.0)].filter(|_| is_exact)
-                        {
-                            far.at_exp(x[lane]).max(0.0)
-                        } else {
-                            before_jump(later, jump, y[lane], x[lane])
-                        };
-                    }
+        let (offset, stride) =
+            ((self.lower - later.mesh.lower) * per_cell, self.spacing * per_cell);
+        let far_fields = later.far_fields.map(|far| far.map(|far| jump.before(far)));
+        // Whole fours, of which the last may run past the mesh.
+        values.resize(nodes.next_multiple_of(4), 0.0);
+        let (fours, exponentials) =
+            (values.as_chunks_mut::<4>().0, exponentials.as_chunks::<4>().0);
+        dispatch!(InstructionSet::detect().level(), simd => {
+            // First where each node leads, or NaN if it is for the slow way to say. Two short
+            // loops overlap their iterations better than a long one.
+            let mut node = f64x4::from_fn(simd, |lane| lane as f64);
+            for (four, x) in fours.iter_mut().zip(exponentials) {
+                let shift = jump.shifts(f64x4::from_slice(simd, x));
+                shift.mul_add(per_cell, node.mul_add(stride, offset)).store_slice(four);
+                node += 4.0;
+            }
+            for ((four, x), first) in fours.iter_mut().zip(exponentials).zip((0..).step_by(4)) {
+                let position = f64x4::from_slice(simd, four);
+                let factor = jump.factors(f64x4::from_slice(simd, x));
+                (factor * quintic(&later.values, position)).store_slice(four);
+                if (position.simd_ge(0.0) & position.simd_le(cells)).all_true() {
+                    continue;
                 }
-            },
-        );
+                for (lane, position) in (0..4.min(nodes - first)).zip(*position) {
+                    four[lane] = match far_fields[usize::from(position > 0.0)] {
+                        _ if (0.0..=cells).contains(&position) => continue,
+                        Some(far) if !position.is_nan() => far.at_exp(x[lane]).max(0.0),
+                        _ => before_jump(later, jump, self.node((first + lane) as isize), x[lane]),
+                    };
+                }
+            }
+        });
+        values.truncate(nodes);
     }
 }
 
-/// The least share of the spot for which [`logarithm_near_one`] is exact to rounding.
-const LEAST_SHARE: f64 = 0.75;
-
-/// `ln x = 2 atanh((x - 1) / (x + 1))`, by its series.
+/// The polynomial through the six nearest `values`, at each position in cells from the first.
 #[inline(always)]
-fn logarithm_near_one(x: Lanes) -> Lanes {
-    let ratio = (x - Lanes::from(1.0)) / (x + Lanes::from(1.0));
-    let mut sum = Lanes::from(0.0);
-    for term in (0..8).rev() {
-        sum = sum * (ratio * ratio) + Lanes::from(2.0 / f64::from(2 * term + 1));
-    }
-    sum * ratio
-}
-
-/// The cell of each position, held between 2 and `last`, and the weights of the nodes around it.
-#[inline(always)]
-fn locate(position: Lanes, last: f64) -> ([u32; Lanes::COUNT], [Lanes; 6]) {
+fn quintic<S: Simd>(values: &[f64], position: f64x4<S>) -> f64x4<S> {
     // Adding 2^52 rounds to a whole number, which is then the low bits of the sum.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
-    let held = -(-position.max(Lanes::from(2.25))).max(Lanes::from(-last - 0.75));
-    let rounded = (held - Lanes::from(0.5)) + Lanes::from(ROUNDER);
-    let mut cells = [0; Lanes::COUNT];
-    (0..Lanes::COUNT).for_each(|lane| cells[lane] = rounded[lane].to_bits() as u32);
-    (cells, quintic_weights(position - (rounded - Lanes::from(ROUNDER))))
-}
+    const ROUNDER: f64 = (1_u64 << 52) as f64;
+    let last = values.len() - 6;
+    let rounded = (position - 2.5).max(0.0).min(last as i32 as f64) + ROUNDER;
+    let near = [0, 1, 2, 3].map(
+        #[inline(always)]
+        |lane| &values[(rounded[lane].to_bits() as u32 as usize).min(last)..][..6],
+    );
+    let tap = |tap: usize| f64x4::from_fn(position.simd, |lane| near[lane][tap]);
 
-/// Lagrange's weights of the nodes at -2 to 3, for the point at `t`.
-#[inline(always)]
-fn quintic_weights(t: Lanes) -> [Lanes; 6] {
-    let one = Lanes::from(1.0);
-    let (a, b, c, d, e, f) =
-        (t + one + one, t + one, t, t - one, t - one - one, t - Lanes::from(3.0));
+    // Lagrange's weights, in pairs that lie equally far from the middle.
+    let t = position - (rounded - ROUNDER);
+    let (a, b, c, d, e, f) = (t, t - 1.0, t - 2.0, t - 3.0, t - 4.0, t - 5.0);
     let (inner, middle, outer) = (c * d, b * e, a * f);
-    let ends = inner * middle * Lanes::from(1.0 / 120.0);
-    let flanks = inner * outer * Lanes::from(1.0 / 24.0);
-    let centre = middle * outer * Lanes::from(1.0 / 12.0);
-    [-ends * f, flanks * e, -centre * d, centre * c, -flanks * b, ends * a]
+    let ends = a.mul_sub(tap(5), f * tap(0)) * (1.0 / 120.0);
+    let flanks = e.mul_sub(tap(1), b * tap(4)) * (1.0 / 24.0);
+    let centre = c.mul_sub(tap(3), d * tap(2)) * (1.0 / 12.0);
+    (centre * middle).mul_add(outer, ends.mul_add(middle, flanks * outer) * inner)
 }

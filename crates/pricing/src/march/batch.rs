@@ -8,7 +8,7 @@
 //! tasks in hand stay few enough for the cache. When no task is left to let in, the smallest mesh
 //! goes first: work only moves on to finer ones, which so have the longest to fill.
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
@@ -17,167 +17,153 @@ use thetagrid_solvers::batch::Lanes;
 
 /// Marches up to [`Lanes::COUNT`] problems at once.
 pub(crate) trait Kernel: Default {
-    /// What the problems of a full batch have in common. The smaller mesh comes first.
-    type Shape: Copy + Ord;
-    type Problem: Default;
-
-    /// Whether two shapes can share a batch, in which the shorter march waits for the longer.
-    fn can_join(shape: &Self::Shape, other: &Self::Shape) -> bool;
+    type Problem;
 
     fn march(&mut self, problems: &mut [Self::Problem]);
 }
 
-#[derive(Default)]
+/// What the problems of a full batch have in common, packed for a quick search.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Shape(u64);
+
+impl Shape {
+    /// Problems must agree in their `cells`, and in the `kind` of their steps, to share a batch. In
+    /// their `length` they had better, since the shorter march waits for the longer.
+    pub(crate) fn new(cells: usize, kind: u8, length: usize) -> Self {
+        Self((cells as u64) << 32 | u64::from(kind) << 24 | (length as u64).min((1 << 24) - 1))
+    }
+
+    fn can_join(self, other: Self) -> bool {
+        self.0 >> 24 == other.0 >> 24
+    }
+}
+
+/// Problems, and the places of the tasks that wait for them.
+type Group<P> = (Vec<P>, Vec<usize>);
+
 pub(crate) struct Batcher<K: Kernel> {
-    /// The shape for which the task that was last resumed has begun to wait.
-    wanted: Cell<Option<K::Shape>>,
-    /// The lane of the task that is running.
-    lane: Cell<usize>,
-    problems: RefCell<Vec<K::Problem>>,
     kernel: RefCell<K>,
-    /// The tasks that wait for each shape, and the shapes for which a full batch does.
-    waiting: RefCell<BTreeMap<K::Shape, Vec<usize>>>,
-    full: RefCell<Vec<K::Shape>>,
+    /// The place of the task that is running.
+    place: Cell<usize>,
+    waiting: RefCell<BTreeMap<Shape, Group<K::Problem>>>,
+    /// The shapes for which a full batch waits.
+    full: RefCell<Vec<Shape>>,
+    /// The problems that are to be handed back, the next one last.
+    marched: RefCell<Vec<K::Problem>>,
+}
+
+impl<K: Kernel> Default for Batcher<K> {
+    fn default() -> Self {
+        let (kernel, place, waiting, full, marched) = Default::default();
+        Self { kernel, place, waiting, full, marched }
+    }
 }
 
 impl<K: Kernel> Batcher<K> {
-    /// Waits for a lane in a batch of this shape. The task must then state its
-    /// [problem](Self::problem), and wait for the [march](Self::march).
-    pub(crate) fn join(&self, shape: K::Shape) -> impl Future<Output = ()> {
-        self.wanted.set(Some(shape));
-        self.march()
-    }
-
-    /// The problem in the task's lane.
-    pub(crate) fn problem(&self) -> RefMut<'_, K::Problem> {
-        let lane = self.lane.get();
-        let mut problems = self.problems.borrow_mut();
-        if problems.len() <= lane {
-            problems.resize_with(lane + 1, Default::default);
+    /// Hands `problem` back when a batch of this shape has marched it.
+    pub(crate) fn march(
+        &self,
+        shape: Shape,
+        problem: K::Problem,
+    ) -> impl Future<Output = K::Problem> {
+        let mut waiting = self.waiting.borrow_mut();
+        let (problems, places) = waiting.entry(shape).or_default();
+        problems.push(problem);
+        places.push(self.place.get());
+        if places.len().is_multiple_of(Lanes::COUNT) {
+            self.full.borrow_mut().push(shape);
         }
-        RefMut::map(problems, |problems| &mut problems[lane])
-    }
-
-    /// Waits until the batch has been marched.
-    pub(crate) fn march(&self) -> impl Future<Output = ()> {
         let mut has_waited = false;
-        std::future::poll_fn(move |_| {
-            if std::mem::replace(&mut has_waited, true) { Poll::Ready(()) } else { Poll::Pending }
+        std::future::poll_fn(move |_| match std::mem::replace(&mut has_waited, true) {
+            true => Poll::Ready(self.marched.borrow_mut().pop().expect("a task waits its turn")),
+            false => Poll::Pending,
         })
     }
 
-    fn take_smallest(&self) -> Option<Vec<usize>> {
-        let mut waiting = self.waiting.borrow_mut();
-        let (smallest, mut places) = waiting.pop_first()?;
-        while let Some(entry) = waiting.first_entry().filter(|it| K::can_join(it.key(), &smallest))
-        {
-            places.extend(entry.remove());
-        }
-        Some(places)
-    }
-}
-
-/// One batcher, or several.
-pub(crate) trait Queues: Copy {
-    /// Queues the task in `place`, if it has just asked to join a batch.
-    fn queue(self, place: usize);
-
-    /// Marches a full batch, or if `is_last_call` every task that waits for the smallest mesh. Says
-    /// whether there was any.
-    fn serve(self, is_last_call: bool, resume: &mut dyn FnMut(usize)) -> bool;
-}
-
-impl<A: Queues, B: Queues> Queues for (A, B) {
-    #[inline]
-    fn queue(self, place: usize) {
-        self.0.queue(place);
-        self.1.queue(place);
-    }
-
-    #[inline]
-    fn serve(self, is_last_call: bool, resume: &mut dyn FnMut(usize)) -> bool {
-        self.0.serve(is_last_call, resume) || self.1.serve(is_last_call, resume)
-    }
-}
-
-impl<K: Kernel> Queues for &Batcher<K> {
-    #[inline]
-    fn queue(self, place: usize) {
-        if let Some(shape) = self.wanted.take() {
-            let mut waiting = self.waiting.borrow_mut();
-            let queue = waiting.entry(shape).or_default();
-            queue.push(place);
-            if queue.len().is_multiple_of(Lanes::COUNT) {
-                self.full.borrow_mut().push(shape);
+    /// The shape of a full batch, or if `is_last_call` the smallest, with all that can join it.
+    fn next_shape(&self, is_last_call: bool) -> Option<Shape> {
+        self.full.borrow_mut().pop().or_else(|| {
+            let mut waiting = is_last_call.then(|| self.waiting.borrow_mut())?;
+            let (smallest, mut group) = waiting.pop_first()?;
+            while let Some(entry) = waiting.first_entry().filter(|it| it.key().can_join(smallest)) {
+                let (problems, places) = entry.remove();
+                group.0.extend(problems);
+                group.1.extend(places);
             }
-        }
-    }
-
-    #[inline]
-    fn serve(self, is_last_call: bool, resume: &mut dyn FnMut(usize)) -> bool {
-        let places = match self.full.borrow_mut().pop() {
-            Some(shape) => self
-                .waiting
-                .borrow_mut()
-                .get_mut(&shape)
-                .map(|it| it.split_off(it.len() - Lanes::COUNT)),
-            None if is_last_call => self.take_smallest(),
-            None => None,
-        };
-        // The longest marches are last, and share a batch.
-        for batch in places.iter().flat_map(|places| places.rchunks(Lanes::COUNT)) {
-            for is_stated in [false, true] {
-                if is_stated {
-                    self.kernel.borrow_mut().march(&mut self.problems.borrow_mut()[..batch.len()]);
-                }
-                for (lane, &place) in batch.iter().enumerate() {
-                    self.lane.set(lane);
-                    resume(place);
-                }
+            // The longest marches are last, and share a batch.
+            if !group.1.is_empty() {
+                waiting.insert(smallest, group);
             }
-        }
-        places.is_some()
+            Some(smallest)
+        })
     }
 }
 
-/// Runs every task to its end, in no particular order. Each may wait on any of the batchers.
-pub(crate) fn run<F: Future<Output = ()>>(
-    batchers: impl Queues,
-    mut new_tasks: impl Iterator<Item = F>,
+/// A batcher of any kernel.
+pub(crate) trait Queue {
+    fn place(&self) -> &Cell<usize>;
+
+    /// Marches one batch, and says whether there was any. Its tasks go into `places`, to be resumed
+    /// from the last.
+    fn serve(&self, is_last_call: bool, places: &mut Vec<usize>) -> bool;
+}
+
+impl<K: Kernel> Queue for Batcher<K> {
+    fn place(&self) -> &Cell<usize> {
+        &self.place
+    }
+
+    fn serve(&self, is_last_call: bool, places: &mut Vec<usize>) -> bool {
+        let Some(shape) = self.next_shape(is_last_call) else { return false };
+        if let Some(group) = self.waiting.borrow_mut().get_mut(&shape) {
+            let (first, marched) =
+                (group.1.len().saturating_sub(Lanes::COUNT), &mut *self.marched.borrow_mut());
+            marched.extend(group.0.drain(first..));
+            places.extend(group.1.drain(first..));
+            self.kernel.borrow_mut().march(marched);
+        }
+        true
+    }
+}
+
+/// Runs the task for each of `inputs` to its end, in no particular order. Each may wait on any of the
+/// queues.
+pub(crate) fn run<T, F: Future<Output = ()>>(
+    queues: &[&dyn Queue],
+    mut inputs: impl Iterator<Item = T>,
+    task: impl Fn(T) -> F,
 ) {
     // A finished task's storage serves the next.
-    let (mut tasks, mut vacant) = (Vec::<Pin<Box<F>>>::new(), Vec::new());
-    let mut is_last_call = false;
-    loop {
-        let mut resume = |place: usize| resume(&mut tasks[place], place, batchers, &mut vacant);
-        if batchers.serve(is_last_call, &mut resume) {
-            continue;
-        } else if is_last_call {
-            return;
+    let mut tasks = Vec::<Pin<Box<F>>>::new();
+    schedule(queues, &mut |place, is_new| {
+        if is_new {
+            let input = inputs.next()?;
+            match tasks.get_mut(place) {
+                Some(old) => old.set(task(input)),
+                None => tasks.push(Box::pin(task(input))),
+            }
         }
-        let Some(task) = new_tasks.next() else {
-            is_last_call = true;
-            continue;
-        };
-        let place = vacant.pop().unwrap_or(tasks.len());
-        match tasks.get_mut(place) {
-            Some(old) => old.set(task),
-            None => tasks.push(Box::pin(task)),
-        }
-        self::resume(&mut tasks[place], place, batchers, &mut vacant);
-    }
+        Some(tasks[place].as_mut().poll(&mut Context::from_waker(Waker::noop())))
+    });
 }
 
-/// Runs a task until it ends or waits.
-#[inline(never)]
-fn resume<F: Future<Output = ()>>(
-    task: &mut Pin<Box<F>>,
-    place: usize,
-    batchers: impl Queues,
-    vacant: &mut Vec<usize>,
-) {
-    if task.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready() {
-        vacant.push(place);
+/// `poll` runs the task in a place until it ends or waits: a new one if so asked, and any is left.
+fn schedule(queues: &[&dyn Queue], poll: &mut dyn FnMut(usize, bool) -> Option<Poll<()>>) {
+    let places = Vec::from_iter(queues.iter().map(|queue| queue.place()));
+    let (mut ready, mut vacant, mut used, mut is_last_call) = (Vec::new(), Vec::new(), 0, false);
+    loop {
+        while ready.is_empty() && queues.iter().any(|it| it.serve(is_last_call, &mut ready)) {}
+        let (place, is_new) = match ready.pop() {
+            Some(place) => (place, false),
+            None if is_last_call => return,
+            None => (vacant.pop().unwrap_or(used), true),
+        };
+        used = used.max(place + 1);
+        places.iter().for_each(|it| it.set(place));
+        match poll(place, is_new) {
+            None => is_last_call = true,
+            Some(Poll::Ready(())) => vacant.push(place),
+            Some(Poll::Pending) => {}
+        }
     }
-    batchers.queue(place);
 }

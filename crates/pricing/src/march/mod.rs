@@ -12,7 +12,7 @@ mod pack;
 mod step_solver;
 mod stepping;
 
-pub(crate) use batch::{Batcher, Kernel, run};
+pub(crate) use batch::{Batcher, Kernel, Queue, Shape, run};
 pub(crate) use matrix::{Equations, MatrixStepper};
 pub use meter::Cost;
 pub(crate) use pack::Pack;

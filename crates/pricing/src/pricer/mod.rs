@@ -9,6 +9,8 @@ mod smile;
 mod sweep;
 mod worker;
 
+use std::cell::Cell;
+
 use rayon::prelude::*;
 use thetagrid_solvers::{Method, Preconditioner};
 
@@ -122,7 +124,7 @@ impl Pricer {
         let expiries = [request.contract.expiry];
         let sweep = Sweep::of_strikes(request, strikes)
             .or_else(|| Sweep::forward(request, strikes, &expiries, &self.settings));
-        Sweep::price(sweep, strikes.len(), |row| request.struck(strikes[row]), self.settings)
+        Sweep::price(sweep, strikes.len(), &|row| request.struck(strikes[row]), self.settings)
     }
 
     /// For each of `expiries` in place of the request's own, the [`sweep`](Self::sweep) of `strikes`.
@@ -148,7 +150,7 @@ impl Pricer {
         let row =
             |row: usize| at(expiries[row / strikes.len()]).struck(strikes[row % strikes.len()]);
         let mut outcomes =
-            Sweep::price(Some(sweep), expiries.len() * strikes.len(), row, self.settings)
+            Sweep::price(Some(sweep), expiries.len() * strikes.len(), &row, self.settings)
                 .into_iter();
         expiries.iter().map(|_| outcomes.by_ref().take(strikes.len()).collect()).collect()
     }
@@ -162,7 +164,7 @@ impl Pricer {
         smile: &[(f64, f64)],
     ) -> Vec<Result<Valuation, PricingError>> {
         let row = |row: usize| request.on_smile(smile[row].into());
-        sweep::or_alone(smile::interpolate(request, smile, self.settings), row, self.settings)
+        sweep::or_alone(smile::interpolate(request, smile, self.settings), &row, self.settings)
     }
 
     /// Prices `request` at each of `spots` in place of its own. Under every model one solve serves
@@ -175,7 +177,7 @@ impl Pricer {
         Sweep::price(
             Sweep::of_spots(request, spots),
             spots.len(),
-            |row| request.at_spot(spots[row]),
+            &|row| request.at_spot(spots[row]),
             self.settings,
         )
     }
@@ -224,11 +226,10 @@ impl Pricer {
     /// A valuation with the terms of its error estimate, to refit the safety factors on.
     #[doc(hidden)]
     pub fn error_terms(&self, request: &Request) -> Option<(Valuation, ErrorTerms)> {
-        let mut terms = None;
-        let settings = self.settings;
+        let (terms, settings) = (Cell::new(None), self.settings);
         let outcome = Worker::run_one(settings, async |worker| {
-            worker.refine(request, &settings, Some(&mut terms)).await
+            worker.refine(request, &settings, Some(&terms)).await
         });
-        outcome.ok().zip(terms)
+        outcome.ok().zip(terms.get())
     }
 }

@@ -37,10 +37,10 @@ fn is_amount(number: f64) -> bool {
 /// Prices alone each row whose outcome is still [`PENDING`].
 pub(super) fn or_alone(
     mut outcomes: Vec<Outcome>,
-    request: impl Fn(usize) -> Request + Sync,
+    request: &(dyn Fn(usize) -> Request + Sync),
     settings: Settings,
 ) -> Vec<Outcome> {
-    let rows = Vec::from_iter((0..outcomes.len()).filter(|&row| outcomes[row] == PENDING));
+    let rows = Vec::from_iter((0..outcomes.len()).filter(|&row| outcomes[row] == Err(PENDING)));
     let price = async |worker: &Worker, row: &usize| worker.price(&request(*row)).await;
     for (&row, outcome) in rows.iter().zip(Worker::run_all(settings, &rows, price)) {
         outcomes[row] = outcome;
@@ -167,7 +167,7 @@ impl Sweep {
     pub(super) fn price(
         sweep: Option<Self>,
         rows: usize,
-        request: impl Fn(usize) -> Request + Sync,
+        request: &(dyn Fn(usize) -> Request + Sync),
         settings: Settings,
     ) -> Vec<Outcome> {
         let mut outcomes = pending(rows);
@@ -208,10 +208,17 @@ impl Sweep {
         let Self { solved, targets, shorter } = self;
         let shared = Shared::<E>::solve(batch, solved, scenario, targets, shorter, settings).await;
         if let Some(shared) = shared {
-            let rows = targets.par_iter().zip(outcomes).with_min_len(LEAST_READINGS);
-            rows.for_each(|(target, outcome)| {
-                target.iter().for_each(|it| shared.serve(it, outcome))
-            });
+            read_off(targets, outcomes, &|target, outcome| shared.serve(target, outcome));
         }
     }
+}
+
+/// Has each target served, over the current rayon pool.
+fn read_off(
+    targets: &[Option<Target>],
+    outcomes: &mut [Outcome],
+    serve: &(dyn Fn(&Target, &mut Outcome) + Sync),
+) {
+    let rows = targets.par_iter().zip(outcomes).with_min_len(LEAST_READINGS);
+    rows.for_each(|(target, outcome)| target.iter().for_each(|it| serve(it, outcome)));
 }

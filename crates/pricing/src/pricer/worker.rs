@@ -1,6 +1,8 @@
 //! One thread's share of a book: it chooses each request's engine, and lets their marches share
 //! SIMD batches.
 
+use std::cell::Cell;
+use std::pin::Pin;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -9,12 +11,13 @@ use thetagrid_solvers::Preconditioner;
 use crate::claim::{SMALL_DEVIATION, Scenario};
 use crate::contract::{Exercise, Observation, Payoff};
 use crate::engine::{
-    self, BandedKernel, Batch, Constant, Midpoint, Moving, MovingKernel, Plane, TwoAssets, Variable,
+    self, BandedKernel, Batch, Constant, Engine, Midpoint, Moving, MovingKernel, Plane, TwoAssets,
+    Variable,
 };
 use crate::error::{Outcome, PricingError};
-use crate::march::{self, Batcher};
+use crate::march::{self, Batcher, Queue};
 use crate::model::Model;
-use crate::refine::{self, ErrorTerms, Settings};
+use crate::refine::{ErrorTerms, Job, Settings};
 use crate::request::Request;
 use crate::validate::validate;
 use crate::valuation::ExerciseRegion;
@@ -22,13 +25,13 @@ use crate::valuation::ExerciseRegion;
 /// The most rows that a thread takes from a book at a time.
 const BLOCK: usize = 64;
 
-/// Stands in for an outcome that is still to come.
-pub(super) const PENDING: Outcome = Err(PricingError::Overflow);
-
-/// So many of those, for results of any kind.
+/// Results that are still to come. Unlike an `Option`, the placeholder needs no unwrapping.
 pub(super) fn pending<R>(rows: usize) -> Vec<Result<R, PricingError>> {
-    (0..rows).map(|_| Err(PricingError::Overflow)).collect()
+    (0..rows).map(|_| Err(PENDING)).collect()
 }
+
+/// It is the one error that holds nothing. A row that does overflow is merely priced again.
+pub(super) const PENDING: PricingError = PricingError::Overflow;
 
 /// The engine that serves a request.
 pub(super) enum Choice {
@@ -67,8 +70,8 @@ impl Worker {
         Self { settings, moving, constant, variable }
     }
 
-    fn run(&self, tasks: impl Iterator<Item = impl Future<Output = ()>>) {
-        march::run((&self.moving, (&self.constant.batcher, &self.variable)), tasks);
+    fn queues(&self) -> [&dyn Queue; 3] {
+        [&self.moving, &self.constant.batcher, &self.variable]
     }
 
     /// Runs one task on this thread.
@@ -76,8 +79,9 @@ impl Worker {
         settings: Settings,
         task: impl AsyncFnOnce(&Self) -> Result<R, PricingError>,
     ) -> Result<R, PricingError> {
-        let (worker, mut result) = (Self::new(settings), Err(PricingError::Overflow));
-        worker.run([async { result = task(&worker).await }].into_iter());
+        let (worker, mut result) = (Self::new(settings), Err(PENDING));
+        let only = [async { result = task(&worker).await }];
+        march::run(&worker.queues(), only.into_iter(), |task| task);
         result
     }
 
@@ -93,11 +97,13 @@ impl Worker {
         let threads = rayon::current_num_threads();
         let block = (rows.len() / (8 * threads)).clamp(1, BLOCK);
         let queue = Mutex::new(rows.chunks(block).zip(results.chunks_mut(block)));
-        (0..threads.min(rows.len())).into_par_iter().with_max_len(1).for_each(|_| {
+        on_threads(threads.min(rows.len()), &|| {
             let (worker, task) = (&Self::new(settings), &task);
             let blocks = std::iter::from_fn(|| queue.lock().ok()?.next());
             let rows = blocks.flat_map(|(rows, results)| rows.iter().zip(results));
-            worker.run(rows.map(|(row, result)| async move { *result = task(worker, row).await }));
+            march::run(&worker.queues(), rows, |(row, result)| async move {
+                *result = task(worker, row).await
+            });
         });
         results
     }
@@ -118,66 +124,30 @@ impl Worker {
         self.refine(request, &self.settings, None)
     }
 
-    /// The rarer engines' state is boxed, so that an everyday task stays small.
     pub(super) async fn refine(
         &self,
         request: &Request,
         settings: &Settings,
-        mut terms: Option<&mut Option<ErrorTerms>>,
+        terms: Option<&Cell<Option<ErrorTerms>>>,
     ) -> Outcome {
         self.check_settings()?;
         validate(request)?;
-        let scenario = &Scenario::of(request)?;
-        match Choice::of(request, scenario) {
-            Choice::Moving => {
-                let first = terms.as_deref_mut();
-                match refine::price::<Moving>(&self.moving, request, scenario, settings, first)
-                    .await
-                {
-                    Err(
-                        error @ (PricingError::Overflow | PricingError::ToleranceNotReached { .. }),
-                    ) => {
-                        let fixed = refine::price::<Constant>(
-                            &self.constant,
-                            request,
-                            scenario,
-                            settings,
-                            terms,
-                        );
-                        Box::pin(fixed).await.map_err(|other| nearer(error, other))
-                    }
-                    outcome => outcome,
+        let job = &Job { request, scenario: &Scenario::of(request)?, settings, terms };
+        match Choice::of(request, job.scenario) {
+            Choice::Moving => match job.price::<Moving>(&self.moving).await {
+                Err(
+                    error @ (PricingError::Overflow | PricingError::ToleranceNotReached { .. }),
+                ) => {
+                    let fixed = boxed::<Constant>(job, &self.constant);
+                    fixed.await.map_err(|other| nearer(error, other))
                 }
-            }
-            Choice::Constant => {
-                refine::price::<Constant>(&self.constant, request, scenario, settings, terms).await
-            }
-            Choice::Midpoint => {
-                Box::pin(refine::price::<Midpoint>(
-                    &self.constant,
-                    request,
-                    scenario,
-                    settings,
-                    terms,
-                ))
-                .await
-            }
-            Choice::Variable => {
-                Box::pin(refine::price::<Variable>(
-                    &self.variable,
-                    request,
-                    scenario,
-                    settings,
-                    terms,
-                ))
-                .await
-            }
-            Choice::Plane => {
-                Box::pin(refine::price::<Plane>(&(), request, scenario, settings, terms)).await
-            }
-            Choice::TwoAssets => {
-                Box::pin(refine::price::<TwoAssets>(&(), request, scenario, settings, terms)).await
-            }
+                outcome => outcome,
+            },
+            Choice::Constant => job.price::<Constant>(&self.constant).await,
+            Choice::Midpoint => boxed::<Midpoint>(job, &self.constant).await,
+            Choice::Variable => boxed::<Variable>(job, &self.variable).await,
+            Choice::Plane => boxed::<Plane>(job, &()).await,
+            Choice::TwoAssets => boxed::<TwoAssets>(job, &()).await,
         }
     }
 
@@ -224,6 +194,20 @@ impl Worker {
             _ => engine::exercise_regions(&self.constant, claim, solver).await,
         }
     }
+}
+
+/// Runs `work` so many times at once, if the pool has the threads.
+fn on_threads(count: usize, work: &(dyn Fn() + Sync)) {
+    (0..count).into_par_iter().with_max_len(1).for_each(|_| work());
+}
+
+/// A rarer engine's state is boxed, out of line, so that an everyday task stays small.
+#[inline(never)]
+fn boxed<'a, E: Engine + 'a>(
+    job: &'a Job,
+    batch: &'a E::Batch,
+) -> Pin<Box<dyn Future<Output = Outcome> + 'a>> {
+    Box::pin(job.price::<E>(batch))
 }
 
 /// Of two failures, the one whose best price has the smaller error.

@@ -78,18 +78,20 @@ impl<'a, E: Engine> Refinement<'a, E> {
         if !wanted.has_greeks() {
             return Ok(());
         }
-        self.bumped.clear();
-        for parameter in Parameter::of(&request.market).filter(|&it| !engine.differentiates(it)) {
-            self.bumped.push(scenario.bumped(request, parameter)?);
-        }
-        if wanted == Wanted::AllGreeks && !engine.differentiates(Parameter::Vol) {
+        let (deviation, expiry) = (scenario.claim.deviation, request.contract.expiry);
+        let unread = Parameter::of(&request.market).filter(|it| !engine.reads(it.greek()));
+        let mut bumps = Vec::from_iter(unread.map(|it| Bump::new(it, deviation, expiry)));
+        if wanted < Wanted::AllGreeks || engine.reads(Quantity::Volga) {
+            // Nothing of second order is left to find.
+        } else if engine.reads(Quantity::Vega) {
+            bumps.push(Bump::of_vega(deviation, expiry));
+        } else {
             let hops = scenario.claim.american && !self.convergence.is_smooth;
             let step = if hops { VOLGA_STEP_OVER_HOPS } else { VOLGA_STEP };
-            let step = step * engine.narrowing(scenario);
-            for bump in Bump::for_volga(step, scenario.claim.deviation, request.contract.expiry) {
-                self.bumped.push(Scenario::new(request, Some(bump), 1)?);
-            }
+            bumps.extend(Bump::for_volga(step * engine.narrowing(scenario), deviation, expiry));
         }
+        let bumped = bumps.into_iter().map(|bump| Scenario::new(request, Some(bump), 1));
+        self.bumped = bumped.collect::<Result<_, _>>()?;
         Ok(())
     }
 
@@ -169,8 +171,7 @@ impl<'a, E: Engine> Refinement<'a, E> {
             return bump.enter(reading, &read);
         }
         *reading = self.engine.read(scenario, solution, point, wanted.has_greeks());
-        let is_held = reading[Quantity::Theta] != 0.0;
-        if wanted == Wanted::AllGreeks && is_held {
+        if wanted == Wanted::AllGreeks && reading.is_held() {
             let (beside, rise) = scenario.beside(point);
             let theta = self.engine.read(scenario, solution, beside, true)[Quantity::Theta];
             reading[Quantity::Charm] = (theta - reading[Quantity::Theta]) / rise;
@@ -204,11 +205,8 @@ impl<'a, E: Engine> Refinement<'a, E> {
         let levels = Readings { convergence, readings, level, alignment, truncation };
         let mut estimate = levels.estimate(goal, scenario.price_range(spot));
         if goal.wanted.has_greeks() {
-            levels.add_greeks(
-                &mut estimate,
-                goal,
-                [unit * in_curvature / (spot * spot), unit * by_rate],
-            );
+            let in_doubt = [unit * in_curvature / (spot * spot), unit * by_rate];
+            levels.add_greeks(&mut estimate, goal, in_doubt);
             scenario.confine_greeks(&mut estimate.quantities);
         }
         estimate

@@ -20,4 +20,4 @@ pub(crate) use goal::Goal;
 pub(crate) use levels::Settings;
 pub use safety::Safety;
 pub(crate) use shared::{Shared, Target};
-pub(crate) use single::price;
+pub(crate) use single::Job;

@@ -1,5 +1,6 @@
 //! One contract at one spot.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use thetagrid_solvers::Method;
@@ -11,7 +12,7 @@ use crate::claim::{LEAST_DEVIATION, Point, SMALL_DEVIATION, Scenario};
 use crate::engine::{Alignment, Engine, LocalRefinement};
 use crate::error::{Outcome, PricingError};
 use crate::request::Request;
-use crate::sensitivity::{Parameter, Quantities, Quantity, Wanted};
+use crate::sensitivity::{Bump, Parameter, Quantities, Quantity, Wanted};
 
 /// From this cost of the fourth level, it is worth asking whether the limit of zero vol would do. It
 /// does if it is within this share of the tolerance.
@@ -23,88 +24,93 @@ const HOPELESS: u64 = 10;
 /// cheaply as local refinement does.
 const BEARABLE_ALIGNMENT: f64 = 10.0;
 
-/// Prices a valid request. If a grid was needed, `terms` receives those of the error estimate.
-pub(crate) async fn price<E: Engine>(
-    batch: &E::Batch,
-    request: &Request,
-    scenario: &Scenario,
-    settings: &Settings,
-    terms: Option<&mut Option<ErrorTerms>>,
-) -> Outcome {
-    let (goal, point) =
-        (Goal::new(request, scenario, settings.wanted), scenario.point(scenario.claim.spot));
-    if let Some(outcome) = without_grid(request, scenario, &goal, point) {
-        return outcome;
-    }
-    let specification = goal.specification::<E>(scenario, [point.y; 2]);
-    let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
-    if let Some(outcome) = instead_of_grid(request, &refinement, settings) {
-        return outcome;
-    }
-    loop {
-        refinement.set_bumps(request)?;
-        let mut spot = Spot::new(point);
-        refinement.run(batch, &mut spot).await?;
-        if let Some(local) = spot.local {
+/// A valid request, and how it is to be priced.
+pub(crate) struct Job<'a> {
+    pub(crate) request: &'a Request,
+    pub(crate) scenario: &'a Scenario,
+    pub(crate) settings: &'a Settings,
+    /// Receives the terms of the error estimate, if a grid is needed.
+    pub(crate) terms: Option<&'a Cell<Option<ErrorTerms>>>,
+}
+
+impl Job<'_> {
+    pub(crate) async fn price<E: Engine>(&self, batch: &E::Batch) -> Outcome {
+        let Self { request, scenario, settings, .. } = *self;
+        let (goal, point) =
+            (Goal::new(request, scenario, settings.wanted), scenario.point(scenario.claim.spot));
+        if let Some(outcome) = self.without_grid(&goal, point) {
+            return outcome;
+        }
+        let specification = goal.specification::<E>(scenario, [point.y; 2]);
+        let mut refinement = Refinement::<E>::new(request, scenario, goal, specification, settings);
+        let (engine, cost) = (&refinement.engine, refinement.cost(3));
+        let is_hopeless = !engine.is_resolved() || cost / HOPELESS > engine.limits().price;
+        if (is_hopeless || cost > COSTLY)
+            && let Some(outcome) = self.instead_of_grid(&goal, is_hopeless, engine.is_resolved())
+        {
+            return outcome;
+        }
+        loop {
+            refinement.set_bumps(request)?;
+            let mut spot = Spot::new(point);
+            refinement.run(batch, &mut spot).await?;
+            let Some(local) = spot.local else {
+                let estimate = spot.estimate.as_ref().ok_or(PricingError::Overflow)?;
+                self.terms.inspect(|terms| terms.set(estimate.terms));
+                return estimate.outcome(&refinement.goal, refinement.work);
+            };
             refinement.engine.refine_locally(scenario, local);
             refinement.convergence = refinement.engine.convergence(scenario);
-        } else {
-            let estimate = spot.estimate.as_ref().ok_or(PricingError::Overflow)?;
-            terms.into_iter().for_each(|terms| *terms = estimate.terms);
-            return estimate.outcome(&refinement.goal, refinement.work);
         }
     }
-}
 
-/// The outcome of a contract that ends today, or has next to no variance.
-fn without_grid(
-    request: &Request,
-    scenario: &Scenario,
-    goal: &Goal,
-    point: Point,
-) -> Option<Outcome> {
-    if let Some(quantities) = scenario.immediate(point) {
-        return Some(Estimate::known(quantities, 0.0).outcome(goal, 0));
-    }
-    let deviation = scenario.claim.deviation;
-    let limit = (deviation < SMALL_DEVIATION).then(|| zero_vol_limit(request, scenario, goal))?;
-    (limit.is_ok() || deviation < LEAST_DEVIATION).then_some(limit)
-}
-
-/// The outcome of one whose grids are beyond reach, or are costly and would add nothing. A tiny vol
-/// against a barrier needs a huge grid, and often makes no difference.
-fn instead_of_grid<E: Engine>(
-    request: &Request,
-    refinement: &Refinement<E>,
-    settings: &Settings,
-) -> Option<Outcome> {
-    let (Refinement { engine, scenario, goal, .. }, cost) = (refinement, refinement.cost(3));
-    let is_hopeless = !engine.is_resolved() || cost / HOPELESS > engine.limits().price;
-    match (is_hopeless || cost > COSTLY).then(|| zero_vol_limit(request, scenario, goal))? {
-        Ok(limit) if limit.error < ZERO_VOL_SHARE * goal.tolerance => Some(Ok(limit)),
-        Err(_)
-            if is_hopeless && engine.is_resolved() && settings.solver.method() != Method::Auto =>
-        {
-            let remedy = "leave the solver out, or give fewer dates";
-            Some(Err(PricingError::unsupported("so large a grid", "a named solver", remedy)))
+    /// The outcome of a contract that ends today, or has next to no variance.
+    #[inline]
+    fn without_grid(&self, goal: &Goal, point: Point) -> Option<Outcome> {
+        if let Some(quantities) = self.scenario.immediate(point) {
+            return Some(Estimate::known(quantities, 0.0).outcome(goal, 0));
         }
-        limit => is_hopeless.then_some(limit),
+        let deviation = self.scenario.claim.deviation;
+        let limit = (deviation < SMALL_DEVIATION).then(|| self.zero_vol_limit(goal))?;
+        (limit.is_ok() || deviation < LEAST_DEVIATION).then_some(limit)
     }
-}
 
-/// The price as if the vol were zero, with the error that this makes.
-fn zero_vol_limit(request: &Request, scenario: &Scenario, goal: &Goal) -> Outcome {
-    let mut quantities = scenario.zero_vol_limit();
-    for parameter in Parameter::of(&request.market).filter(|_| goal.wanted.has_greeks()) {
-        let bumped = scenario.bumped(request, parameter)?;
-        bumped.bump.inspect(|bump| bump.enter(&mut quantities, &bumped.zero_vol_limit()));
+    /// The outcome of one whose grids are beyond reach, or are costly and would add nothing. A tiny
+    /// vol against a barrier needs a huge grid, and often makes no difference.
+    fn instead_of_grid(
+        &self,
+        goal: &Goal,
+        is_hopeless: bool,
+        is_resolved: bool,
+    ) -> Option<Outcome> {
+        match self.zero_vol_limit(goal) {
+            Ok(limit) if limit.error < ZERO_VOL_SHARE * goal.tolerance => Some(Ok(limit)),
+            Err(_)
+                if is_hopeless && is_resolved && self.settings.solver.method() != Method::Auto =>
+            {
+                let remedy = "leave the solver out, or give fewer dates";
+                Some(Err(PricingError::unsupported("so large a grid", "a named solver", remedy)))
+            }
+            limit => is_hopeless.then_some(limit),
+        }
     }
-    // The bumped delta is itself a difference, and all rounding.
-    quantities[Quantity::Vanna] = 0.0;
-    if goal.wanted < Wanted::AllGreeks {
-        quantities[Quantity::Charm] = 0.0;
+
+    /// The price as if the vol were zero, with the error that this makes.
+    #[inline(never)]
+    fn zero_vol_limit(&self, goal: &Goal) -> Outcome {
+        let Self { request, scenario, .. } = self;
+        let mut quantities = scenario.zero_vol_limit();
+        for parameter in Parameter::of(&request.market).filter(|_| goal.wanted.has_greeks()) {
+            let bump = Bump::new(parameter, scenario.claim.deviation, request.contract.expiry);
+            bump.enter(&mut quantities, &Scenario::new(request, Some(bump), 1)?.zero_vol_limit());
+        }
+        // The bumped delta is itself a difference, and all rounding.
+        quantities[Quantity::Vanna] = 0.0;
+        if goal.wanted < Wanted::AllGreeks {
+            quantities[Quantity::Charm] = 0.0;
+        }
+        Estimate::known(quantities, scenario.zero_vol_error()).outcome(goal, 0)
     }
-    Estimate::known(quantities, scenario.zero_vol_error()).outcome(goal, 0)
 }
 
 /// Reads each solution at the spot as it comes.

@@ -6,7 +6,7 @@ use approx::assert_abs_diff_eq;
 use thetagrid_solvers::Options;
 
 use super::extrapolation::{Extrapolation, correction, refinement};
-use super::{Settings, price};
+use super::{Job, Settings};
 use crate::claim::{Point, Scenario};
 use crate::contract::Contract;
 use crate::engine::{Alignment, Convergence, Engine, Family, Limits, Specification};
@@ -70,7 +70,8 @@ fn refine(prices: fn(f64) -> f64) -> Outcome {
     let request = Request::new(Contract::put(120.0, 1.0), Market::new(100.0).with_vol(0.2));
     let (request, settings) = (request.with_tolerance(1e-3), Settings::default());
     let scenario = Scenario::of(&request)?;
-    let task = std::pin::pin!(price::<MadeUp>(&prices, &request, &scenario, &settings, None));
+    let job = Job { request: &request, scenario: &scenario, settings: &settings, terms: None };
+    let task = std::pin::pin!(job.price::<MadeUp>(&prices));
     match task.poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(outcome) => outcome,
         Poll::Pending => panic!("nothing was to be waited for"),

@@ -53,18 +53,24 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// The row's values over the defaults. It is an error if the row has the wrong shape.
-    #[inline]
+    // Inlined, and filled in place, since they are over a kilobyte to move.
+    #[inline(always)]
     pub fn fields(&self) -> Result<Fields<'a>, FieldError> {
+        let mut fields = Ok(self.layout.columns.no_fields());
+        self.fill(&mut fields);
+        fields
+    }
+
+    fn fill(&self, outcome: &mut Result<Fields<'a>, FieldError>) {
         let (record, columns) = (self.record, &self.layout.columns);
         if let Some(fault) = record.fault() {
-            return Err(FieldError::new(None, fault));
+            *outcome = Err(FieldError::new(None, fault));
+        } else if let Ok(fields) = outcome {
+            columns.fill(fields, |column| Value::Text(record.cell(column)));
+            if self.layout.is_typed {
+                retype(fields, columns, record);
+            }
         }
-        let mut fields = columns.no_fields();
-        columns.fill(&mut fields, |column| Value::Text(record.cell(column)));
-        if self.layout.is_typed {
-            retype(&mut fields, columns, record);
-        }
-        Ok(fields)
     }
 
     /// The name of the row's underlying, from a column such as `ticker` or else from its symbol.

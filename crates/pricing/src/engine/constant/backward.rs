@@ -18,6 +18,9 @@ use crate::march::Batcher;
 pub(crate) struct Batch {
     pub(crate) batcher: Batcher<ToeplitzKernel>,
     workspace: RefCell<Workspace>,
+    /// Storage that has served its problem.
+    #[expect(clippy::vec_box, reason = "each travels to the kernel and back")]
+    spare: RefCell<Vec<Box<StageProblem>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,17 +44,15 @@ impl Backward<'_> {
         recorded: Option<Recorded>,
         trace: &mut Trace,
     ) -> Result<(), Error> {
-        let batcher = &self.batch.batcher;
-        for (index, stage) in self.plan.stages.iter().enumerate() {
-            if self.solver.is_none() {
-                batcher.join(stage.shape(self.refinement)).await;
-            }
-            self.begin(index, slice, recorded, trace);
+        for index in 0..self.plan.stages.len() {
+            let mut problem = self.batch.spare.borrow_mut().pop().unwrap_or_default();
+            self.begin(index, slice, recorded, trace, &mut problem);
             match self.solver {
-                None => batcher.march().await,
-                Some(options) => kernel::march_through_matrix(*options, &mut batcher.problem())?,
+                None => problem = self.batch.batcher.march(problem.shape(), problem).await,
+                Some(options) => kernel::march_through_matrix(*options, &mut problem)?,
             }
-            self.end(index, slice, trace);
+            self.end(index, slice, trace, &mut problem);
+            self.batch.spare.borrow_mut().push(problem);
         }
         Ok(())
     }
@@ -63,11 +64,11 @@ impl Backward<'_> {
         slice: &mut Slice,
         recorded: Option<Recorded>,
         trace: &mut Trace,
+        problem: &mut StageProblem,
     ) {
         let (claim, stage) = (self.claim, &self.plan.stages[index].scaled(self.scale));
         let (mesh, own) = (stage.mesh(self.refinement), (index > 0).then_some(&*slice));
-        let (problem, workspace) =
-            (&mut *self.batch.batcher.problem(), &mut *self.batch.workspace.borrow_mut());
+        let workspace = &mut *self.batch.workspace.borrow_mut();
         let mut value = if stage.opens {
             let later_intervals = claim.intervals.len() - 1 - stage.interval;
             let underlying = later_intervals.checked_sub(1).filter(|_| claim.knocks_in());
@@ -99,18 +100,26 @@ impl Backward<'_> {
         // A knock-in's boundary values change at every step.
         let fixed =
             boundary_values.map(|value| value.filter(|_| !claim.knocks_in()).unwrap_or(0.0));
-        problem.state(claim, stage, self.refinement, value.exponentials(), far_fields, fixed);
+        problem.state(
+            claim,
+            stage,
+            (self.refinement, mesh),
+            value.exponentials(),
+            far_fields,
+            fixed,
+        );
         problem.boundary_values.clear();
         if claim.knocks_in() && stage.dirichlet != [false; 2] {
-            let steps = problem.shape.steps;
+            let steps = problem.steps;
             problem.boundary_values.extend((1..=steps).map(|step| {
                 let values = trace.at(stage.interval, stage.time_after(step, steps));
                 [BELOW, ABOVE].map(|side| if stage.dirichlet[side] { values[side] } else { 0.0 })
             }));
         }
         problem.record = recorded.map(|recorded| {
-            let first = Slice { mesh, values: problem.values.clone(), far_fields };
-            let mut record = Record::new(recorded, claim, stage, problem.shape.steps, first);
+            let first = Slice { mesh, values: Vec::new(), far_fields };
+            let mut record =
+                Record::new(recorded, claim, stage, problem.steps, first, &problem.values);
             if let Recorded::ExerciseRegion = recorded {
                 record.entries[0] =
                     event::exercised(claim, stage.interval, &value).unwrap_or([f64::NAN; 2]);
@@ -140,9 +149,8 @@ impl Backward<'_> {
     }
 
     /// Takes the marched values of stage `index`, and leaves the problem the old ones' storage.
-    fn end(&self, index: usize, slice: &mut Slice, trace: &mut Trace) {
+    fn end(&self, index: usize, slice: &mut Slice, trace: &mut Trace, problem: &mut StageProblem) {
         let (claim, stage) = (self.claim, &self.plan.stages[index]);
-        let problem: &mut StageProblem = &mut self.batch.batcher.problem();
         std::mem::swap(&mut slice.values, &mut problem.values);
         slice.mesh.lower += self.scale * stage.velocity * stage.duration();
         let [constant, exponential, motion] = problem.growth;

@@ -36,7 +36,7 @@ pub(super) fn of(claim: &Claim, plan: &Plan, for_greeks: bool) -> Convergence {
     let is_vanilla = plan.stages.len() == 1 && claim.barriers.is_none() && !claim.is_digital();
     let growth = coefficients.rate.abs().max(coefficients.dividend_yield.abs()) * stage.duration();
     let is_wide = claim.deviation > EVERYDAY_DEVIATION;
-    let family = if !is_vanilla || is_wide || is_rough && (growth > 1.0 || stage.closed) {
+    let family = if !is_vanilla || is_wide || is_rough && (growth > 1.0 || stage.is_closed()) {
         Family::General
     } else if for_greeks || is_rough || growth > EVERYDAY_GROWTH || stage.stray_kink {
         Family::Vanilla

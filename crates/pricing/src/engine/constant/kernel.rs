@@ -4,7 +4,7 @@ use thetagrid_grid::{Stencil, StepRow};
 use thetagrid_solvers::batch::{InstructionSet, Lanes, Obstacle, Toeplitz};
 use thetagrid_solvers::{Error, Method, Options};
 
-use super::plan::{Elimination, Plan, Shape, Stage};
+use super::plan::{Elimination, Plan, Stage};
 use super::problem::StageProblem;
 use super::steps::{Step, Steps};
 use crate::march::{Equations, Kernel, MatrixStepper, Pack, Stepper, march, solver_cost};
@@ -22,7 +22,7 @@ pub(super) fn most_cost(method: Method) -> u64 {
 pub(super) fn cost(plan: &Plan, refinement: usize, method: Method) -> u64 {
     let cost = |stage: &Stage| {
         let (cells, steps) = (stage.cells * refinement, stage.steps * refinement + STEPS_PER_MESH);
-        (cells * steps * if stage.closed { CLOSED_COST } else { 1 }) as u64
+        (cells * steps * if stage.is_closed() { CLOSED_COST } else { 1 }) as u64
             * solver_cost(method, cells)
     };
     plan.stages.iter().map(cost).fold(0, u64::saturating_add)
@@ -35,14 +35,9 @@ pub(crate) struct ToeplitzKernel {
 }
 
 impl Kernel for ToeplitzKernel {
-    type Shape = Shape;
-    type Problem = StageProblem;
+    type Problem = Box<StageProblem>;
 
-    fn can_join(shape: &Shape, other: &Shape) -> bool {
-        *shape == Shape { steps: shape.steps, ..*other }
-    }
-
-    fn march(&mut self, problems: &mut [StageProblem]) {
+    fn march(&mut self, problems: &mut [Box<StageProblem>]) {
         let Self { toeplitz, values } = self;
         if problems.len() < Lanes::COUNT {
             values.clear();
@@ -77,9 +72,9 @@ impl Stepper<Steps<'_, Lanes>> for Toeplitz {
 
 pub(super) fn march_through_matrix(
     options: Options,
-    problem: &mut StageProblem,
+    problem: &mut Box<StageProblem>,
 ) -> Result<(), Error> {
-    let mut stepper = MatrixStepper::for_steps(options, problem.shape.steps);
+    let mut stepper = MatrixStepper::for_steps(options, problem.steps);
     let mut values = problem.values.clone();
     let mut steps = Steps::<f64>::new(std::slice::from_mut(problem));
     march(&mut steps, &mut stepper, &mut values)

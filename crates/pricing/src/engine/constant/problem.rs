@@ -2,9 +2,11 @@
 
 use thetagrid_grid::{Compact, Stencil};
 
-use super::plan::{Shape, Stage};
+use super::plan::{Elimination, Stage};
 use super::trace::Record;
 use crate::claim::{ABOVE, Affine, BELOW, Claim, Coefficients};
+use crate::line::Uniform;
+use crate::march::Shape;
 
 /// Beside a kink the first steps dip below the payoff. Diffusion fills the dip once `lambda`, summed
 /// over the steps, reaches the first figure, and exercise waits for at most the second's share of them.
@@ -33,7 +35,10 @@ impl Carried {
 /// `mass . u_tau = operator . u` for one contract, with its edges and its obstacle.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StageProblem {
-    pub(crate) shape: Shape,
+    pub(crate) steps: usize,
+    pub(crate) elimination: Elimination,
+    /// As in [`Stage::damped`].
+    pub(crate) damped: bool,
     /// The first values, which the march replaces with the last.
     pub(crate) values: Vec<f64>,
     pub(crate) mass: Stencil,
@@ -60,24 +65,31 @@ pub(crate) struct StageProblem {
 }
 
 impl StageProblem {
+    pub(super) fn shape(&self) -> Shape {
+        let kind = 2 * self.elimination as u8 + u8::from(self.damped);
+        Shape::new(self.values.len(), kind, self.steps)
+    }
+
     /// States a stage's equations. `exponentials` holds `exp(y)` at each node. An edge follows its
     /// far field, or if it has none stays at its `fixed` value.
     pub(super) fn state(
         &mut self,
         claim: &Claim,
         stage: &Stage,
-        refinement: usize,
+        (refinement, mesh): (usize, Uniform),
         exponentials: &[f64],
         far_fields: [Option<Affine>; 2],
         fixed: [f64; 2],
     ) {
-        let (interval, mesh) = (&claim.intervals[stage.interval], stage.mesh(refinement));
+        let interval = &claim.intervals[stage.interval];
         let Coefficients { diffusion, rate, dividend_yield } = interval.coefficients;
         let convection = interval.coefficients.drift() + stage.velocity;
         let Compact { mass, operator, .. } =
             Compact::new(diffusion, convection, -rate, mesh.spacing);
-        (self.shape, self.mass, self.operator) = (stage.shape(refinement), mass, operator);
-        let (first_step, increase) = stage.grading.steps(self.shape.steps);
+        (self.mass, self.operator) = (mass, operator);
+        (self.steps, self.elimination, self.damped) =
+            (stage.steps * refinement, stage.elimination, stage.damped);
+        let (first_step, increase) = stage.grading.steps(self.steps);
         self.step_lengths = (first_step * stage.duration(), increase * stage.duration());
         self.growth = [-rate, stage.velocity - dividend_yield, stage.velocity];
 
@@ -102,8 +114,7 @@ impl StageProblem {
         let loses_at_strike = interval.coefficients.exercise_gain(claim.payoff).at_exp(1.0) < 0.0;
         if stage.obstacle && (stage.stray_kink || stage.opens && loses_at_strike) {
             let lambda = diffusion * self.step_lengths.0 / (mesh.spacing * mesh.spacing);
-            self.exercise_delay =
-                (DIP[0] / lambda).sqrt().min(DIP[1] * self.shape.steps as f64).floor();
+            self.exercise_delay = (DIP[0] / lambda).sqrt().min(DIP[1] * self.steps as f64).floor();
         }
     }
 }

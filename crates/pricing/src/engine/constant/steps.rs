@@ -8,7 +8,11 @@ use thetagrid_solvers::batch::Obstacle;
 use super::plan::Elimination;
 use super::problem::{Carried, StageProblem};
 use crate::claim::{ABOVE, BELOW};
-use crate::march::{DAMPED_STEPS, Pack, Problem};
+use crate::march::{Pack, Problem};
+
+/// The first steps of a damped stage are implicit Euler. They are so short that two would leave a
+/// thousandth of the shortest wave, and that these add an error of only fourth order.
+const DAMPED_STEPS: usize = 8;
 
 /// The equations of one step.
 pub(crate) struct Step<T> {
@@ -53,7 +57,7 @@ impl<T: Pack> Growth<T> {
 /// Problems that can share a batch, one to a lane. Lanes beyond the last problem repeat it, and a lane
 /// whose problem has ended runs on unheeded.
 pub(crate) struct Steps<'a, T> {
-    problems: &'a mut [StageProblem],
+    problems: &'a mut [Box<StageProblem>],
     /// The fewest and the most steps of any problem.
     step_counts: [usize; 2],
     damped: bool,
@@ -75,7 +79,7 @@ pub(crate) struct Steps<'a, T> {
 
 impl<'a, T: Pack> Steps<'a, T> {
     #[inline(always)]
-    pub(crate) fn new(problems: &'a mut [StageProblem]) -> Self {
+    pub(crate) fn new(problems: &'a mut [Box<StageProblem>]) -> Self {
         macro_rules! pack {
             ($($field:tt)*) => { T::from_fn(#[inline(always)] |lane| problems[lane.min(problems.len() - 1)].$($field)*) };
         }
@@ -88,12 +92,12 @@ impl<'a, T: Pack> Steps<'a, T> {
         let (step_length, step_increase) = (pack!(step_lengths.0), pack!(step_lengths.1));
         let (ratio, whole, zero) = (pack!(ratios[0]), pack!(ratios[1]), T::from(0.0));
         let mass = pack_all!(Stencil { lower, centre, upper } = mass);
-        let (shape, step_counts) =
-            (problems[0].shape, problems.iter().map(|problem| problem.shape.steps));
-        let (zeros, obstacle) = ([zero; 3], Obstacle { constant: zero, first: zero, ratio });
+        let (first, step_counts) = (&problems[0], problems.iter().map(|problem| problem.steps));
+        let (zeros, obstacle) =
+            ([zero; 3], Obstacle { constant: T::from(f64::NEG_INFINITY), first: zero, ratio });
         Self {
             step_counts: [step_counts.clone().min().unwrap_or(0), step_counts.max().unwrap_or(0)],
-            damped: shape.damped,
+            damped: first.damped,
             mass,
             operator: pack_all!(Stencil { lower, centre, upper } = operator),
             step_length,
@@ -120,7 +124,7 @@ impl<'a, T: Pack> Steps<'a, T> {
                 edges: zeros,
                 obstacle,
                 constrained: problems.iter().any(|problem| problem.obstacle.fixed.is_finite()),
-                elimination: shape.elimination,
+                elimination: first.elimination,
             },
             problems,
         }
@@ -140,14 +144,15 @@ impl<'a, T: Pack> Steps<'a, T> {
     #[inline(never)]
     fn report(&mut self, steps_taken: usize, values: &[T]) {
         for (lane, problem) in self.problems.iter_mut().enumerate() {
-            let column = values.iter().map(|value| value.lane(lane));
-            if let Some(record) =
-                problem.record.as_mut().filter(|_| steps_taken <= problem.shape.steps)
-            {
-                record.enter(column.clone());
+            if let Some(record) = problem.record.as_mut().filter(|_| steps_taken <= problem.steps) {
+                record.enter(|node| values[node].lane(lane));
             }
-            if steps_taken == problem.shape.steps {
-                problem.values.iter_mut().zip(column).for_each(|(slot, value)| *slot = value);
+            if steps_taken == problem.steps {
+                problem
+                    .values
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(slot, value)| *slot = value.lane(lane));
                 problem.growth = [0, 1, 2].map(|index| self.growth[index].factor.lane(lane));
             }
         }
@@ -175,23 +180,21 @@ impl<T: Pack> Problem for Steps<'_, T> {
         let [constant, exponential, frame] = &mut self.growth;
         let (discount, decay, motion) =
             (constant.advance(), exponential.advance(), frame.advance());
-        let constant = self.obstacle.fixed + self.obstacle.constant * discount;
-        let first = self.obstacle_exponential * motion + self.obstacle.exponential * decay;
-        macro_rules! edge {
-            ($index:literal, $bound:expr) => {{
-                let edge = &self.edges[$index];
-                let carried = edge.fixed + edge.constant * discount + edge.exponential * decay;
-                carried.max((constant + $bound).max(T::from(T::VANISHING)))
-            }};
+        for (value, edge) in self.step.edges.iter_mut().zip(&self.edges) {
+            let carried = edge.fixed + edge.constant * discount + edge.exponential * decay;
+            *value = carried.max(T::from(T::VANISHING));
         }
-        self.step.edges = [
-            edge!(0, first),
-            edge!(1, first * self.top_ratios[0]),
-            edge!(2, first * self.top_ratios[1]),
-        ];
-        let delayed = (self.exercise_delay - T::from(index as f64)).max(T::from(0.0));
-        self.step.obstacle.constant = constant - delayed * T::from(1e300);
-        self.step.obstacle.first = first;
+        if self.step.constrained {
+            let constant = self.obstacle.fixed + self.obstacle.constant * discount;
+            let first = self.obstacle_exponential * motion + self.obstacle.exponential * decay;
+            let ([lower, inner, outer], ratios) = (&mut self.step.edges, &self.top_ratios);
+            *lower = lower.max(constant + first);
+            *inner = inner.max(constant + first * ratios[0]);
+            *outer = outer.max(constant + first * ratios[1]);
+            let delayed = (self.exercise_delay - T::from(index as f64)).max(T::from(0.0));
+            self.step.obstacle.constant = constant - delayed * T::from(1e300);
+            self.step.obstacle.first = first;
+        }
         if self.has_boundary_values {
             self.add_boundary_values(index);
         }

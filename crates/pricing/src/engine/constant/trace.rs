@@ -51,6 +51,7 @@ pub(super) struct Record {
     claim: Claim,
     pub(super) stage: Stage,
     steps: usize,
+    /// The mesh and the far fields at the start, without values.
     first: Slice,
     now: Slice,
     pub(super) entries: Vec<[f64; 2]>,
@@ -63,23 +64,44 @@ impl Record {
         stage: &Stage,
         steps: usize,
         first: Slice,
+        values: &[f64],
     ) -> Self {
         let claim = Claim { intervals: vec![claim.intervals[stage.interval]], ..*claim };
-        let (values, entries) = (first.values.clone(), Vec::with_capacity(steps + 1));
+        let entries = Vec::with_capacity(steps + 1);
         let mut record =
             Self { recorded, claim, stage: *stage, steps, first, now: Slice::default(), entries };
-        record.enter(values.into_iter());
+        record.enter(|node| values[node]);
         record
     }
 
-    pub(super) fn enter(&mut self, values: impl Iterator<Item = f64>) {
+    /// Enters the next step, after which a node has this `value`.
+    pub(super) fn enter(&mut self, value: impl Fn(usize) -> f64) {
         let time = self.stage.time_after(self.entries.len(), self.steps);
-        let (elapsed, interval) = (self.stage.times[1] - time, &self.claim.intervals[0]);
-        let lower = self.first.mesh.lower + self.stage.velocity * elapsed;
-        (self.now.mesh, self.now.far_fields) =
-            (Uniform { lower, ..self.first.mesh }, self.first.far_fields);
+        let lower = self.first.mesh.lower + self.stage.velocity * (self.stage.times[1] - time);
+        let mesh = Uniform { lower, ..self.first.mesh };
+        // A barrier that lies on the mesh needs only the six nodes around it.
+        let on_mesh = |y: f64| {
+            let position = mesh.locate(y);
+            let first = (position as usize).saturating_sub(2).min(mesh.cells - 5);
+            let near = || [0, 1, 2, 3, 4, 5].map(|node| value(first + node));
+            let is_on_mesh = (0.0..=mesh.cells as f64).contains(&position);
+            is_on_mesh.then(|| interpolate::<6>(&near(), position - first as f64)[0])
+        };
+        if let Recorded::Values(levels) = self.recorded
+            && let [Some(below), Some(above)] =
+                levels.map(|y| if y.is_finite() { on_mesh(y) } else { Some(0.0) })
+        {
+            return self.entries.push([below, above]);
+        }
+        (self.now.mesh, self.now.far_fields) = (mesh, self.first.far_fields);
         self.now.values.clear();
-        self.now.values.extend(values);
+        self.now.values.extend((0..=mesh.cells).map(value));
+        self.enter_slice(time);
+    }
+
+    /// Enters what the whole solution says, at `time`.
+    fn enter_slice(&mut self, time: f64) {
+        let (elapsed, interval) = (self.stage.times[1] - time, &self.claim.intervals[0]);
         let obstacle = self.stage.obstacle.then(|| self.claim.exercise_value(interval, time));
         let edges = self.now.mesh.edges().map(f64::exp);
         self.now.advance_far_fields(interval.coefficients.decay(elapsed), obstacle, edges);
@@ -98,12 +120,11 @@ impl Record {
         let elapsed = (self.stage.times[1] - time) / self.stage.duration();
         let position = self.stage.grading.progress(elapsed) * self.steps as f64;
         let first = (position as usize).saturating_sub(1).min(self.steps.saturating_sub(3));
-        [0, 1].map(|side| {
-            let near = [0, 1, 2, 3].map(|step| self.entries[(first + step).min(self.steps)][side]);
-            match self.steps {
-                ..3 => interpolate::<3>(&near[..3], position)[0],
-                _ => interpolate::<4>(&near, position - first as f64)[0],
-            }
-        })
+        let near = [0, 1, 2, 3].map(|step| self.entries[(first + step).min(self.steps)]);
+        let [below, above] = [0, 1].map(|side| near.map(|entry| entry[side]));
+        match self.steps {
+            ..3 => [below, above].map(|near| interpolate::<3>(&near[..3], position)[0]),
+            _ => [below, above].map(|near| interpolate::<4>(&near, position - first as f64)[0]),
+        }
     }
 }

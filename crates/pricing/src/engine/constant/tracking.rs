@@ -8,7 +8,7 @@
 
 use super::contact::Boundary;
 use crate::claim::Claim;
-use crate::sensitivity::Bump;
+use crate::sensitivity::{Bump, Difference};
 
 /// A boundary that moves by more than this share of its distance from the strike has not been
 /// bumped: it has hopped to another node, or is another boundary.
@@ -31,9 +31,10 @@ impl Tracking {
         let position = boundary.filter(|_| !claim.may_have_double_boundary()).map(|it| it.position);
         match (bump, self.unbumped.zip(position)) {
             (None, _) => self.unbumped = position,
-            (Some(Bump { parameter, size, steps: 0 }), Some((before, after)))
-                if (after - before).abs() < MOST_MOVEMENT * before.abs() =>
-            {
+            (
+                Some(Bump { parameter, size, difference: Difference::OfPrice }),
+                Some((before, after)),
+            ) if (after - before).abs() < MOST_MOVEMENT * before.abs() => {
                 self.rates[parameter as usize] = (after - before) / (before * size);
             }
             _ => {}

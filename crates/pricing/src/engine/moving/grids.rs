@@ -2,6 +2,7 @@
 
 use thetagrid_solvers::{Method, Options};
 
+use super::greeks::by_parameters;
 use super::kernel::{GHOSTS, MovingKernel, Solution, march_through_matrix, size};
 use super::put::Put;
 use crate::claim::{Derivatives, Point, Scenario};
@@ -11,7 +12,7 @@ use crate::error::PricingError;
 use crate::line::interpolate;
 use crate::march::{Batcher, solver_cost};
 use crate::request::Request;
-use crate::sensitivity::Quantities;
+use crate::sensitivity::{Quantities, Quantity};
 
 /// The range over which the error estimate has been tested: the deviation, the drift in deviations,
 /// and the rate and the yield times the expiry.
@@ -33,17 +34,20 @@ const NEXT_TERM: f64 = 1e-3;
 const ALIGNMENT: [f64; 2] = [2e-3, 0.15];
 /// That error reaches so many deviations into the exercise region.
 const INTO_EXERCISE: f64 = 0.1;
-/// The kink overtakes a boundary that starts within so many deviations of the strike. The rate moves
-/// that start, and the error then varies so many times as fast as the rate's log. Lower figures save
-/// work on rho, and let more of it miss.
-const OVERTAKEN_WITHIN: f64 = 3.0;
+/// The rate moves the start of such a boundary, and the error in rho is so many times that in the
+/// price, over the rate. A lower figure saves work, and lets more of it miss.
 const TURNS_PER_RATE: f64 = 150.0;
+/// With greeks, the far edge may leave out only so many years of exercise. Times the strike, that is
+/// the error in rho.
+const YEARS_LEFT_OUT: f64 = 1e-6;
 
 pub(crate) struct Moving {
     solver: Options,
     allowance: f64,
     /// Whether the premium at every spot that is wanted is within the allowance of zero.
     is_out_of_reach: bool,
+    /// Whether the market's rate is the put's rate, and whether it is its yield.
+    moved_by_rate: [bool; 2],
     solution: Solution,
     /// The last unbumped boundary.
     boundary: Option<f64>,
@@ -72,16 +76,23 @@ impl Engine for Moving {
 
     #[inline]
     fn new(
-        _: &Request,
-        scenario: &Scenario,
-        specification: Specification,
+        request: &Request,
+        Scenario { claim, .. }: &Scenario,
+        Specification { spots, allowance, for_greeks, .. }: Specification,
         solver: Options,
     ) -> Self {
-        let (put, allowance) = (Put::of(&scenario.claim), specification.allowance);
-        let reach = put.reach(allowance / scenario.claim.strike);
-        let is_out_of_reach = specification.spots[0] >= put.far_edge(reach);
-        let solution = Solution { put, reach, ..Solution::default() };
-        Self { solver, allowance, is_out_of_reach, solution, boundary: None }
+        let put = Put::of(claim);
+        let for_rho = if for_greeks { YEARS_LEFT_OUT / claim.expiry() } else { f64::INFINITY };
+        let reach = Put::reach(for_rho.min(allowance / (claim.strike * put.gain())));
+        let (is_put, is_futures) = (claim.orientation() > 0.0, request.market.is_futures);
+        Self {
+            solver,
+            allowance,
+            is_out_of_reach: spots[0] >= put.far_edge(reach),
+            moved_by_rate: [is_put || is_futures, !is_put || is_futures],
+            solution: Solution { put, reach, for_greeks, ..Solution::default() },
+            boundary: None,
+        }
     }
 
     fn convergence(&self, scenario: &Scenario) -> Convergence {
@@ -113,6 +124,10 @@ impl Engine for Moving {
         self.allowance
     }
 
+    fn reads(&self, greek: Quantity) -> bool {
+        matches!(greek, Quantity::Vega | Quantity::Rho)
+    }
+
     async fn solve(
         &mut self,
         batch: &Self::Batch,
@@ -120,17 +135,14 @@ impl Engine for Moving {
         refinement: usize,
     ) -> Result<u64, PricingError> {
         let solution = &mut self.solution;
-        solution.put = solution.put.of_bumped(&scenario.claim);
-        solution.refinement = refinement;
+        // Only the vol is ever bumped.
+        (solution.put.deviation, solution.refinement) = (scenario.claim.deviation, refinement);
         if self.is_out_of_reach {
             solution.discounts = solution.put.discounts();
             solution.boundary = f64::NEG_INFINITY;
             return Ok(0);
         } else if self.solver.method() == Method::Auto {
-            batch.join(refinement).await;
-            std::mem::swap(solution, &mut batch.problem());
-            batch.march().await;
-            std::mem::swap(solution, &mut batch.problem());
+            *solution = batch.march(solution.shape(), std::mem::take(solution)).await;
         } else {
             march_through_matrix(self.solver, solution)?;
         }
@@ -140,7 +152,7 @@ impl Engine for Moving {
                 ALIGNMENT[1] * (solution.boundary - last).abs() / solution.put.deviation;
         }
         let [nodes, steps] = size(refinement);
-        Ok((nodes * steps) as u64)
+        Ok((solution.functions() * nodes * steps) as u64)
     }
 
     fn solution(&self) -> &Solution {
@@ -154,24 +166,37 @@ impl Engine for Moving {
             return scenario.quantities(point, Derivatives::of_affine(claim.payoff, y, true));
         }
         let mut held = solution.put.european(solution.discounts, y, claim.moneyness(point.spot));
-        let per_cell = solution.spacing.recip();
-        let position = (y - solution.boundary) * per_cell + GHOSTS as f64;
+        let (per_cell, nodes, mut terms) = (solution.spacing.recip(), solution.nodes(), [0.0; 2]);
+        let position = (y - solution.boundary) * per_cell;
         // A march that has failed reads as NaN.
-        if !self.is_out_of_reach && (position < solution.last() || position.is_nan()) {
-            let [value, slope, curvature] = interpolate::<8>(&solution.premium, position);
+        if !self.is_out_of_reach && (position < (nodes - 1) as f64 || position.is_nan()) {
+            let (premium, others) = solution.values.split_at(GHOSTS + nodes);
+            let [value, slope, curvature] = interpolate::<8>(premium, position + GHOSTS as f64);
             held = [
                 held[0] + value,
                 held[1] + slope * per_cell,
                 held[2] + curvature * per_cell * per_cell,
             ];
+            for (term, values) in terms.iter_mut().zip(others.chunks(nodes)) {
+                *term = interpolate::<8>(values, position)[0];
+            }
         }
-        scenario.quantities(point, Derivatives::new(held.map(|part| claim.strike * part)))
+        let mut read =
+            scenario.quantities(point, Derivatives::new(held.map(|part| claim.strike * part)));
+        if solution.for_greeks && read.is_held() {
+            let [by_rate, by_yield, by_deviation] = by_parameters(&solution.put, held, terms);
+            let (unit, expiry) = (claim.strike * claim.numeraire(point.spot), claim.expiry());
+            let [is_rate, is_yield] = self.moved_by_rate.map(f64::from);
+            read[Quantity::Rho] = unit * expiry * (is_rate * by_rate + is_yield * by_yield);
+            read[Quantity::Vega] = unit * expiry.sqrt() * by_deviation;
+        }
+        read
     }
 
     fn alignment_error(&self, scenario: &Scenario, solution: &Solution, y: f64) -> Alignment {
-        let Some(on_boundary) = solution.premium.get(GHOSTS) else { return Alignment::default() };
+        let Some(on_boundary) = solution.values.get(GHOSTS) else { return Alignment::default() };
         let (distance, width) =
-            (y - solution.boundary, solution.spacing * (solution.last() - GHOSTS as f64));
+            (y - solution.boundary, solution.spacing * (solution.nodes() - 1) as f64);
         let reaching = if distance > 0.0 {
             (1.0 - distance / width).max(0.0).powi(2)
         } else {
@@ -181,12 +206,12 @@ impl Engine for Moving {
         let share = ALIGNMENT[0] / solution.refinement.pow(3) as f64 + solution.unsettled;
         let later = scenario.claim.strike * on_boundary.abs() * reaching * share;
         let mut error = Alignment::in_value(0.0, later);
-        let Put { rate, dividend_yield, deviation, start } = solution.put;
+        let Put { rate, dividend_yield, deviation, .. } = solution.put;
         if distance.abs() < deviation * solution.unsettled / ALIGNMENT[1] {
             let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
             error.in_curvature = 2.0 * scenario.claim.strike * gain / (deviation * deviation);
         }
-        if (-OVERTAKEN_WITHIN * deviation..0.0).contains(&start) {
+        if solution.put.is_overtaken() {
             error.by_rate = TURNS_PER_RATE * later * scenario.claim.expiry() / rate;
         }
         error

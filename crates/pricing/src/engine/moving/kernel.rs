@@ -9,7 +9,7 @@ use super::newton::Newton;
 use super::put::Put;
 use super::steps::Steps;
 use super::tridiagonal::{Thomas, ThroughMatrix, Tridiagonal};
-use crate::march::{Kernel, MatrixStepper, march};
+use crate::march::{Kernel, Shape, march};
 
 /// The nodes that continue today's premium below the boundary, so that it is interpolated as well
 /// beside the boundary as anywhere.
@@ -26,20 +26,31 @@ pub(crate) struct Solution {
     pub(super) put: Put,
     pub(super) reach: f64,
     pub(super) refinement: usize,
+    /// Whether the two [exercise terms](super::greeks) are marched too.
+    pub(super) for_greeks: bool,
     /// The discount factors of the rate and the yield.
     pub(super) discounts: [f64; 2],
     pub(super) boundary: f64,
     pub(super) spacing: f64,
-    /// At the ghosts, and then at the nodes.
-    pub(super) premium: Vec<f64>,
+    /// The premium at the ghosts and at the nodes, and then any exercise terms at the nodes.
+    pub(super) values: Vec<f64>,
     /// The deviations by which the boundary is in doubt.
     pub(super) unsettled: f64,
 }
 
 impl Solution {
-    /// The place of the far edge in `premium`.
-    pub(super) fn last(&self) -> f64 {
-        self.premium.len() as f64 - 1.0
+    pub(super) fn nodes(&self) -> usize {
+        size(self.refinement)[0]
+    }
+
+    /// The premium, and any exercise terms.
+    pub(super) fn functions(&self) -> usize {
+        if self.for_greeks { 3 } else { 1 }
+    }
+
+    /// Puts that need more trials keep to themselves, where there are enough of them.
+    pub(super) fn shape(&self) -> Shape {
+        Shape::new(self.refinement, self.for_greeks.into(), self.put.is_overtaken().into())
     }
 }
 
@@ -47,19 +58,12 @@ impl Solution {
 pub(crate) struct MovingKernel;
 
 impl Kernel for MovingKernel {
-    /// The refinement.
-    type Shape = usize;
     type Problem = Solution;
-
-    fn can_join(shape: &usize, other: &usize) -> bool {
-        shape == other
-    }
 
     fn march(&mut self, problems: &mut [Solution]) {
         for problems in problems.chunks_mut(WIDTH) {
-            let [nodes, _] = size(problems[0].refinement);
             let outcome = dispatch!(InstructionSet::detect().level(), simd => {
-                solve(simd, Thomas::new(simd, nodes), problems)
+                solve(simd, Thomas, problems)
             });
             debug_assert!(outcome.is_ok(), "the kernel has no way to fail");
         }
@@ -67,9 +71,7 @@ impl Kernel for MovingKernel {
 }
 
 pub(super) fn march_through_matrix(options: Options, problem: &mut Solution) -> Result<(), Error> {
-    let [nodes, steps] = size(problem.refinement);
-    let stepper = MatrixStepper::for_steps(options, 2 * steps);
-    let solver = ThroughMatrix { stepper, values: vec![0.0; nodes] };
+    let solver = ThroughMatrix::new(options, problem.functions() * size(problem.refinement)[1]);
     dispatch!(portable, simd => solve(simd, solver, std::slice::from_mut(problem)))
 }
 
@@ -79,18 +81,27 @@ fn solve<S: Simd>(
     solver: impl Tridiagonal<S>,
     problems: &mut [Solution],
 ) -> Result<(), Error> {
-    let size @ [nodes, _] = size(problems[0].refinement);
+    let [nodes, count] = size(problems[0].refinement);
+    let unknowns = problems[0].functions() * nodes;
+    // One block for all, since memory that is aligned for vectors is slow to come by.
+    let mut block = vec![Vector::splat(simd, 0.0); GHOSTS + 6 * unknowns + 1 + nodes];
+    let (values, rest) = block.split_at_mut(GHOSTS + unknowns + 1);
+    let (scratch, levels) = rest.split_at_mut(nodes);
     let lane = |lane: usize| problems.get(lane).map_or(&problems[0], |it| it);
-    let mut steps = Steps::new(simd, size, |index| (lane(index).put, lane(index).reach));
-    let mut newton = Newton::new(simd, solver);
-    let mut values = vec![Vector::splat(simd, 0.0); GHOSTS + nodes + 1];
+    let mut steps =
+        Steps::new(simd, [nodes, count], levels, |index| (lane(index).put, lane(index).reach));
+    let mut newton = Newton::new(simd, solver, scratch);
     march(&mut steps, &mut newton, &mut values[GHOSTS..])?;
-    fill_ghosts(&mut values, newton.derivatives);
+    fill_ghosts(values, newton.derivatives);
 
-    let (premium, boundary) = values.split_at(GHOSTS + nodes);
+    let (values, boundary) = values.split_at(values.len() - 1);
     for (lane, problem) in (0..WIDTH).zip(problems) {
-        problem.premium.clear();
-        problem.premium.extend(premium.iter().map(|value| value[lane]));
+        problem.values.clear();
+        if problem.values.capacity() == 0 {
+            // The next level is nearly always wanted too.
+            problem.values.reserve(values.len() * 3 / 2);
+        }
+        problem.values.extend(values.iter().map(|value| value[lane]));
         problem.discounts = [0, 1].map(|part| 1.0 + steps.discounts()[part][lane]);
         (problem.boundary, problem.spacing) = (boundary[0][lane], newton.spacing[lane]);
         problem.unsettled = newton.unsettled[lane];

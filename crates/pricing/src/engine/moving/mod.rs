@@ -14,9 +14,11 @@
 //! the error is of fourth order and smooth in every parameter.
 //!
 //! [`put`] states the problem, [`steps`] discretises it in time, [`newton`] finds each step's
-//! boundary, and [`tridiagonal`] solves the rows for one trial position of it.
+//! boundary, and [`tridiagonal`] solves the rows for one trial position of it. [`greeks`] gets vega and
+//! rho from the same march.
 
 mod functions;
+mod greeks;
 mod grids;
 mod kernel;
 mod newton;

@@ -8,6 +8,8 @@ use crate::claim::Claim;
 /// Just before expiry, a boundary that starts below the strike is this many deviations below its
 /// start (Evans, Kuske and Keller 2002).
 const FROM_BELOW_STRIKE: f64 = 0.639;
+/// The kink overtakes a boundary that starts within so many deviations of the strike.
+const OVERTAKEN_WITHIN: f64 = 3.0;
 /// The far edge is at least this many deviations out, for a mesh that is not mostly edge.
 const LEAST_REACH: f64 = 3.0;
 
@@ -23,21 +25,10 @@ pub(super) struct Put {
 impl Put {
     /// The put of a claim with one interval.
     pub(super) fn of(claim: &Claim) -> Self {
-        Self::default().of_bumped(claim)
-    }
-
-    /// The same, of a claim that is likely to have this put's rates.
-    pub(super) fn of_bumped(self, claim: &Claim) -> Self {
         let (coefficients, expiry) = (claim.intervals[0].coefficients, claim.expiry());
         let (rate, dividend_yield) =
             (coefficients.rate * expiry, coefficients.dividend_yield * expiry);
-        let start = if (rate, dividend_yield) == (self.rate, self.dividend_yield) {
-            self.start
-        } else if dividend_yield > rate {
-            (rate / dividend_yield).ln()
-        } else {
-            0.0
-        };
+        let start = if dividend_yield > rate { (rate / dividend_yield).ln() } else { 0.0 };
         Self { rate, dividend_yield, deviation: claim.deviation, start }
     }
 
@@ -54,17 +45,22 @@ impl Put {
         self.rate - self.dividend_yield.min(0.0)
     }
 
-    /// The deviations `z` from the exercise region, drift aside, beyond which the premium is less
-    /// than `allowance`. It is at most the gain times the time spent there, `2 N'(z) / z^3`.
-    pub(super) fn reach(&self, allowance: f64) -> f64 {
-        let at_zero = 2.0 * self.gain() / (TAU.sqrt() * LEAST_REACH.powi(3));
-        (2.0 * (at_zero / allowance).ln()).max(LEAST_REACH * LEAST_REACH).sqrt()
+    /// The deviations `z` from the exercise region, drift aside, from which the spot spends less than
+    /// this `time` there. It spends about `2 N'(z) / z^3`, and the premium is at most that times the gain.
+    pub(super) fn reach(time: f64) -> f64 {
+        let at_zero = 2.0 / (TAU.sqrt() * LEAST_REACH.powi(3));
+        (2.0 * (at_zero / time).ln()).max(LEAST_REACH * LEAST_REACH).sqrt()
     }
 
     /// Today's far edge, at so many deviations' `reach`.
     pub(super) fn far_edge(&self, reach: f64) -> f64 {
         let (reach, away) = (reach * self.deviation, self.drift().max(0.0));
         self.start + (reach * reach + away * away).sqrt() - self.drift()
+    }
+
+    /// Whether the kink at the strike overtakes the boundary before today, which turns it sharply.
+    pub(super) fn is_overtaken(&self) -> bool {
+        (-OVERTAKEN_WITHIN * self.deviation..0.0).contains(&self.start)
     }
 
     /// Roughly the boundary at a small `tau`, whose square root is given. Near the strike it lies

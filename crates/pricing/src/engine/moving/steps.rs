@@ -3,7 +3,7 @@
 //! Step `k` of `M` ends at `tau = ((k + 1) / (M + 1))^4`. In `k` the solution is smooth but for
 //! logarithms near expiry, where the premium is too small for them to matter. `F` and the boundary
 //! are differenced in `k` by the backward formulas (BDF) of up to fourth order. The first step takes
-//! `F` as steady.
+//! `F` as a power of `tau`.
 
 use fearless_simd::prelude::*;
 
@@ -37,7 +37,7 @@ pub(super) struct Puts<S: Simd> {
 }
 
 /// What one step knows before its boundary is. A speed is `tau` times a derivative by `tau`.
-pub(super) struct Step<S: Simd> {
+pub(super) struct Step<'a, S: Simd> {
     /// `k + 1`.
     pub(super) count: f64,
     pub(super) tau: f64,
@@ -52,30 +52,35 @@ pub(super) struct Step<S: Simd> {
     pub(super) weight: f64,
     pub(super) past_speed: Vector<S>,
     pub(super) predicted: Vector<S>,
-    /// The factor on the new `F`, and at each node what the levels before give.
+    pub(super) nodes: usize,
+    /// The factor on the new `F`, and at each node of each function what the levels before give.
     pub(super) reaction: Vector<S>,
-    pub(super) source: Vec<Vector<S>>,
+    pub(super) source: &'a mut [Vector<S>],
 }
 
-/// The unknowns of a level are `F` at each node, and then the boundary.
-pub(super) struct Steps<S: Simd> {
+/// The unknowns of a level are each function's `F` at each node, and then the boundary.
+pub(super) struct Steps<'a, S: Simd> {
     puts: Puts<S>,
     count: usize,
-    step: Step<S>,
+    step: Step<'a, S>,
     /// `F` at each node on the last four levels, that of step `index` in place `index % 4`.
-    past: Vec<[Vector<S>; 4]>,
+    past: &'a mut [[Vector<S>; 4]],
     /// The boundary less its start on those levels, the latest first.
     boundaries: [Vector<S>; 4],
     /// The same in deviations on the latest, and its divided differences in `ln(k + 1)`.
     depth: [Vector<S>; 3],
+    /// The power of the deviation as which `F` grows at first.
+    growth: Vector<S>,
 }
 
-impl<S: Simd> Steps<S> {
-    /// For `count` steps on so many `nodes`. `lane` gives each lane's put and reach.
+impl<'a, S: Simd> Steps<'a, S> {
+    /// For `count` steps on so many `nodes`. `levels` has five zeros for each node of each function,
+    /// and `lane` gives each lane's put and reach.
     #[inline(always)]
     pub(super) fn new(
         simd: S,
         [nodes, count]: [usize; 2],
+        levels: &'a mut [Vector<S>],
         lane: impl Fn(usize) -> (Put, f64),
     ) -> Self {
         let puts = Puts {
@@ -86,6 +91,7 @@ impl<S: Simd> Steps<S> {
             reach: Vector::from_fn(simd, |index| lane(index).1),
         };
         let (zero, root_tau) = (Vector::splat(simd, 0.0), (2.0 / (count + 1) as f64).powi(2));
+        let (source, past) = levels.split_at_mut(levels.len() / 5);
         let step = Step {
             count: 0.0,
             tau: 0.0,
@@ -98,11 +104,15 @@ impl<S: Simd> Steps<S> {
             weight: 0.5,
             past_speed: zero,
             predicted: Vector::from_fn(simd, |index| lane(index).0.first_boundary(root_tau)),
+            nodes,
             reaction: zero,
-            source: vec![zero; nodes],
+            source,
         };
-        let past = vec![[zero; 4]; nodes];
-        Self { puts, count, step, past, boundaries: [zero; 4], depth: [zero; 3] }
+        // That is the share of the gain on the boundary that it owes to its depth.
+        let by_depth = puts.dividend_yield.max(0.0) * (puts.start - step.predicted);
+        let growth = by_depth / (by_depth + (puts.rate - puts.dividend_yield).max(0.0));
+        let past = past.as_chunks_mut().0;
+        Self { puts, count, step, past, boundaries: [zero; 4], depth: [zero; 3], growth }
     }
 
     /// The last step's discount factors, less 1.
@@ -116,16 +126,16 @@ fn log_step(count: f64) -> f64 {
     (count - 0.5).recip()
 }
 
-impl<S: Simd> Problem for Steps<S> {
+impl<'a, S: Simd> Problem for Steps<'a, S> {
     type Value = Vector<S>;
-    type Step = Step<S>;
+    type Step = Step<'a, S>;
 
     fn step_count(&self) -> usize {
         self.count
     }
 
     #[inline(always)]
-    fn step(&mut self, index: usize) -> &Step<S> {
+    fn step(&mut self, index: usize) -> &Step<'a, S> {
         let (step, whole, count) = (&mut self.step, &self.puts, (index + 2) as f64);
         let root_tau = (count / (self.count + 1) as f64).powi(2);
         let (tau, deviation) = (root_tau * root_tau, whole.deviation * root_tau);
@@ -148,10 +158,11 @@ impl<S: Simd> Problem for Steps<S> {
         let weights = scaled(order);
         step.reaction = rate + (1.0 + weights[0]);
         if index == 0 {
+            step.reaction += 0.5 * self.growth;
             return step;
         }
         let [w0, w1, w2, w3] = [0, 1, 2, 3].map(|place| -weights[1 + (index + 3 - place) % 4]);
-        for (source, past) in step.source.iter_mut().zip(&self.past) {
+        for (source, past) in step.source.iter_mut().zip(&*self.past) {
             *source = past[0].mul_add(w0, past[1] * w1) + past[2].mul_add(w2, past[3] * w3);
         }
         let ([weight, w0, w1, w2, w3], past) =
@@ -176,7 +187,13 @@ impl<S: Simd> Problem for Steps<S> {
         self.boundaries = [boundary, if index == 0 { 0.25 * boundary } else { a }, b, c];
 
         let depth = boundary / self.step.puts.deviation;
-        let slope = (depth - self.depth[0]) * if index > 0 { count - 0.5 } else { 0.0 };
+        let slope = if index > 0 {
+            (depth - self.depth[0]) * (count - 0.5)
+        } else {
+            // By the law that gave the first boundary. One that starts below the strike keeps its depth.
+            let (zero, slope) = (self.depth[1], -2.0 * (1.0 + self.growth) / depth.min(-1.0));
+            self.puts.start.simd_lt(0.0).select(zero, slope)
+        };
         let span = log_step(count) + log_step(count - 1.0);
         let bend = (slope - self.depth[1]) * if index > 1 { span.recip() } else { 0.0 };
         self.depth = [depth, slope, bend];

@@ -224,16 +224,12 @@ impl Marcher for Lines<'_> {
         is_underlying: bool,
     ) -> Result<Box<Layer>, PricingError> {
         let slot = &mut self.operators[usize::from(is_underlying)];
-        let mut problem = slot.take().map(|operator| LineProblem { layer, operator });
-        if let Some(stepper) = &mut self.stepper {
-            march_through_matrix(stepper, &mut problem)?;
-        } else if let Some(shape) = problem.as_ref().map(LineProblem::shape) {
-            self.batch.join(shape).await;
-            *self.batch.problem() = problem;
-            self.batch.march().await;
-            problem = self.batch.problem().take();
+        let operator = slot.take().expect("each layer has an operator");
+        let mut problem = LineProblem { layer, operator };
+        match &mut self.stepper {
+            Some(stepper) => march_through_matrix(stepper, &mut problem)?,
+            None => problem = self.batch.march(problem.shape(), problem).await,
         }
-        let LineProblem { layer, operator } = problem.expect("a march gives its problem back");
-        slot.insert(operator).failure.take().map_or(Ok(layer), Err)
+        slot.insert(problem.operator).failure.take().map_or(Ok(problem.layer), Err)
     }
 }

@@ -8,7 +8,7 @@
 use thetagrid_solvers::Error;
 use thetagrid_solvers::batch::{InstructionSet, Lanes};
 
-use super::problem::{LineProblem, Shape};
+use super::problem::LineProblem;
 use super::steps::{Step, Steps};
 use crate::march::{Kernel, MatrixStepper, Pack, Stepper, march};
 
@@ -29,7 +29,7 @@ struct Workspace<T> {
 }
 
 impl<T: Pack + Default> Workspace<T> {
-    fn march(&mut self, problems: &mut [Option<LineProblem>]) {
+    fn march(&mut self, problems: &mut [LineProblem]) {
         let Self { step, values, passes } = self;
         let outcome = InstructionSet::detect().run(
             #[inline(always)]
@@ -40,14 +40,9 @@ impl<T: Pack + Default> Workspace<T> {
 }
 
 impl Kernel for BandedKernel {
-    type Shape = Shape;
-    type Problem = Option<LineProblem>;
+    type Problem = LineProblem;
 
-    fn can_join(shape: &Shape, other: &Shape) -> bool {
-        *shape == Shape { steps: shape.steps, ..*other }
-    }
-
-    fn march(&mut self, problems: &mut [Option<LineProblem>]) {
+    fn march(&mut self, problems: &mut [LineProblem]) {
         if problems.len() < FEWEST_FOR_LANES {
             problems.chunks_mut(1).for_each(|problem| self.alone.march(problem));
         } else {
@@ -58,7 +53,7 @@ impl Kernel for BandedKernel {
 
 pub(super) fn march_through_matrix(
     stepper: &mut MatrixStepper,
-    problem: &mut Option<LineProblem>,
+    problem: &mut LineProblem,
 ) -> Result<(), Error> {
     let (mut step, mut values) = (Step::<f64>::default(), Vec::new());
     let mut steps = Steps::new(std::slice::from_mut(problem), &mut step, &mut values);

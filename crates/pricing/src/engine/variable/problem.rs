@@ -4,16 +4,8 @@ use thetagrid_grid::Mesh;
 
 use crate::engine::stretched::{Layer, StepTerms};
 use crate::error::PricingError;
+use crate::march::Shape;
 use crate::model::{LocalVol, Sampler};
-
-/// The size and kind of an interval's march.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Shape {
-    pub(super) cells: usize,
-    /// Whether the exercise region may fail to reach the lower edge.
-    pub(super) two_boundaries: bool,
-    pub(super) steps: usize,
-}
 
 /// What a layer's march needs besides the layer, from one interval to the next.
 #[derive(Debug)]
@@ -77,10 +69,17 @@ pub(crate) struct LineProblem {
 }
 
 impl LineProblem {
-    pub(super) fn shape(&self) -> Shape {
+    /// Whether the exercise region may fail to reach the lower edge.
+    pub(super) fn has_two_boundaries(&self) -> bool {
         let (claim, interval) = (&self.layer.claim, self.layer.interval());
-        let two_boundaries =
-            claim.obstacle(interval, interval.start).is_some() && claim.may_have_double_boundary();
-        Shape { cells: self.operator.vols.len() - 1, two_boundaries, steps: self.layer.steps.count }
+        claim.obstacle(interval, interval.start).is_some() && claim.may_have_double_boundary()
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        Shape::new(
+            self.operator.vols.len(),
+            self.has_two_boundaries().into(),
+            self.layer.steps.count,
+        )
     }
 }

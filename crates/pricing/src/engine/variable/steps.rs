@@ -44,7 +44,7 @@ pub(super) struct Step<T> {
 /// Problems that can share a batch, one to a lane. A lane that is empty, or whose problem has ended,
 /// takes steps of no length.
 pub(super) struct Steps<'a, T> {
-    problems: &'a mut [Option<LineProblem>],
+    problems: &'a mut [LineProblem],
     step: &'a mut Step<T>,
 }
 
@@ -52,14 +52,13 @@ impl<'a, T: Pack + Default> Steps<'a, T> {
     /// Lays the problems out in `step`, and their first values in `values`.
     #[inline(always)]
     pub(super) fn new(
-        problems: &'a mut [Option<LineProblem>],
+        problems: &'a mut [LineProblem],
         step: &'a mut Step<T>,
         values: &mut Vec<T>,
     ) -> Self {
-        let shape = problems.iter().flatten().map(LineProblem::shape).next();
-        let has_jumps = problems.iter().flatten().any(|problem| problem.layer.has_jumps());
-        let nodes = shape.map_or(0, |shape| shape.cells + 1);
-        step.two_boundaries = shape.is_some_and(|shape| shape.two_boundaries);
+        let has_jumps = problems.iter().any(|problem| problem.layer.has_jumps());
+        let nodes = problems[0].operator.vols.len();
+        step.two_boundaries = problems[0].has_two_boundaries();
         for (vector, length) in
             [(&mut *values, nodes), (&mut step.source, if has_jumps { nodes } else { 0 })]
         {
@@ -68,7 +67,7 @@ impl<'a, T: Pack + Default> Steps<'a, T> {
         }
         step.nodes.clear();
         step.nodes.resize(nodes, Node::default());
-        for (lane, LineProblem { layer, operator }) in problems.iter().flatten().enumerate() {
+        for (lane, LineProblem { layer, operator }) in problems.iter().enumerate() {
             let (convection, line) = (layer.convection(), &layer.lines[0]);
             let own = operator.weights.iter().zip(line.mesh.exponentials()).zip(&line.values);
             for ((node, value), ((weights, &x), &first)) in
@@ -90,7 +89,7 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
     type Step = Step<T>;
 
     fn step_count(&self) -> usize {
-        self.problems.iter().flatten().map(|problem| problem.layer.steps.count).max().unwrap_or(0)
+        self.problems.iter().map(|problem| problem.layer.steps.count).max().unwrap_or(0)
     }
 
     #[inline(always)]
@@ -102,7 +101,6 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
         let live = self
             .problems
             .iter_mut()
-            .flatten()
             .enumerate()
             .filter(|(_, problem)| index < problem.layer.steps.count);
         for (lane, LineProblem { layer, operator }) in live {
@@ -141,7 +139,7 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
 
     #[inline(always)]
     fn observe(&mut self, index: usize, values: &[T]) {
-        for (lane, LineProblem { layer, .. }) in self.problems.iter_mut().flatten().enumerate() {
+        for (lane, LineProblem { layer, .. }) in self.problems.iter_mut().enumerate() {
             if index + 1 == layer.steps.count || index < layer.steps.count && layer.observes() {
                 layer.lines[0]
                     .values

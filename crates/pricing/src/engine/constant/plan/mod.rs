@@ -14,4 +14,4 @@ mod tests;
 mod truncation;
 
 pub(super) use planner::Plan;
-pub(super) use stage::{Elimination, Grading, Shape, Stage};
+pub(super) use stage::{Elimination, Grading, Stage};

@@ -3,7 +3,7 @@
 use super::domain::{Domain, Placement};
 use super::exercise;
 use super::resolution::{SHARPEST_KINK, Scales, resolves_kink};
-use super::stage::Stage;
+use super::stage::{Elimination, Stage};
 use crate::claim::{ABOVE, Claim};
 use crate::engine::interface::Specification;
 use crate::line::DividendJump;
@@ -212,7 +212,11 @@ impl Planner<'_> {
             grading: resolution.grading,
             damped: resolution.damped,
             obstacle,
-            closed: domain.dirichlet[ABOVE] || may_be_double,
+            elimination: match (domain.dirichlet[ABOVE] || may_be_double, obstacle) {
+                (false, _) => Elimination::Open,
+                (true, false) => Elimination::Closed,
+                (true, true) => Elimination::Double,
+            },
         });
     }
 

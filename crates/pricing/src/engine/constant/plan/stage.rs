@@ -65,12 +65,11 @@ pub(crate) struct Stage {
     pub(crate) damped: bool,
     /// Whether exercise is checked at every step.
     pub(crate) obstacle: bool,
-    /// Whether it needs the kernel with a fixed upper edge and two passes.
-    pub(crate) closed: bool,
+    pub(crate) elimination: Elimination,
 }
 
 /// Which kernel a stage needs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Elimination {
     /// One pass below a far field: the fast one.
     #[default]
@@ -81,16 +80,12 @@ pub(crate) enum Elimination {
     Double,
 }
 
-/// The size and kind of a stage at one refinement.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Shape {
-    pub(crate) cells: usize,
-    pub(crate) elimination: Elimination,
-    pub(crate) damped: bool,
-    pub(crate) steps: usize,
-}
-
 impl Stage {
+    /// Whether it needs a kernel with a fixed upper edge.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.elimination != Elimination::Open
+    }
+
     pub(crate) fn duration(&self) -> f64 {
         self.times[1] - self.times[0]
     }
@@ -111,16 +106,5 @@ impl Stage {
         let cells = self.cells * refinement;
         let spacing = (self.edges[ABOVE] - self.edges[BELOW]) / cells as f64;
         Uniform { lower: self.edges[BELOW], spacing, cells }
-    }
-
-    pub(crate) fn shape(&self, refinement: usize) -> Shape {
-        let closed = if self.obstacle { Elimination::Double } else { Elimination::Closed };
-        let elimination = if self.closed { closed } else { Elimination::Open };
-        Shape {
-            cells: self.cells * refinement,
-            steps: self.steps * refinement,
-            elimination,
-            damped: self.damped,
-        }
     }
 }

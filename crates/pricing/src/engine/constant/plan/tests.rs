@@ -68,7 +68,7 @@ fn the_strike_is_on_a_node_and_a_barrier_on_an_edge() {
     let corridor = Contract::put(100.0, 1.0).with_barrier(Barrier::double(80.0, 125.0));
     let stage = plan(&corridor, &market(), 1e-5, 0).0[0];
     assert_eq!((stage.edges, stage.dirichlet), ([0.8_f64.ln(), 1.25_f64.ln()], [true; 2]));
-    assert!(stage.velocity == 0.0 && stage.closed);
+    assert!(stage.velocity == 0.0 && stage.is_closed());
 }
 
 /// With the edges `n` deviations apart, the error of truncation is about `exp(-n^2 / 2)`.

@@ -115,22 +115,24 @@ impl<'a> Truncation<'a> {
         (from_below && self.spots[BELOW] - offsets[ABOVE] < span).then_some(offsets)
     }
 
-    /// How far beyond the outermost spot an edge must lie, and the most deviations that matter.
-    fn clearance(&self, side: usize, now: &Totals) -> (f64, f64) {
+    /// How far beyond the outermost spot each edge must lie, and the most deviations that matter.
+    fn clearances(&self, now: &Totals) -> [(f64, f64); 2] {
         let deviation = self.expiry().variance.sqrt();
-        let (mut distance, mut reach) = (self.margin * deviation, LEAST_REACH);
+        let mut clearances = [(self.margin * deviation, LEAST_REACH); 2];
         for singularity in self.singularities.iter().flatten() {
             let Some(offsets) = self.offsets_in_reach(singularity, now) else { continue };
-            let (span, beyond) =
-                (singularity.reach * deviation, OUTWARD[side] * (offsets[side] - self.spots[side]));
-            distance = distance.max((0.5 * (span + beyond)).min(span));
-            reach = reach.max(singularity.reach);
-            if deviation > 1.0 {
-                distance = distance.max(self.clearance_of_exponential(side, span, beyond));
-                reach = reach.max(distance / deviation);
+            let span = singularity.reach * deviation;
+            for (side, (distance, reach)) in clearances.iter_mut().enumerate() {
+                let beyond = OUTWARD[side] * (offsets[side] - self.spots[side]);
+                *distance = distance.max((0.5 * (span + beyond)).min(span));
+                *reach = reach.max(singularity.reach);
+                if deviation > 1.0 {
+                    *distance = distance.max(self.clearance_of_exponential(side, span, beyond));
+                    *reach = reach.max(*distance / deviation);
+                }
             }
         }
-        (distance, reach)
+        clearances
     }
 
     /// The same distance for the exponential part of a value, over a large variance. `span` is the
@@ -155,8 +157,9 @@ impl<'a> Truncation<'a> {
     pub(super) fn reach(&self, index: usize, [start, end]: [f64; 2], velocity: f64) -> [f64; 2] {
         let coefficients = self.claim.intervals[index].coefficients;
         let (first, last) = (self.at(index, start), self.at(index, end));
+        let clearances = self.clearances(&first);
         [BELOW, ABOVE].map(|side| {
-            let (outward, (distance, reach)) = (OUTWARD[side], self.clearance(side, &first));
+            let (outward, (distance, reach)) = (OUTWARD[side], clearances[side]);
             let edge = |now: &Totals, time: f64| {
                 let y = self.spots[side]
                     + now.path

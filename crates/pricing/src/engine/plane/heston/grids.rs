@@ -15,7 +15,7 @@ use crate::error::PricingError;
 use crate::march::StepSolver;
 use crate::model::{Heston, Jumps};
 use crate::request::Request;
-use crate::sensitivity::{Parameter, Quantities, Quantity};
+use crate::sensitivity::{Quantities, Quantity};
 
 /// The base grid's steps in the spot, and its nodes in the variance.
 const BASE_SIZE: [usize; 2] = [16, 8];
@@ -162,8 +162,8 @@ impl Engine for Plane {
         self.layout.truncation_error
     }
 
-    fn differentiates(&self, parameter: Parameter) -> bool {
-        parameter == Parameter::Vol || !self.rate_matters
+    fn reads(&self, greek: Quantity) -> bool {
+        greek != Quantity::Rho || !self.rate_matters
     }
 
     async fn solve(
@@ -184,8 +184,7 @@ impl Engine for Plane {
 
     fn read(&self, scenario: &Scenario, surface: &Surface, point: Point, _: bool) -> Quantities {
         let mut read = surface.read(scenario, self.model, point);
-        let is_held = read[Quantity::Theta] != 0.0;
-        if is_held && !self.rate_matters {
+        if read.is_held() && !self.rate_matters {
             let in_shares = point.spot * read[Quantity::Delta];
             read[Quantity::Rho] = self.layout.expiry() * (in_shares - read[Quantity::Price]);
         }

@@ -36,8 +36,7 @@ impl Surface {
                 + v0 * xi * (rho * mixed + 0.5 * xi * u_vv)
                 + kappa * (theta - v0) * u_v;
         let mut read = scenario.quantities(point, Sheet::or_exercised(claim, y, held));
-        let is_held = read[Quantity::Theta] != 0.0;
-        if is_held {
+        if read.is_held() {
             let (twice, vol) = (2.0 * claim.numeraire(point.spot), v0.sqrt());
             read[Quantity::Vega] = twice * vol * u_v;
             read[Quantity::Vanna] = twice * vol * mixed / point.spot;
