@@ -4,6 +4,9 @@ use super::interpolation::interpolate;
 use super::mesh::{Mesh, Uniform};
 use crate::claim::{ABOVE, Affine, BELOW};
 
+/// A polynomial is trusted for so many cells past a barrier. A coarser mesh's nodes may lie further.
+const EXTRAPOLATED_CELLS: f64 = 3.0;
+
 /// `u` at every `y`: values on a mesh, and affine far fields beyond it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slice<M = Uniform> {
@@ -49,12 +52,15 @@ impl<M: Mesh> Slice<M> {
 
     /// The same, for a `y` that has been [located](Mesh::locate).
     pub(crate) fn at_position(&self, y: f64, position: f64) -> f64 {
-        match self.far_field_at(position) {
-            Some(far) => far.at(y).max(0.0),
-            None => {
-                interpolate::<6>(&self.values, position.clamp(-3.0, self.mesh.cells() as f64 + 3.0))
-                    [0]
-            }
+        if let Some(far) = self.far_field_at(position) {
+            return far.at(y).max(0.0);
         }
+        let (at, cells) = (|it| interpolate::<6>(&self.values, it)[0], self.mesh.cells() as f64);
+        let edge = position.clamp(0.0, cells);
+        if (position - edge).abs() <= EXTRAPOLATED_CELLS {
+            return at(position);
+        }
+        // The solution leaves a barrier all but straight, so its mirror image continues it.
+        2.0 * self.values[edge as usize] - at((2.0 * edge - position).clamp(0.0, cells))
     }
 }

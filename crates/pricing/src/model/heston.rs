@@ -131,6 +131,12 @@ impl Heston {
         ((self.v0 + self.kappa * self.theta * time) / self.xi).min(self.deviation(time))
     }
 
+    /// The power of the time as which those paths spread: a half under Feller's condition, and up to 1
+    /// without it, since a variance that starts from zero has first to grow.
+    pub(crate) fn core_power(self) -> f64 {
+        1.0 - (self.kappa * self.theta / (self.xi * self.xi)).min(0.5)
+    }
+
     /// The standard deviation of the Gaussian that bounds the upper tail of the vol at `time`.
     pub(crate) fn vol_deviation(self, time: f64) -> f64 {
         0.5 * self.xi * self.memory(time).sqrt()

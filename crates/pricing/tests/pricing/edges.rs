@@ -321,3 +321,25 @@ fn spots_around_two_exercise_boundaries_are_priced() {
         assert_solver(&Case { tol: 3e-4, ..case.american() });
     }
 }
+
+/// The mesh between the two is the finer, so the earlier one's nodes lie far past its barrier.
+#[test]
+fn two_dividends_close_together_leave_a_barrier_s_error_regular() {
+    let case = Case {
+        payoff: Payoff::Asset,
+        strike: 99.83,
+        expiry: 0.5067,
+        rate: flat(0.02),
+        carry: flat(0.0),
+        model: flat_vol(0.1177),
+        dividends: vec![cash(0.2356, 4.737), cash(0.2549, 0.522), cash(0.2997, 0.9417)],
+        lower: Some(93.46),
+        upper: Some(116.6),
+        ..call()
+    };
+    let want = plain::price(&case, 1e-5);
+    for tol in [3e-3, 1e-3, 3e-4, 1e-4] {
+        let got = Case { tol, ..case.clone() }.outcome().unwrap();
+        assert!(want.miss(got.price) <= got.error, "{got:?}, want {want:?}");
+    }
+}

@@ -6,7 +6,7 @@ use thetagrid_grid::Stretching;
 use crate::claim::{ABOVE, BELOW, Claim, OUTWARD};
 use crate::line::Stretched;
 use crate::market::Market;
-use crate::model::{Jumps, LocalVol};
+use crate::model::{Heston, Jumps, LocalVol};
 
 /// The nodes are nearly even within this share of the core deviation of each centre, up to a length
 /// of 1. Narrower resolves the kink better, and starves the wings.
@@ -14,7 +14,7 @@ const WIDTH: f64 = 0.7;
 /// The same for an American's spot, against the others. Its error is largest when the exercise
 /// boundary passes close by.
 const WIDTH_AT_SPOT: f64 = 0.6;
-/// However soon the first date comes, a table's spot has at least this share of the width.
+/// However close the dates come, a table's spot and a barrier have at least this share of the width.
 const LEAST_WIDTH: f64 = 0.03;
 /// Below this share of the smallest cash dividend, the value is as good as affine in the spot.
 const RUINED: f64 = 0.02;
@@ -66,8 +66,12 @@ impl Axis {
         let width = (WIDTH * core).min(1.0);
         let inside = |y: f64| y.clamp(edges[BELOW], edges[ABOVE]);
         let mut stretching = Stretching::around(inside(0.0), width);
+        // A dated barrier leaves a jump, which has only until its next date to spread.
+        let dates = claim.intervals.iter().filter(|it| it.date.monitored).count().max(1) as f64;
+        let power = spread.market.heston().map_or(0.5, Heston::core_power);
+        let at_barrier = width * dates.powf(-power).max(LEAST_WIDTH);
         for side in [BELOW, ABOVE].into_iter().filter(|&side| in_reach[side]) {
-            stretching = stretching.with_focus(inside(levels[side]), width);
+            stretching = stretching.with_focus(inside(levels[side]), at_barrier);
         }
         // A table that was fitted to a smile has its finest features at the spot, in its first rows.
         let (first, is_table) =

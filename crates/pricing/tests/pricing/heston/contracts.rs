@@ -2,10 +2,10 @@
 
 use approx::{abs_diff_eq, assert_abs_diff_eq};
 use thetagrid_pricing::{
-    Barrier, Contract, Curve, Exercise, Knock, OptionType, Payoff, Pricer, Request,
+    Barrier, Contract, Curve, Exercise, Knock, Observation, OptionType, Payoff, Pricer, Request,
 };
 use thetagrid_reference::{
-    Case, Draw, FAMILIES, Heston, Score, Source, draws, flat, flat_vol, fourier,
+    Case, Draw, FAMILIES, Heston, Score, Source, call, draws, flat, flat_vol, fourier,
 };
 
 use super::{SKEW, assert_agree, price, published, skewed};
@@ -244,4 +244,20 @@ fn a_knock_in_and_a_knock_out_make_the_fourier_price() {
             "{case}: {parts:?}, want {whole}"
         );
     }
+}
+
+/// The variance is often near zero, so each date finds the last one's jump at the barrier still sharp.
+#[test]
+fn dated_barriers_converge_where_the_variance_vanishes() {
+    let model = Heston { v0: 0.077, kappa: 1.6, theta: 0.021, xi: 0.88, rho: -0.44 };
+    let case = Case {
+        strike: 80.33,
+        expiry: 0.35,
+        lower: Some(82.67),
+        upper: Some(111.7),
+        monitoring: Observation::Dates(12),
+        ..call().under(model)
+    };
+    let [coarse, fine] = [1e-2, 2e-3].map(|tol| Case { tol, ..case.clone() }.outcome().unwrap());
+    assert_abs_diff_eq!(coarse.price, fine.price, epsilon = coarse.error);
 }
