@@ -9,6 +9,7 @@ mod draw;
 mod family;
 pub mod formulas;
 pub mod fourier;
+pub mod greeks;
 mod jumps;
 mod model;
 pub mod pair;

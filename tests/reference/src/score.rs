@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use thetagrid_pricing::{Pricer, PricingError, Valuation};
 
+use crate::greeks::{ALLOWED, allowed, errors, values};
 use crate::{Case, Reference, Source};
 
 /// The docs say that the estimate is too low in "well under 1%" of contracts.
@@ -78,6 +79,43 @@ impl Score {
         self.worst = self.worst.max(miss / case.tol);
         self.blunt += usize::from(!want.is_sharp(case.tol));
         self.work += got.work;
+    }
+
+    /// The score of all the greeks of `cases`, each against its own allowance in place of `tol`. The
+    /// references are the pricer's own at a thousandth of `tol`, and are blunt if that is no finer.
+    pub fn of_greeks(cases: &[Case]) -> Self {
+        let at = |share: f64| {
+            let request = |case: &Case| Case { tol: share * case.tol, ..case.clone() }.request();
+            Pricer::new().with_all_greeks().price_book(&Vec::from_iter(cases.iter().map(request)))
+        };
+        let mut score = Self { rows: cases.len(), ..Self::default() };
+        for ((case, got), want) in cases.iter().zip(at(1.0)).zip(at(1e-3)) {
+            let want = want.as_ref().map_or_else(PricingError::best_effort, Some);
+            match got {
+                Ok(got) => score.add_greeks(case, &got, want.filter(|it| it.work > got.work)),
+                Err(error) => score.not_ok.push(format!("{case} --all-greeks: {error}")),
+            }
+        }
+        score
+    }
+
+    fn add_greeks(&mut self, case: &Case, got: &Valuation, want: Option<&Valuation>) {
+        self.work += got.work;
+        let Some((got, want)) = got.greeks.zip(want.and_then(|it| it.greeks)) else {
+            self.blunt += 1;
+            return;
+        };
+        let (own, theirs) = (errors(&got), errors(&want));
+        let (got, want) = (values(&got), values(&want));
+        let miss = |at: usize| (got[at] - want[at]).abs() - theirs.get(at).unwrap_or(&0.0);
+        let share = |at: usize| miss(at) / allowed(at, want[at]);
+        let line = |at: usize| {
+            format!("{case} --all-greeks: {} {:.7}, want {:.7}", ALLOWED[at].0, got[at], want[at])
+        };
+        let worst = (0..got.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or(0);
+        self.beyond_tol.extend((share(worst) > 1.0).then(|| line(worst)));
+        self.too_low.extend((0..own.len()).find(|&at| miss(at) > own[at]).map(line));
+        self.worst = self.worst.max(share(worst));
     }
 
     /// The rows that are `ok`.

@@ -2,6 +2,7 @@
 
 use approx::abs_diff_eq;
 use thetagrid_pricing::{Exercise, Greeks, Observation, Pricer, PricingError};
+use thetagrid_reference::greeks::{ALLOWED, allowed, errors, values};
 use thetagrid_reference::{
     Case, Draw, Heston, best_effort, cash, draws, flat, formulas, fourier, put,
 };
@@ -15,13 +16,10 @@ fn all_greeks(case: &Case) -> Greeks {
 
 /// Each to 1%, with floors for a spot of 100.
 #[track_caller]
-fn assert_second_order(case: &Case, got: Greeks, [vanna, volga, charm]: [f64; 3]) {
-    for (name, got, want, floor) in [
-        ("vanna", got.vanna, vanna, 2e-3),
-        ("volga", got.volga, volga, 5e-2),
-        ("charm", got.charm, charm, 1e-3),
-    ] {
-        let is_near = abs_diff_eq!(got, want, epsilon = floor + 1e-2 * want.abs());
+fn assert_second_order(case: &Case, got: Greeks, want: [f64; 3]) {
+    for (index, want) in (5..).zip(want) {
+        let (name, got) = (ALLOWED[index].0, values(&got)[index]);
+        let is_near = abs_diff_eq!(got, want, epsilon = allowed(index, want));
         assert!(is_near, "{case} --all-greeks: {name} {got}, want {want}");
     }
 }
@@ -61,8 +59,7 @@ fn they_match_closed_forms_and_lie_within_their_estimates() {
     for case in &cases {
         let got = all_greeks(case);
         assert_second_order(case, got, second_order(case, 1e-3, formulas::price));
-        let errors =
-            [got.delta_error, got.gamma_error, got.theta_error, got.vega_error, got.rho_error];
+        let errors = errors(&got);
         let (values, want) = (as_array(got), bumps(case, 3e-3, formulas::price));
         let is_covered = (0..5).all(|it| abs_diff_eq!(values[it], want[it], epsilon = errors[it]));
         too_low.extend((!is_covered).then(|| format!("{case}: {got:?}, want {want:?}")));
@@ -130,4 +127,15 @@ fn a_greek_that_does_not_settle_says_so_and_keeps_the_price() {
         panic!("{refusal:?}");
     };
     assert!(abs_diff_eq!(best.price, 100.0 - exercised, epsilon = case.tol), "{best:?}");
+}
+
+/// A somewhat higher vol would take the boundary past this spot, and must not show in volga.
+#[test]
+fn an_option_that_is_exercised_today_has_no_volga() {
+    let case = Case { rate: flat(0.08), carry: flat(0.0), ..put().american() };
+    let today = Pricer::new().exercise_boundary(&case.request()).unwrap()[0];
+    let case = Case { spot: 0.998 * today.spots.unwrap().1, ..case };
+    for case in [Case { dividends: vec![cash(0.9, 1e-9)], ..case.clone() }, case] {
+        assert_second_order(&case, all_greeks(&case), [0.0; 3]);
+    }
 }

@@ -1,7 +1,8 @@
 //! Greeks against bumps of prices, and their shape across strikes.
 
 use approx::{abs_diff_eq, assert_abs_diff_eq, relative_eq};
-use thetagrid_pricing::{Exercise, Greeks, Knock, Observation, Payoff, Pricer};
+use thetagrid_pricing::{Exercise, Greeks, Knock, Market, Observation, Payoff, Pricer, Request};
+use thetagrid_reference::greeks::{ALLOWED, allowed};
 use thetagrid_reference::{
     Case, Draw, Model, Payout, Reference, Steps, best_effort, call, cash, draws, flat, flat_vol,
     formulas, plain, put, share,
@@ -14,10 +15,8 @@ pub(crate) fn as_array(Greeks { delta, gamma, theta, vega, rho, .. }: Greeks) ->
 /// Delta to 2e-4 and the others to 0.2%, times `slack`, with floors for a spot of 100.
 #[track_caller]
 pub(crate) fn assert_near(case: &Case, got: [f64; 5], want: [f64; 5], slack: f64) {
-    let floors = [("delta", 2e-4), ("gamma", 1e-5), ("theta", 2e-3), ("vega", 2e-3), ("rho", 2e-3)];
-    for (i, (name, floor)) in floors.into_iter().enumerate() {
-        let allowed = floor + want[i].abs() * if i == 0 { 1e-4 } else { 2e-3 };
-        let (got, want) = (got[i], want[i]);
+    for (index, (got, want)) in got.into_iter().zip(want).enumerate() {
+        let (name, allowed) = (ALLOWED[index].0, allowed(index, want));
         assert!(
             abs_diff_eq!(got, want, epsilon = slack * allowed),
             "{case} --greeks: {name} {got}, want {want}"
@@ -229,5 +228,34 @@ fn vega_and_rho_beside_the_exercise_boundary_match_quantlib() {
         let got = case.greeks();
         assert_abs_diff_eq!(got.vega, vega, epsilon = 2e-3 * (1.0 + vega));
         assert_abs_diff_eq!(got.rho, rho, epsilon = 2e-3 * (1.0 - rho));
+    }
+}
+
+/// The spot leaves so narrow a corridor at once, and the value is then steady: Crank-Nicolson's
+/// ringing is all the theta that there is.
+#[test]
+fn a_narrow_corridor_has_no_theta() {
+    let case = Case {
+        payoff: Payoff::Asset,
+        strike: 100.1,
+        expiry: 0.15,
+        model: flat_vol(0.125),
+        lower: Some(99.5),
+        ..call().american()
+    };
+    assert_abs_diff_eq!(case.greeks().theta, 0.0, epsilon = 2e-3);
+}
+
+/// A future's rate is its yield too, which the moving mesh must count in rho.
+#[test]
+fn an_american_on_a_future_has_the_rho_of_its_bumps() {
+    for contract in [put().american().contract(), call().american().contract()] {
+        let at = |rate: f64| {
+            let market = Market::futures(100.0).with_rate(rate).with_vol(0.25);
+            let request = Request::new(contract.clone(), market).with_tolerance(1e-6);
+            Pricer::new().with_greeks(true).price(&request).unwrap()
+        };
+        let want = (at(0.052).price - at(0.048).price) / 0.004;
+        assert_abs_diff_eq!(at(0.05).greeks.unwrap().rho, want, epsilon = allowed(4, want));
     }
 }

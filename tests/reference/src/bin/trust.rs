@@ -9,13 +9,14 @@ use thetagrid_reference::{FAMILIES, Family, Score, Source};
 const HELP: &str = "\
 Draws fresh contracts, and reports how often the pricer misses its tolerance or its estimate.
 
-Usage: trust --seed N [--rows N] [--tol X] [--own] [--list] [FAMILY...]
+Usage: trust --seed N [--rows N] [--tol X] [--own] [--greeks] [--list] [FAMILY...]
 
   --seed N  The seed of the draws
   --rows N  The contracts in each family [default: 10 to 2,000, by the cost of its references]
   --tol X   The tolerance, on a spot of 100 [default: 1e-4, or more under other models and at extremes]
   --own     Take every reference from the pricer at tol/100: quicker, but not independent
-  --list    List the command of each contract that is not ok, or whose estimate is too low
+  --greeks  Score all the greeks in place of the price, against the pricer's own at tol/1000
+  --list    List the command of each contract that is not ok, misses, or has too low an estimate
 
 An error counts as far as it exceeds the reference's own. Coverage is the share of ok prices that
 lie within their estimate. A reference is blunt if it did not reach a tenth of tol.";
@@ -28,6 +29,7 @@ struct Arguments {
     rows: Option<u64>,
     tol: Option<f64>,
     own: bool,
+    greeks: bool,
     list: bool,
 }
 
@@ -46,12 +48,20 @@ fn parse(mut words: pico_args::Arguments) -> Result<Arguments, Box<dyn Error>> {
         let tol = text.parse().ok().filter(|tol: &f64| tol.is_finite() && *tol > 0.0);
         tol.ok_or("--tol takes a positive number, such as 1e-4")
     })?;
-    let (own, list) = (words.contains("--own"), words.contains("--list"));
+    let [own, greeks, list] = ["--own", "--greeks", "--list"].map(|flag| words.contains(flag));
     let families = words.finish().into_iter().map(|word| {
         let family = word.to_str().and_then(Family::named);
         family.ok_or_else(|| format!("{word:?} is no option or family; use {}", names()))
     });
-    Ok(Arguments { families: families.collect::<Result<_, _>>()?, seed, rows, tol, own, list })
+    Ok(Arguments {
+        families: families.collect::<Result<_, _>>()?,
+        seed,
+        rows,
+        tol,
+        own,
+        greeks,
+        list,
+    })
 }
 
 const COLUMNS: [&str; 8] = [
@@ -85,7 +95,7 @@ fn figures(score: &Score, tol: f64) -> [String; 8] {
     ]
 }
 
-fn report(Arguments { families, seed, rows, tol, own, list }: Arguments) -> io::Result<()> {
+fn report(Arguments { families, seed, rows, tol, own, greeks, list }: Arguments) -> io::Result<()> {
     let (mut out, mut findings) = (io::stdout(), Vec::new());
     writeln!(out, "{}", line("family", "reference", COLUMNS.map(String::from)))?;
     writeln!(out, "{}", line("---", "---", COLUMNS.map(|_| "--:".into())))?;
@@ -93,9 +103,17 @@ fn report(Arguments { families, seed, rows, tol, own, list }: Arguments) -> io::
         let mut cases = family.cases(seed, rows.unwrap_or(family.rows));
         cases.iter_mut().for_each(|case| case.tol = tol.unwrap_or(case.tol));
         let source = if own { Source::OwnPrice } else { family.source };
-        let score = Score::of(&cases, source);
-        writeln!(out, "{}", line(family.name, &source.to_string(), figures(&score, cases[0].tol)))?;
-        findings.extend([score.not_ok, score.too_low].into_iter().flatten().filter(|_| list));
+        let (mut score, source) = match greeks {
+            true => (Score::of_greeks(&cases), "ours at tol/1000".into()),
+            false => (Score::of(&cases, source), source.to_string()),
+        };
+        writeln!(out, "{}", line(family.name, &source, figures(&score, cases[0].tol)))?;
+        score.too_low.retain(|it| !score.beyond_tol.contains(it));
+        let kinds =
+            [("Not ok", score.not_ok), ("Miss", score.beyond_tol), ("Too low", score.too_low)];
+        for (kind, lines) in kinds.into_iter().filter(|_| list) {
+            findings.extend(lines.into_iter().map(|line| format!("{kind}: {line}")));
+        }
     }
     findings.iter().try_for_each(|finding| writeln!(out, "\n{finding}"))
 }
