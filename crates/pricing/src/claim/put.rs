@@ -235,6 +235,10 @@ impl Claim {
         self.barriers.is_some_and(|barriers| barriers.knock == Knock::In)
     }
 
+    pub(crate) fn has_barrier_among_dates(&self) -> bool {
+        self.barriers.is_some() && self.intervals.len() > 1
+    }
+
     /// Whether the holder may exercise before expiry, knocked in or not.
     pub(crate) fn has_early_exercise(&self) -> bool {
         self.american || self.intervals.iter().any(|interval| interval.date.bermudan)

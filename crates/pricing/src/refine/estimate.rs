@@ -6,7 +6,7 @@
 
 use super::extrapolation::{Extrapolation, correction, refinement};
 use super::goal::Goal;
-use super::safety::{DIVERGENCE, MISALIGNED_GREEK, Safety, UNSEEN_IN_GREEK};
+use super::safety::{DIVERGENCE, MISALIGNED_GREEK, MOVING_GREEK_MEMORY, Safety, UNSEEN_IN_GREEK};
 use crate::engine::{Convergence, Family, Limits};
 use crate::error::PricingError;
 use crate::sensitivity::{AIM, Quantities, Quantity};
@@ -164,12 +164,15 @@ impl Readings<'_> {
     /// A greek and its error.
     fn greek(&self, greek: Quantity, safety: &Safety) -> (f64, f64) {
         let Convergence { family, is_smooth, .. } = *self.convergence;
-        if let (Family::Moving { .. }, [.., coarse, fine]) = (family, self.readings) {
-            return (fine[greek], (fine[greek] - coarse[greek]).abs());
+        if let (Family::Moving { .. }, [earlier @ .., coarse, fine]) = (family, self.readings) {
+            let before = earlier.last().map_or(0.0, |it| (coarse[greek] - it[greek]).abs());
+            let change = (fine[greek] - coarse[greek]).abs();
+            return (fine[greek], change.max(MOVING_GREEK_MEMORY * before));
         }
         let [coarse, middle, fine] = self.three(greek, 0);
         let (value, terms) = match family {
-            // Its terms in the two directions cancel, so three levels can agree by chance.
+            // Its terms in the two directions cancel, so three levels can agree by chance. The same
+            // care for the other greeks costs 40% more work, and they seldom miss without it.
             Family::Plane | Family::Correlated if is_smooth && greek == Quantity::Theta => {
                 self.extrapolate(greek, safety)
             }

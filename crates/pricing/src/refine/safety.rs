@@ -63,6 +63,8 @@ pub(super) const DIVERGENCE: f64 = 3.0;
 /// For a greek whose error is mostly from alignment: the factors on the last difference between
 /// levels, on the one before, and on their sum.
 pub(super) const MISALIGNED_GREEK: [f64; 3] = [1.0, 0.7, 0.5];
+/// On a moving mesh, the least that a greek's error can be, as a share of its change a level before.
+pub(super) const MOVING_GREEK_MEMORY: f64 = 0.3;
 /// The share of a greek's tolerance that is set aside for the bias of a bump and the edges of the
 /// domain, which are the same on every level.
 pub(super) const UNSEEN_IN_GREEK: f64 = 0.03;

@@ -34,9 +34,9 @@ const NEXT_TERM: f64 = 1e-3;
 const ALIGNMENT: [f64; 2] = [2e-3, 0.15];
 /// That error reaches so many deviations into the exercise region.
 const INTO_EXERCISE: f64 = 0.1;
-/// The rate moves the start of such a boundary, and the error in rho is so many times that in the
-/// price, over the rate. A lower figure saves work, and lets more of it miss.
-const TURNS_PER_RATE: f64 = 150.0;
+/// The exercise terms feel the turn so many times as much as the premium does. A lower figure saves
+/// work on rho, and lets more of it miss.
+const TURN_IN_RHO: f64 = 25.0;
 /// With greeks, the far edge may leave out only so many years of exercise. Times the strike, that is
 /// the error in rho.
 const YEARS_LEFT_OUT: f64 = 1e-6;
@@ -204,15 +204,15 @@ impl Engine for Moving {
                 .max(0.0)
         };
         let share = ALIGNMENT[0] / solution.refinement.pow(3) as f64 + solution.unsettled;
-        let later = scenario.claim.strike * on_boundary.abs() * reaching * share;
-        let mut error = Alignment::in_value(0.0, later);
+        let scale = scenario.claim.strike * reaching * share;
+        let mut error = Alignment::in_value(0.0, scale * on_boundary.abs());
         let Put { rate, dividend_yield, deviation, .. } = solution.put;
         if distance.abs() < deviation * solution.unsettled / ALIGNMENT[1] {
             let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
             error.in_curvature = 2.0 * scenario.claim.strike * gain / (deviation * deviation);
         }
         if solution.put.is_overtaken() {
-            error.by_rate = TURNS_PER_RATE * later * scenario.claim.expiry() / rate;
+            error.by_rate = TURN_IN_RHO * scale * scenario.claim.expiry();
         }
         error
     }

@@ -145,9 +145,7 @@ impl Engine for Variable {
 
     fn convergence(&self, scenario: &Scenario) -> Convergence {
         let claim = &scenario.claim;
-        let is_smooth = !(claim.american
-            || claim.knocks_in()
-            || claim.barriers.is_some() && claim.intervals.len() > 1);
+        let is_smooth = !(claim.american || claim.knocks_in() || claim.has_barrier_among_dates());
         let coarse_error = COARSE_ERROR[usize::from(!is_smooth)] * claim.deviation.min(1.0);
         Convergence { family: Family::Variable, is_smooth, least_level: 0, coarse_error }
     }

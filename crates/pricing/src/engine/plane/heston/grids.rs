@@ -138,12 +138,12 @@ impl Engine for Plane {
         }
     }
 
-    fn convergence(&self, _: &Scenario) -> Convergence {
+    fn convergence(&self, Scenario { claim, .. }: &Scenario) -> Convergence {
         let is_correlated = self.model.rho.abs() > STRONG_CORRELATION;
         let family = if is_correlated { Family::Correlated } else { Family::Plane };
         Convergence {
             family,
-            is_smooth: !self.layout.has_boundary,
+            is_smooth: !self.layout.has_boundary && !claim.has_barrier_among_dates(),
             least_level: 0,
             coarse_error: 0.0,
         }
