@@ -3,7 +3,7 @@
 //! |A⁻¹ x| is convex in x, so over the unit ball of the 1-norm it peaks at a column of the
 //! identity. Each step takes the gradient with one transposed solve, and moves to the best column.
 
-use crate::kernels::{check_length, matrix_norm, rowwise_backward_error};
+use crate::kernels::{check_length, largest_place, matrix_norm, rowwise_backward_error};
 use crate::{Error, Method, Solver, analysis::Engine, singular};
 
 const MOST_STEPS: usize = 5;
@@ -135,45 +135,52 @@ impl Solver {
         };
         // Right-hand sides of the matrix's own size keep the solutions in range.
         let size = matrix_norm(&transpose);
-        let solve = |solver: &mut Self, b: &[f64]| {
-            let (mut x, usual) = (vec![0.0; n], solver.replace_trial_tolerance(ROUGH_TOLERANCE));
-            let outcome = solver.solve(b, &mut x);
-            usual.and_then(|usual| solver.replace_trial_tolerance(usual));
-            outcome.map(|_| x)
-        };
-        let one_norm = |x: &[f64]| x.iter().map(|value| value.abs()).sum::<f64>();
 
         // An ascent from an alternating ramp catches most matrices on which the first stalls. An
         // iteration pays too much for each solve, and takes only its first step.
         let ramp =
             |i: usize| (1.0 + i as f64 / n as f64) * if i.is_multiple_of(2) { 0.5 } else { -0.5 };
         let second_steps = if self.choice().method().is_iterative() { 1 } else { MOST_STEPS };
-        let mut best = 0.0_f64;
-        for (start, steps) in
-            [(vec![1.0; n], MOST_STEPS), ((0..n).map(ramp).collect(), second_steps)]
-        {
-            let scale = size / one_norm(&start);
-            let mut b: Vec<f64> = start.iter().map(|weight| weight * scale).collect();
-            let (mut estimate, mut signs) = (0.0, Vec::new());
-            for step in 1..=steps {
-                let x = solve(self, &b)?;
-                if one_norm(&x) <= estimate {
-                    break;
-                }
-                estimate = one_norm(&x);
-                let earlier = std::mem::take(&mut signs);
-                signs.extend(x.iter().map(|&value| size.copysign(value)));
-                if signs == earlier || step == steps {
-                    break;
-                }
-                let gradient = solve(transposed.as_mut().unwrap_or(self), &signs)?;
-                let steepest =
-                    (0..n).max_by(|&i, &j| gradient[i].abs().total_cmp(&gradient[j].abs()));
-                b.fill(0.0);
-                b[steepest.unwrap_or(0)] = size;
+        let first = self.ascend(transposed.as_mut(), size, &vec![1.0; n], MOST_STEPS)?;
+        let ramp = Vec::from_iter((0..n).map(ramp));
+        Ok(first.max(self.ascend(transposed.as_mut(), size, &ramp, second_steps)?))
+    }
+
+    /// The largest `|x|` that so many `steps` from `start` find, among right-hand sides of this `size`.
+    /// `transposed` is the solver of the transpose, unless that is the same matrix.
+    fn ascend(
+        &mut self,
+        mut transposed: Option<&mut Self>,
+        size: f64,
+        start: &[f64],
+        steps: usize,
+    ) -> Result<f64, Error> {
+        let one_norm = |x: &[f64]| x.iter().map(|value| value.abs()).sum::<f64>();
+        let scale = size / one_norm(start);
+        let mut b: Vec<f64> = start.iter().map(|weight| weight * scale).collect();
+        let (mut estimate, mut signs) = (0.0, Vec::new());
+        for step in 1..=steps {
+            let x = self.solve_roughly(&b)?;
+            if one_norm(&x) <= estimate {
+                break;
             }
-            best = best.max(estimate);
+            estimate = one_norm(&x);
+            let earlier = std::mem::take(&mut signs);
+            signs.extend(x.iter().map(|&value| size.copysign(value)));
+            if signs == earlier || step == steps {
+                break;
+            }
+            let gradient = transposed.as_deref_mut().unwrap_or(self).solve_roughly(&signs)?;
+            b.fill(0.0);
+            b[largest_place(&gradient)] = size;
         }
-        Ok(best)
+        Ok(estimate)
+    }
+
+    fn solve_roughly(&mut self, b: &[f64]) -> Result<Vec<f64>, Error> {
+        let (mut x, usual) = (vec![0.0; b.len()], self.replace_trial_tolerance(ROUGH_TOLERANCE));
+        let outcome = self.solve(b, &mut x);
+        usual.and_then(|usual| self.replace_trial_tolerance(usual));
+        outcome.map(|_| x)
     }
 }

@@ -183,3 +183,8 @@ pub(crate) fn finite_norm(vector: &'static str, x: &[f64]) -> Result<f64, Error>
     let row = x.iter().position(|value| !value.is_finite()).unwrap_or(0);
     Err(Error::NonFiniteVector { vector, row, value: x[row] })
 }
+
+/// The first place at which `x` is largest in size.
+pub(crate) fn largest_place(x: &[f64]) -> usize {
+    (0..x.len()).fold(0, |best, j| if x[j].abs() > x[best].abs() { j } else { best })
+}

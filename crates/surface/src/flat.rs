@@ -1,10 +1,10 @@
 //! Quotes under a flat vol: their implied vols, and what they are worth beyond Black's formula on
 //! the forward. That premium is for early exercise, and for the spot's falls at cash dividends.
 
-use rayon::prelude::*;
 use thetagrid_pricing::{Contract, Exercise, Market, Pricer, Request};
 
 use crate::chain::Quote;
+use crate::parallel;
 use crate::slices::Slices;
 use crate::{black, carry};
 
@@ -67,10 +67,10 @@ impl Slices<'_> {
         let asked: Vec<(usize, usize, f64)> =
             self.members().filter_map(|(slice, it)| Some((slice, it, price(it)?))).collect();
         let found: Vec<Option<f64>> = if self.is_plain() {
-            asked
-                .par_iter()
-                .map(|&(slice, it, price)| terms[slice].vol(&quotes[it], price))
-                .collect()
+            parallel::map(asked.len(), |row| {
+                let (slice, quote, price) = asked[row];
+                terms[slice].vol(&quotes[quote], price)
+            })
         } else {
             let book = asked.iter().map(|it| (self.request(it.1, market.clone()), it.2));
             let vols = Pricer::new().implied_vols(&book.collect::<Vec<_>>());

@@ -29,6 +29,7 @@ mod black;
 mod carry;
 mod error;
 mod least_squares;
+mod parallel;
 
 mod chain;
 mod slices;

@@ -1,12 +1,12 @@
 //! What a model is fitted to: at each expiry, bands of European time values.
 
-use rayon::prelude::*;
 use thetagrid_pricing::Market;
 
 use crate::black;
 use crate::chain::Omission;
 use crate::flat::Terms;
 use crate::least_squares::median;
+use crate::parallel;
 use crate::slices::{Slice, Slices};
 
 /// The vol at the money is the median of so many quotes', since one may be stale.
@@ -50,7 +50,9 @@ impl Slices<'_> {
         premiums: &[f64],
     ) -> (Vec<Smile>, Vec<Option<Omission>>) {
         let (mut smiles, left_out): (Vec<Smile>, Vec<_>) =
-            self.slices.par_iter().map(|slice| self.smile(slice, market, premiums)).unzip();
+            parallel::map(self.slices.len(), |row| self.smile(&self.slices[row], market, premiums))
+                .into_iter()
+                .unzip();
         let mut omissions: Vec<_> = self.bands.iter().map(|band| band.err()).collect();
         left_out.into_iter().flatten().for_each(|(index, why)| omissions[index] = Some(why));
         let mut known = smiles.iter().map(|it| it.vol).find(|vol| vol.is_finite());

@@ -6,12 +6,12 @@
 mod parity;
 mod smoothing;
 
-use rayon::prelude::*;
 use thetagrid_pricing::{Contract, Curve, Market, Pricer, PricingError, Request};
 
 use crate::carry::{self, Growth, integral};
 use crate::chain::Chain;
 use crate::error::FitError;
+use crate::parallel;
 use crate::slices::Slices;
 use parity::{Estimate, Pair};
 use smoothing::Prior;
@@ -128,7 +128,7 @@ impl Slices<'_> {
     fn pairs(&self, premiums: &[f64]) -> Vec<Vec<Pair>> {
         let most = if self.has_americans() { AMERICAN_PAIRS } else { usize::MAX };
         let pairs = |slice| parity::nearest(&parity::pairs(self, slice, premiums), most);
-        self.slices.par_iter().map(pairs).collect()
+        parallel::map(self.slices.len(), |row| pairs(&self.slices[row]))
     }
 
     /// The forwards of the Europeans that are left when each quote loses its premium.
@@ -175,7 +175,7 @@ impl Slices<'_> {
 
     /// The integral of the rate up to each expiry that tells it.
     fn discounting(&self, pairs: &[Vec<Pair>]) -> Result<Vec<(f64, Estimate)>, FitError> {
-        let slopes: Vec<_> = pairs.par_iter().map(|pairs| parity::discount(pairs)).collect();
+        let slopes = parallel::map(pairs.len(), |row| parity::discount(&pairs[row]));
         let slopes =
             self.slices.iter().zip(slopes).filter_map(|(it, slope)| Some((it.expiry, slope?)));
         let (sound, unsound): (Vec<_>, Vec<_>) =
@@ -212,11 +212,10 @@ impl Slices<'_> {
         said: &mut Vec<String>,
     ) -> Result<Market, FitError> {
         let times = self.expiries();
-        let seen: Vec<(f64, Estimate)> = (times.par_iter().zip(pairs))
-            .filter_map(|(&time, pairs)| {
-                Some((time, parity::forward(pairs, carry::discount(&stated, time))?))
-            })
-            .collect();
+        let seen = parallel::map(times.len(), |row| {
+            Some((times[row], parity::forward(&pairs[row], carry::discount(&stated, times[row]))?))
+        });
+        let seen: Vec<(f64, Estimate)> = seen.into_iter().flatten().collect();
         let Some(&(first, nearest)) = seen.first() else { return Err(FitError::NoForward) };
         if let Some(wild) = seen.iter().find(|it| !(it.1.value > 0.0 && it.1.error.is_finite())) {
             return Err(FitError::NoParity(wild.0));

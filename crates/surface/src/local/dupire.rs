@@ -8,13 +8,13 @@
 //!
 //! which has no convection, and no jump at a dividend.
 
-use rayon::prelude::*;
 use thetagrid_grid::{Mesh, Stencil};
 use thetagrid_pricing::{LocalVol, Market};
 
 use super::spline::{self, KNOTS, Knots, Spline, Support};
 use super::step::{self, STAGE, Step};
 use crate::carry::Growth;
+use crate::parallel;
 use crate::targets::Smile;
 
 /// A cell's size in the log of `y`, as a share of its distance from the money, and at most.
@@ -92,7 +92,7 @@ impl Dupire {
             steps(market, [start, smiles[row].expiry], splines[row].width).map(plan).collect()
         };
         Self {
-            plans: (0..smiles.len()).into_par_iter().map(interval).collect(),
+            plans: parallel::map(smiles.len(), interval),
             growths: smiles.iter().map(|it| Growth::at(market, it.expiry)).collect(),
             stencils: step::numerov(&mesh),
             mesh,

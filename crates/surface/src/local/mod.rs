@@ -11,10 +11,10 @@ mod spline;
 mod step;
 mod table;
 
-use rayon::prelude::*;
 use thetagrid_pricing::{LocalVol, Market};
 
 use crate::least_squares::{Objective, Stop, median, minimise};
+use crate::parallel;
 use crate::targets::Smile;
 use dupire::Dupire;
 use loss::{Gauge, Loss};
@@ -69,23 +69,23 @@ impl LocalFit {
     /// The time values under `vol`, for each expiry at each of its strikes over its forward.
     pub(crate) fn time_values(&self, vol: &LocalVol, ratios: &[Vec<f64>]) -> Vec<Vec<f64>> {
         let calls = self.dupire.calls_under(vol);
-        let read = |(row, ratios): (usize, &Vec<f64>)| {
-            ratios.iter().map(|&it| self.dupire.reading(row, it).of(&calls[row]).max(0.0)).collect()
-        };
-        ratios.par_iter().enumerate().map(read).collect()
+        parallel::map(ratios.len(), |row| {
+            let read = |&ratio: &f64| self.dupire.reading(row, ratio).of(&calls[row]).max(0.0);
+            ratios[row].iter().map(read).collect()
+        })
     }
 }
 
 fn rows(dupire: &Dupire, smiles: &[Smile], splines: &[Spline], expiries: &[f64]) -> Vec<Row> {
-    let row = |(row, smile): (usize, &Smile)| Row {
-        quotes: smile
+    let row = |row: usize| Row {
+        quotes: smiles[row]
             .targets
             .iter()
             .map(|it| (dupire.reading(row, it.ratio), Gauge::new(it)))
             .collect(),
         penalties: loss::penalties(row, &splines[row], expiries),
     };
-    smiles.par_iter().enumerate().map(row).collect()
+    parallel::map(smiles.len(), row)
 }
 
 /// An implied vol is about the mean of the local vol between the forward and its strike. So each

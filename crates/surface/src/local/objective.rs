@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use thetagrid_solvers::batch::InstructionSet;
 
 use super::dupire::{Calls, Dupire, March, Reading};
 use super::loss::{Gauge, Loss, Penalty};
 use super::spline::{KNOTS, Knots};
 use crate::least_squares::{Objective, Quadratic};
+use crate::parallel;
 
 /// The diagonals of the Hessian by the calls, on each side of the main one.
 const SIDE: usize = Reading::NODES - 1;
@@ -76,20 +76,21 @@ impl Objective for Run<'_> {
             let calls = marches.last().map_or(self.start, |march| &march.calls).clone();
             marches.push(self.dupire.march(row, calls, knots));
         }
-        let misses = |(row, march): (&Row, &March)| -> f64 {
+        let misses = |index: usize| -> f64 {
+            let (row, march) = (&self.rows[self.free.start + index], &marches[index]);
             let misses = row.quotes.iter().map(|(it, gauge)| gauge.miss(it.of(&march.calls)).0);
             misses.map(|miss| self.loss.at(miss)[0]).sum()
         };
         // Summed in order, so that the fit does not depend on the threads.
-        let losses: Vec<f64> =
-            self.rows[self.free.clone()].par_iter().zip(&marches).map(misses).collect();
+        let losses = parallel::map(marches.len(), misses);
         let roughness: f64 = self.penalties(knots).map(|(it, sum)| it.weight * sum * sum).sum();
         (losses.iter().sum::<f64>() + roughness, marches)
     }
 
     fn linearise(&self, knots: &[f64], marches: &Vec<March>) -> Quadratic {
         let simd = InstructionSet::detect();
-        let own = |(row, march): (usize, &March)| {
+        let own = |index: usize| {
+            let (row, march) = (self.free.start + index, &marches[index]);
             let tangents = simd.run(
                 #[inline(always)]
                 || self.dupire.tangents(row, march),
@@ -97,17 +98,13 @@ impl Objective for Run<'_> {
             (tangents, self.pulls(&self.rows[row], &march.calls))
         };
         let (tangents, pulls): (Vec<_>, Vec<_>) =
-            self.free.clone().into_par_iter().zip(marches).map(own).unzip();
-        let columns: Vec<_> = (0..marches.len())
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|first| {
-                simd.run(
-                    #[inline(always)]
-                    || column(&marches[first..], &tangents[first..], &pulls[first..]),
-                )
-            })
-            .collect();
+            parallel::map(marches.len(), own).into_iter().unzip();
+        let columns = parallel::map(marches.len(), |first| {
+            simd.run(
+                #[inline(always)]
+                || column(&marches[first..], &tangents[first..], &pulls[first..]),
+            )
+        });
 
         let mut quadratic = Quadratic::zero(knots.len());
         for (first, (gradient, blocks)) in (0..).step_by(KNOTS).zip(columns) {

@@ -4,11 +4,11 @@
 
 mod fourier;
 
-use rayon::prelude::*;
 use thetagrid_pricing::{Heston, Jumps, Market};
 
 use crate::black;
 use crate::least_squares::{Objective, Quadratic, Stop, minimise};
+use crate::parallel;
 use crate::targets::Smile;
 use fourier::Parameters;
 
@@ -57,11 +57,10 @@ impl StochasticFit {
 
     /// The time values, for each expiry at each of its strikes over its forward.
     pub(crate) fn time_values(&self, expiries: &[f64], ratios: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        let at = |(&expiry, ratios): (&f64, &Vec<f64>)| {
-            let values = fourier::time_values(&[self.parameters], expiry, ratios);
+        parallel::map(expiries.len(), |row| {
+            let values = fourier::time_values(&[self.parameters], expiries[row], &ratios[row]);
             values.into_iter().map(|[value]| value.max(0.0)).collect()
-        };
-        expiries.par_iter().zip(ratios).map(at).collect()
+        })
     }
 }
 
@@ -120,7 +119,7 @@ impl<const N: usize> Misfit<'_, N> {
             };
             smile.two_sided().zip(values).map(miss).collect()
         };
-        self.smiles.par_iter().map(of).collect()
+        parallel::map(self.smiles.len(), |row| of(&self.smiles[row]))
     }
 }
 

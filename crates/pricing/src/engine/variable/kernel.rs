@@ -29,12 +29,10 @@ struct Workspace<T> {
 }
 
 impl<T: Pack + Default> Workspace<T> {
+    #[inline(always)]
     fn march(&mut self, problems: &mut [LineProblem]) {
         let Self { step, values, passes } = self;
-        let outcome = InstructionSet::detect().run(
-            #[inline(always)]
-            || march(&mut Steps::new(problems, step, values), passes, values),
-        );
+        let outcome = march(&mut Steps::new(problems, step, values), passes, values);
         debug_assert!(outcome.is_ok(), "the kernel has no way to fail");
     }
 }
@@ -46,7 +44,10 @@ impl Kernel for BandedKernel {
         if problems.len() < FEWEST_FOR_LANES {
             problems.chunks_mut(1).for_each(|problem| self.alone.march(problem));
         } else {
-            self.lanes.march(problems);
+            InstructionSet::detect().run(
+                #[inline(always)]
+                || self.lanes.march(problems),
+            );
         }
     }
 }

@@ -11,6 +11,7 @@
 //! 1986; Chan, *Linear Algebra Appl.* 88, 1987).
 
 use super::{Fill, front::Elimination, multifrontal::Multifrontal};
+use crate::kernels::largest_place;
 use crate::{
     Error, Matrix, Method, Options,
     direct::Factorisation,
@@ -259,10 +260,6 @@ fn pivot_places(mut vectors: Vec<Vec<f64>>) -> Vec<usize> {
         places.push(place);
     }
     places
-}
-
-fn largest_place(x: &[f64]) -> usize {
-    (0..x.len()).fold(0, |best, j| if x[j].abs() > x[best].abs() { j } else { best })
 }
 
 fn scale(x: &mut [f64], scales: &[f64]) {
