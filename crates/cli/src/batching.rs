@@ -6,7 +6,7 @@ const FULL_BATCH: usize = 8192;
 const LEAST_FULL_BATCH: usize = 512;
 /// Rows of so few nodes times steps need few grid sizes, so a batch that stays in the cache will do.
 const QUICK_WORK: u64 = 2_500;
-const QUICK_BATCH: usize = 1536;
+const QUICK_BATCH: usize = 1024;
 /// The first batch only finds out what the rows cost.
 const FIRST_BATCH: usize = 64;
 
@@ -21,7 +21,8 @@ impl Batching {
         if !std::mem::replace(&mut self.has_begun, true) {
             return FIRST_BATCH;
         }
-        let is_quick = (1..QUICK_WORK * rows as u64).contains(&work);
+        // Other threads ask for rows before the first are done.
+        let is_quick = rows == 0 || (1..QUICK_WORK * rows as u64).contains(&work);
         let most = if is_quick { QUICK_BATCH } else { FULL_BATCH };
         (2 * FULL_BATCH / rayon::current_num_threads()).clamp(LEAST_FULL_BATCH, most)
     }

@@ -3,7 +3,7 @@
 use std::error::Error;
 
 use thetagrid_pricing::PricingError;
-use thetagrid_tables::{Batch, Cell, Field, FieldError, Fields, Reader, Row};
+use thetagrid_tables::{Batch, Cell, Field, FieldError, Fields, Purpose, Reader, Row};
 
 use crate::flags::OutputFlags;
 use crate::outcome::{Fatal, warn};
@@ -112,8 +112,9 @@ impl Answers {
         answer: impl Fn(&mut Self, &Row<'_>, &Q, &S),
     ) {
         let (mut questions, mut faults) = (Vec::with_capacity(rows.len()), Vec::new());
+        let mut fields = Fields::new(Purpose::Price);
         for (index, row) in rows.iter().enumerate() {
-            match row.fields().as_ref().map_err(Clone::clone).and_then(&ask) {
+            match row.read_into(&mut fields).and_then(|()| ask(&fields)) {
                 Ok(question) => questions.push(question),
                 Err(fault) => faults.push((index, fault)),
             }

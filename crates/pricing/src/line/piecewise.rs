@@ -228,6 +228,10 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
             let node = cells + 9 - ((cells + 9) as f64 + 1e-7 - position) as isize;
             (node, node as f64 - position)
         };
+        if values.capacity() <= self.mesh.cells() {
+            // With room for the next level, and nothing to copy.
+            *values = Vec::with_capacity(self.mesh.cells() * 3 / 2 + 1);
+        }
         values.resize(self.mesh.cells() + 1, 0.0);
         let mut filled = 0;
         for (index, &(_, branch)) in pieces.iter().enumerate() {

@@ -52,7 +52,7 @@ pub struct Columns {
     has_only_touches: bool,
     pub(crate) defaults: Vec<(Field, String)>,
     pub(crate) cells: Conventions,
-    flags: Conventions,
+    pub(crate) flags: Conventions,
     pub(crate) warnings: Vec<String>,
 }
 

@@ -151,6 +151,21 @@ impl<'a> Fields<'a> {
         Self { purpose, values: [Value::Empty; _], filled: 0, in_cells: 0, cells, flags }
     }
 
+    /// Makes them as [`spelt`](Self::spelt) does.
+    #[inline]
+    pub(crate) fn reset(
+        &mut self,
+        purpose: Purpose,
+        cells: &'a Conventions,
+        flags: &'a Conventions,
+    ) {
+        while self.filled != 0 {
+            self.values[self.filled.trailing_zeros() as usize] = Value::Empty;
+            self.filled &= self.filled - 1;
+        }
+        (self.purpose, self.in_cells, self.cells, self.flags) = (purpose, 0, cells, flags);
+    }
+
     /// Gives a field its value. An empty value leaves the field as it was, so defaults go first.
     #[inline]
     pub fn set(&mut self, field: Field, value: impl Into<Value<'a>>) {

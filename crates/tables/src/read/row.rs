@@ -53,24 +53,24 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// The row's values over the defaults. It is an error if the row has the wrong shape.
-    // Inlined, and filled in place, since they are over a kilobyte to move.
-    #[inline(always)]
     pub fn fields(&self) -> Result<Fields<'a>, FieldError> {
-        let mut fields = Ok(self.layout.columns.no_fields());
-        self.fill(&mut fields);
-        fields
+        let mut fields = self.layout.columns.no_fields();
+        self.read_into(&mut fields).map(|()| fields)
     }
 
-    fn fill(&self, outcome: &mut Result<Fields<'a>, FieldError>) {
+    /// The same in place of another row's, since they are over a kilobyte to make and to move.
+    #[doc(hidden)]
+    pub fn read_into(&self, fields: &mut Fields<'a>) -> Result<(), FieldError> {
         let (record, columns) = (self.record, &self.layout.columns);
         if let Some(fault) = record.fault() {
-            *outcome = Err(FieldError::new(None, fault));
-        } else if let Ok(fields) = outcome {
-            columns.fill(fields, |column| Value::Text(record.cell(column)));
-            if self.layout.is_typed {
-                retype(fields, columns, record);
-            }
+            return Err(FieldError::new(None, fault));
         }
+        fields.reset(columns.purpose, &columns.cells, &columns.flags);
+        columns.fill(fields, |column| Value::Text(record.cell(column)));
+        if self.layout.is_typed {
+            retype(fields, columns, record);
+        }
+        Ok(())
     }
 
     /// The name of the row's underlying, from a column such as `ticker` or else from its symbol.

@@ -1,6 +1,6 @@
 //! The backward solve: a claim marched from expiry to today, through the stages of a plan.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use thetagrid_solvers::{Error, Options};
 
@@ -21,6 +21,9 @@ pub(crate) struct Batch {
     /// Storage that has served its problem.
     #[expect(clippy::vec_box, reason = "each travels to the kernel and back")]
     spare: RefCell<Vec<Box<StageProblem>>>,
+    /// The storage of the values that were last carried to a new mesh. It is still in the cache, and
+    /// a task that waits holds only its problem's.
+    spare_values: Cell<Vec<f64>>,
 }
 
 #[derive(Clone, Copy)]
@@ -95,6 +98,7 @@ impl Backward<'_> {
         let coefficients = claim.intervals[stage.interval].coefficients;
         let peclet =
             (coefficients.drift() + stage.velocity) * mesh.spacing / coefficients.diffusion;
+        problem.values = self.batch.spare_values.take();
         value.sample(boundary_values, peclet, stage.obstacle, &mut problem.values);
 
         // A knock-in's boundary values change at every step.
@@ -126,6 +130,7 @@ impl Backward<'_> {
             }
             Box::new(record)
         });
+        self.batch.spare_values.set(std::mem::take(&mut slice.values));
         (slice.mesh, slice.far_fields) = (mesh, far_fields);
     }
 
@@ -148,10 +153,10 @@ impl Backward<'_> {
         Affine::new(secant.at_exp(x) - exponential * x, exponential)
     }
 
-    /// Takes the marched values of stage `index`, and leaves the problem the old ones' storage.
+    /// Takes the marched values of stage `index`.
     fn end(&self, index: usize, slice: &mut Slice, trace: &mut Trace, problem: &mut StageProblem) {
         let (claim, stage) = (self.claim, &self.plan.stages[index]);
-        std::mem::swap(&mut slice.values, &mut problem.values);
+        slice.values = std::mem::take(&mut problem.values);
         slice.mesh.lower += self.scale * stage.velocity * stage.duration();
         let [constant, exponential, motion] = problem.growth;
         let obstacle = stage
