@@ -32,6 +32,9 @@ const NEXT_TERM: f64 = 1e-3;
 /// the first of these over the cubed refinement, and the second times the deviations by which the
 /// boundary differs from the last level's. Lower ones save work, and let more prices miss.
 const ALIGNMENT: [f64; 2] = [2e-3, 0.15];
+/// A late turn falls within a long step. The first share is then so many times larger, for a boundary
+/// that starts so many deviations below the strike, and less as the fourth power nearer.
+const LATE_TURN: [f64; 2] = [4.0, 2.0];
 /// That error reaches so many deviations into the exercise region.
 const INTO_EXERCISE: f64 = 0.1;
 /// The exercise terms feel the turn so many times as much as the premium does. A lower figure saves
@@ -203,16 +206,19 @@ impl Engine for Moving {
             (1.0 + distance / (INTO_EXERCISE * solution.put.deviation + width * solution.unsettled))
                 .max(0.0)
         };
-        let share = ALIGNMENT[0] / solution.refinement.pow(3) as f64 + solution.unsettled;
-        let scale = scenario.claim.strike * reaching * share;
-        let mut error = Alignment::in_value(0.0, scale * on_boundary.abs());
-        let Put { rate, dividend_yield, deviation, .. } = solution.put;
+        let Put { rate, dividend_yield, deviation, start } = solution.put;
+        let (unit, turn) =
+            (scenario.claim.strike * reaching, ALIGNMENT[0] / solution.refinement.pow(3) as f64);
+        let mut error = Alignment::default();
+        let mut share = turn + solution.unsettled;
+        if solution.put.is_overtaken() {
+            error.by_rate = TURN_IN_RHO * unit * share * scenario.claim.expiry();
+            share += LATE_TURN[0] * turn * (-start / (LATE_TURN[1] * deviation)).min(1.0).powi(4);
+        }
+        error.later = unit * share * on_boundary.abs();
         if distance.abs() < deviation * solution.unsettled / ALIGNMENT[1] {
             let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
             error.in_curvature = 2.0 * scenario.claim.strike * gain / (deviation * deviation);
-        }
-        if solution.put.is_overtaken() {
-            error.by_rate = TURN_IN_RHO * scale * scenario.claim.expiry();
         }
         error
     }
