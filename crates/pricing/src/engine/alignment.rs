@@ -17,6 +17,9 @@ pub(crate) struct Alignment {
     pub(crate) in_curvature: f64,
     /// In the derivative by the rate.
     pub(crate) by_rate: f64,
+    /// In the spot's distance from today's boundary, as a share of it. Theta, vega and rho vanish there,
+    /// and so have the same share in doubt.
+    pub(crate) in_distance: f64,
 }
 
 impl Alignment {

@@ -87,18 +87,18 @@ impl Readings<'_> {
         Estimate { terms: Some(ErrorTerms { safety, terms }), ..Estimate::known(quantities, error) }
     }
 
-    /// Gamma and rho may also be off by `in_doubt`, which no change between levels shows.
-    pub(super) fn add_greeks(&self, estimate: &mut Estimate, goal: &Goal, in_doubt: [f64; 2]) {
+    /// A greek of some value may also be off by `in_doubt` of them, which no change between levels shows.
+    pub(super) fn add_greeks(
+        &self,
+        estimate: &mut Estimate,
+        goal: &Goal,
+        in_doubt: impl Fn(Quantity, f64) -> f64,
+    ) {
         let safety = Safety::of(self.convergence, self.readings.len());
         for greek in goal.wanted.greeks(self.convergence.family == Family::TwoAssets) {
             let (value, error) = self.greek(greek, safety);
             let tolerance = greek.tolerance(value, goal.size, goal.spot);
-            let unseen = match greek {
-                Quantity::Gamma => in_doubt[0],
-                Quantity::Rho => in_doubt[1],
-                _ => 0.0,
-            };
-            let error = error + unseen + UNSEEN_IN_GREEK * tolerance;
+            let error = error + in_doubt(greek, value) + UNSEEN_IN_GREEK * tolerance;
             (estimate.quantities[greek], estimate.errors[greek]) = (value, error);
             if error > estimate.least_settled.1 * tolerance {
                 estimate.least_settled = (greek, error / tolerance);

@@ -199,13 +199,18 @@ impl<'a, E: Engine> Refinement<'a, E> {
         goal: &Goal,
     ) -> Estimate {
         let (convergence, level, unit) = (&self.convergence, self.level, scenario.unit(spot));
-        let Alignment { today, later, in_curvature, by_rate } = alignment;
+        let Alignment { today, later, in_curvature, by_rate, in_distance } = alignment;
         let (alignment, truncation) =
             (unit * (today + later), unit * self.engine.truncation_error());
         let levels = Readings { convergence, readings, level, alignment, truncation };
         let mut estimate = levels.estimate(goal, scenario.price_range(spot));
         if goal.wanted.has_greeks() {
-            let in_doubt = [unit * in_curvature / (spot * spot), unit * by_rate];
+            let in_doubt = |greek, value: f64| match greek {
+                Quantity::Gamma => unit * in_curvature / (spot * spot),
+                Quantity::Theta | Quantity::Vega => in_distance * value.abs(),
+                Quantity::Rho => in_distance * value.abs() + unit * by_rate,
+                _ => 0.0,
+            };
             levels.add_greeks(&mut estimate, goal, in_doubt);
             scenario.confine_greeks(&mut estimate.quantities);
         }

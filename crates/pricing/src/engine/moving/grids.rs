@@ -35,7 +35,10 @@ const ALIGNMENT: [f64; 2] = [2e-3, 0.15];
 /// A late turn falls within a long step. The first share is then so many times larger, for a boundary
 /// that starts so many deviations below the strike, and less as the fourth power nearer.
 const LATE_TURN: [f64; 2] = [4.0, 2.0];
-/// That error reaches so many deviations into the exercise region.
+/// Two levels can also agree on a boundary that is off by so many times the first share, in deviations.
+/// A lower figure saves work on the greeks beside it, and leaves more of their estimates too low.
+const BOUNDARY_ERROR: f64 = 3.0;
+/// The error in the price reaches so many deviations into the exercise region.
 const INTO_EXERCISE: f64 = 0.1;
 /// The exercise terms feel the turn so many times as much as the premium does. A lower figure saves
 /// work on rho, and lets more of it miss.
@@ -216,6 +219,9 @@ impl Engine for Moving {
             share += LATE_TURN[0] * turn * (-start / (LATE_TURN[1] * deviation)).min(1.0).powi(4);
         }
         error.later = unit * share * on_boundary.abs();
+        if distance > 0.0 {
+            error.in_distance = BOUNDARY_ERROR * turn * deviation / distance;
+        }
         if distance.abs() < deviation * solution.unsettled / ALIGNMENT[1] {
             let gain = (rate - dividend_yield * solution.boundary.exp()).max(0.0);
             error.in_curvature = 2.0 * scenario.claim.strike * gain / (deviation * deviation);
