@@ -130,3 +130,38 @@ fn quintic<S: Simd>(values: &[f64], position: f64x4<S>) -> f64x4<S> {
     let centre = c.mul_sub(tap(3), d * tap(2)) * (1.0 / 12.0);
     (centre * middle).mul_add(outer, ends.mul_add(middle, flanks * outer) * inner)
 }
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+    use crate::claim::{Affine, Claim};
+    use crate::contract::{Contract, Dividend};
+    use crate::market::Market;
+
+    /// The new mesh runs past a far field, past a barrier, and to where a dividend takes the whole spot.
+    #[test]
+    fn four_nodes_at_a_time_have_the_values_of_one_at_a_time() {
+        let mesh = Uniform { lower: -1.0, spacing: 0.05, cells: 40 };
+        let values = (0..=40).map(|node| 2.0 + (3.0 * mesh.node(node)).sin()).collect();
+        let later = Slice { mesh, values, far_fields: [Some(Affine::new(2.0, -0.4)), None] };
+        let dividends = [Dividend::cash(1.0, 20.0), Dividend::proportional(1.0, 0.03)];
+        for contract in [Contract::put(100.0, 1.0), Contract::call(100.0, 1.0)] {
+            for (dividend, cells) in dividends.into_iter().zip([57, 64]) {
+                let market = Market::new(100.0).with_vol(0.2).with_dividends([dividend]);
+                let claim = Claim::new(&contract, &market).unwrap();
+                let jump = DividendJump::new(&claim, &claim.intervals[0].date);
+                let next = Uniform { lower: -2.01, spacing: 0.07, cells };
+                let (mut exponentials, mut values) = (Vec::new(), Vec::new());
+                next.fill_exponentials(&mut exponentials);
+                next.regrid(&later, &jump, &exponentials, &mut values);
+                assert_eq!(values.len(), cells + 1);
+                for ((node, value), x) in (0..).zip(values).zip(exponentials) {
+                    let alone = before_jump(&later, &jump, next.node(node), x);
+                    assert_abs_diff_eq!(value, alone, epsilon = 1e-12);
+                }
+            }
+        }
+    }
+}

@@ -81,11 +81,10 @@ impl<'a, E: Engine> Refinement<'a, E> {
         let (deviation, expiry) = (scenario.claim.deviation, request.contract.expiry);
         let unread = Parameter::of(&request.market).filter(|it| !engine.reads(it.greek()));
         let mut bumps = Vec::from_iter(unread.map(|it| Bump::new(it, deviation, expiry)));
-        if wanted < Wanted::AllGreeks || engine.reads(Quantity::Volga) {
-            // Nothing of second order is left to find.
-        } else if engine.reads(Quantity::Vega) {
+        let lacks_volga = wanted == Wanted::AllGreeks && !engine.reads(Quantity::Volga);
+        if lacks_volga && engine.reads(Quantity::Vega) {
             bumps.push(Bump::of_vega(deviation, expiry));
-        } else {
+        } else if lacks_volga {
             let hops = scenario.claim.american && !self.convergence.is_smooth;
             let step = if hops { VOLGA_STEP_OVER_HOPS } else { VOLGA_STEP };
             bumps.extend(Bump::for_volga(step * engine.narrowing(scenario), deviation, expiry));

@@ -343,3 +343,19 @@ fn two_dividends_close_together_leave_a_barrier_s_error_regular() {
         assert!(want.miss(got.price) <= got.error, "{got:?}, want {want:?}");
     }
 }
+
+/// The boundary starts two deviations below the strike, and turns only in the last steps. The value
+/// is QuantLib 1.44's, from `QdFpTanhSinhIterationScheme(60, 40, 1e-12)`.
+#[test]
+fn a_boundary_that_turns_late_is_not_believed_too_soon() {
+    let case = Case {
+        strike: 72.3605,
+        expiry: 0.197259,
+        rate: flat(0.0440754),
+        carry: flat(0.0277397),
+        model: flat_vol(0.525257),
+        tol: 1e-5,
+        ..call().american()
+    };
+    case.assert_worth(28.446_743_24);
+}

@@ -8,8 +8,9 @@ use crate::claim::Claim;
 /// Just before expiry, a boundary that starts below the strike is this many deviations below its
 /// start (Evans, Kuske and Keller 2002).
 const FROM_BELOW_STRIKE: f64 = 0.639;
-/// The kink overtakes a boundary that starts within so many deviations of the strike.
-const OVERTAKEN_WITHIN: f64 = 3.0;
+/// The kink overtakes a boundary that starts within so many deviations of the strike. For most
+/// puts three would do, but not for those that expire within days.
+const OVERTAKEN_WITHIN: f64 = 4.0;
 /// The far edge is at least this many deviations out, for a mesh that is not mostly edge.
 const LEAST_REACH: f64 = 3.0;
 
