@@ -4,7 +4,10 @@
 //! u_tau = v x^2 u_xx / 2 + (r - q) x u_x - r u  +  xi^2 v u_vv / 2 + kappa (theta - v) u_v  +  rho xi v x u_xv
 //! ```
 //!
-//! by the ADI scheme of Hundsdorfer and Verwer. Early exercise is by Ikonen and Toivanen's splitting.
+//! by the ADI scheme of Hundsdorfer and Verwer. Early exercise is by Ikonen and Toivanen's splitting,
+//! but an American digital is held at its payoff wherever it is in the money.
+
+use thetagrid_pricing::Payoff;
 
 use super::jumps::Source;
 use super::line::{self, Line, Row};
@@ -87,6 +90,17 @@ impl Operator {
     }
 }
 
+/// Whether the case is a digital that gains nothing by waiting, once it is in the money.
+fn is_exercised_at_once(case: &Case) -> bool {
+    let (growth, least_paid) = match case.payoff {
+        Payoff::Cash(amount) => (&case.rate, amount),
+        Payoff::Asset => (&case.carry, case.lower.unwrap_or(case.strike)),
+        _ => return false,
+    };
+    let times = [case.knots(), vec![0.0, case.expiry]].concat();
+    case.rebate <= least_paid && times.iter().all(|&time| growth.at(time) >= 0.0)
+}
+
 /// Marches back over `span`, through `times`.
 pub(super) fn diffuse(
     march: &March,
@@ -120,13 +134,17 @@ pub(super) fn diffuse(
             rows.map(|(source, row)| source.next(march.integral.as_ref(), row, dt)).collect()
         };
         let terms = jump_terms(0, &live);
-        live = operator.step(
-            &live,
-            &plane(&live, |j, i| multiplier[j][i] + terms[j][i]),
-            dt,
-            &knocked_out,
-        );
-        if let Some(floor) = march.floor(span, step[1]) {
+        let (floor, mut held) = (march.floor(span, step[1]), knocked_out[0].clone());
+        // A digital has a kink at its strike, which the splitting follows only to first order.
+        if let Some(floor) = floor.as_ref().filter(|_| is_exercised_at_once(case)) {
+            for i in (0..floor.len()).filter(|&i| floor[i] > 0.0) {
+                let paid = *held[i].get_or_insert(floor[i]);
+                live.iter_mut().for_each(|row| row[i] = paid);
+            }
+        }
+        let source = plane(&live, |j, i| multiplier[j][i] + terms[j][i]);
+        live = operator.step(&live, &source, dt, &vec![held; live.len()]);
+        if let Some(floor) = floor {
             for (values, multipliers) in live.iter_mut().zip(&mut multiplier) {
                 for i in (0..floor.len()).filter(|&i| floor[i] > 0.0 && knocked_out[0][i].is_none())
                 {

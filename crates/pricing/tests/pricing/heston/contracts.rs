@@ -5,7 +5,7 @@ use thetagrid_pricing::{
     Barrier, Contract, Curve, Exercise, Knock, Observation, OptionType, Payoff, Pricer, Request,
 };
 use thetagrid_reference::{
-    Case, Draw, FAMILIES, Heston, Score, Source, call, draws, flat, flat_vol, fourier,
+    Case, Draw, FAMILIES, Heston, Score, Source, call, cash, draws, flat, flat_vol, fourier,
 };
 
 use super::{SKEW, assert_agree, price, published, skewed};
@@ -34,6 +34,17 @@ fn early_exercise_and_barriers_match_the_plain_solver() {
     let cases = families.flat_map(|family| fresh(family.name, 1));
     let cases: Vec<Case> = cases.map(|case| Case { tol: 1e-2, ..case }).collect();
     assert_within_tol(&cases, Source::PlainSolver);
+}
+
+#[test]
+fn american_digitals_match_a_sharp_plain_solver() {
+    let american = skewed().under(Heston { xi: 0.25, ..SKEW }).american();
+    let base = Case { dividends: vec![cash(0.1, 1.0)], tol: 1e-2, ..american };
+    let cases = [
+        Case { side: OptionType::Call, strike: 120.0, payoff: Payoff::Cash(100.0), ..base.clone() },
+        Case { side: OptionType::Put, strike: 85.0, payoff: Payoff::Asset, ..base },
+    ];
+    assert_eq!(assert_within_tol(&cases, Source::PlainSolver).blunt, 0);
 }
 
 /// Contracts of every kind that the grid takes.
