@@ -88,7 +88,10 @@ def with_references(rows: Sequence[Row], tolerance: float) -> tuple[list[Row], f
     answers = list(csv.DictReader(io.StringIO(output.stdout)))
     if len(answers) != len(rows) or not all(answer["price"] for answer in answers):
         raise SystemExit(f"error: some references are missing\n{output.stdout}{output.stderr}")
-    priced = [row | {"ref_price": got["price"]} for row, got in zip(rows, answers, strict=True)]
+    priced = [
+        row | {"ref_price": got["price"], "ref_error": got["error"]}
+        for row, got in zip(rows, answers, strict=True)
+    ]
     return priced, max(float(answer["error"]) for answer in answers)
 
 

@@ -2,8 +2,9 @@
 
 The first ranges are those of american.csv. The wide ones have strikes out to four deviations, vols
 to 150%, rates from 0.05%, yields to 30% and expiries from six hours. The seed took no part in
-fitting the estimate. The references are our own prices at tol 1e-7, and the first rows are also
-held to QuantLib's high-precision scheme, which is taken to be good to 2e-6 on the first ranges.
+fitting the estimate. The references are our own prices at tol 1e-7. The few that cannot reach it,
+with strikes in the thousands, are allowed their own error. The first rows are also held to
+QuantLib's high-precision scheme, which is taken to be good to 2e-6 on the first ranges.
 """
 
 import csv
@@ -27,6 +28,8 @@ SEED = 2028
 REFERENCE_TOLERANCE = 1e-7
 PEER_ERROR = 2e-6
 TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6]
+# A price, and the error that it is allowed.
+Reference = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -58,12 +61,20 @@ RANGES = {
 }
 
 
+def own_references(rows: Sequence[Row]) -> list[Reference]:
+    priced = books.with_references(rows, REFERENCE_TOLERANCE)[0]
+    pairs = [(float(it["ref_price"]), float(it["ref_error"])) for it in priced]
+    return [(price, error if error > REFERENCE_TOLERANCE else 0) for price, error in pairs]
+
+
 def score(
-    answers: Sequence[Row], references: Sequence[float], slack: float, tolerance: float
+    answers: Sequence[Row], references: Sequence[Reference], tolerance: float
 ) -> list[str | float]:
     """The rows beyond tol, the worst error over tol, and the rows whose estimate is too low."""
-    pairs = zip(answers, references, strict=False)
-    misses = [(abs(float(got["price"]) - want) - slack, float(got["error"])) for got, want in pairs]
+    misses = [
+        (max(abs(float(got["price"]) - want) - slack, 0), float(got["error"]))
+        for got, (want, slack) in zip(answers, references, strict=False)
+    ]
     beyond = sum(miss > tolerance for miss, _ in misses)
     return [beyond, max(misses)[0] / tolerance, sum(miss > estimate for miss, estimate in misses)]
 
@@ -73,9 +84,7 @@ def run() -> None:
     lines: list[list[str | float]] = []
     for name, ranges in RANGES.items():
         rows = [ranges.draw(generator) for _ in range(ROWS)]
-        ours = [
-            float(it["ref_price"]) for it in books.with_references(rows, REFERENCE_TOLERANCE)[0]
-        ]
+        ours = own_references(rows)
         theirs, _ = peer.price(
             [
                 peer.option(it, lambda at: ql.QdFpAmericanEngine(at, scheme))
@@ -86,8 +95,8 @@ def run() -> None:
             for tolerance in TOLERANCES:
                 output = thetagrid("price", path, "--tol", tolerance, "--format", "csv")
                 answers = list(csv.DictReader(io.StringIO(output)))
-                own = score(answers, ours, 0, tolerance)
-                by_peer = score(answers, theirs, PEER_ERROR, tolerance)[:2]
+                own = score(answers, ours, tolerance)
+                by_peer = score(answers, [(it, PEER_ERROR) for it in theirs], tolerance)[:2]
                 lines.append([name, f"{tolerance:.0e}", *own, *by_peer])
     scores = ["beyond tol", "worst / tol"]
     by_quantlib = [f"{it}, by QuantLib" for it in scores]
