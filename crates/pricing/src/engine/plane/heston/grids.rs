@@ -19,6 +19,10 @@ use crate::sensitivity::{Quantities, Quantity};
 
 /// The base grid's steps in the spot, and its nodes in the variance.
 const BASE_SIZE: [usize; 2] = [16, 8];
+/// An American's error is mostly from the spot's mesh, so it gets more steps there once the lowest
+/// levels will not do: when the allowance is below this share of the payoff's size times its deviation.
+const FINE_CELLS: usize = 24;
+const FINE_BELOW: f64 = 1.2e-5;
 /// Time takes another multiple of its least steps for each such multiple of the deviation by which
 /// the vol varies, within these: without a boundary, with one, and at most.
 const UNREST: f64 = 3.0;
@@ -36,6 +40,8 @@ const MOST_KEPT: u64 = 50_000_000;
 
 pub(crate) struct Plane {
     pub(crate) layout: Layout,
+    /// The base grid's steps in the spot.
+    cells: usize,
     model: Heston,
     /// The spot's own jumps.
     jumps: Option<Jumps>,
@@ -54,7 +60,7 @@ impl Plane {
             self.model.xi * self.layout.expiry() / self.model.deviation(self.layout.expiry());
         let least = TIME_MULTIPLES[usize::from(self.layout.has_boundary)];
         let steps = self.layout.base_steps((unrest / UNREST).max(least).min(TIME_MULTIPLES[2]));
-        [BASE_SIZE[0], BASE_SIZE[1], steps].map(|count| count * refinement)
+        [self.cells, BASE_SIZE[1], steps].map(|count| count * refinement)
     }
 
     /// The solver of the coupled step, or none for ADI.
@@ -124,8 +130,10 @@ impl Engine for Plane {
         let vols =
             Stretching::around(0.0, typical).with_focus(model.v0.sqrt(), WIDTH_AT_VOL * typical);
         let has_cash = claim.pays_cash() || claim.intervals[0].escrow > 0.0;
+        let is_fine = specification.allowance < FINE_BELOW * claim.size * claim.deviation;
         Self {
             layout,
+            cells: if claim.american && is_fine { FINE_CELLS } else { BASE_SIZE[0] },
             model,
             jumps: market.live_jumps().copied(),
             solver: PlaneSolver::new(solver),
