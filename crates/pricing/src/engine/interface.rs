@@ -60,6 +60,9 @@ pub(crate) trait Engine: Sized + Sync {
     /// What the last solve gave.
     fn solution(&self) -> &Self::Solution;
 
+    /// Gives up the last solution, so that the next contract can use its storage.
+    fn recycle(&mut self, _: &Self::Batch) {}
+
     /// The price at `point`, and its greeks unless they are not wanted.
     fn read(
         &self,

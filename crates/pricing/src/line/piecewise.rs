@@ -1,5 +1,7 @@
 //! A piecewise smooth function of `y`, and its sampling on a mesh.
 
+use std::ops::Range;
+
 use super::jump::DividendJump;
 use super::mesh::Uniform;
 use super::regrid::{Regrid, before_jump};
@@ -159,34 +161,58 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
                 continue;
             }
             let gain = |this: &Self, y: f64| bound.at(y) - this.at(branch, y) - noise;
-            let mut previous = (from, gain(self, from));
-            let mut raised_from = start;
-            let (first, last) =
-                (self.mesh.locate(from) as usize + 1, self.mesh.locate(to).ceil() as usize);
-            for node in first..=last.max(first) {
-                let point = if node < last && node <= self.mesh.cells() {
-                    let held = self.at_node(branch, node as isize);
-                    (
-                        self.mesh.node(node as isize),
-                        bound.at_exp(self.work.exponentials[node]) - held - noise,
-                    )
-                } else {
-                    (to, gain(self, to))
-                };
-                if (point.1 > 0.0) != (previous.1 > 0.0) {
-                    let crossing = root(previous, point, |y| gain(self, y));
-                    if previous.1 > 0.0 {
-                        self.set([raised_from, crossing], Branch::Affine(bound));
-                    }
-                    raised_from = crossing;
+            let first = self.mesh.locate(from) as usize + 1;
+            let last = (self.mesh.locate(to).ceil() as usize).min(self.mesh.cells() + 1).max(first);
+            let ends = [from, to].map(|y| (y, gain(self, y)));
+            // The nodes between the two ends, which stand in for those beyond.
+            let point = |this: &Self, node: usize| {
+                if node < first || node >= last {
+                    return ends[usize::from(node >= last)];
                 }
-                previous = point;
+                let held = this.at_node(branch, node as isize);
+                let paid = bound.at_exp(this.work.exponentials[node]);
+                (this.mesh.node(node as isize), paid - held - noise)
+            };
+            let (mut raised_from, mut node) = ((ends[0].1 > 0.0).then_some(start), first);
+            while node <= last {
+                let is_raised = raised_from.is_some();
+                node += self.count_while(branch, node..last, |x, held| {
+                    (bound.at_exp(x) - held - noise > 0.0) == is_raised
+                });
+                if (point(self, node).1 > 0.0) != is_raised {
+                    let crossing =
+                        root(point(self, node - 1), point(self, node), |y| gain(self, y));
+                    match raised_from.take() {
+                        Some(from) => self.set([from, crossing], Branch::Affine(bound)),
+                        None => raised_from = Some(crossing),
+                    }
+                }
+                node += 1;
             }
-            if previous.1 > 0.0 {
-                self.set([raised_from, end], Branch::Affine(bound));
+            if let Some(from) = raised_from {
+                self.set([from, end], Branch::Affine(bound));
             }
         }
         self.work.spare = pieces;
+    }
+
+    /// How many of `nodes` in a row pass a test of their `exp(y)` and their value on `branch`.
+    fn count_while(
+        &self,
+        branch: Branch,
+        nodes: Range<usize>,
+        test: impl Fn(f64, f64) -> bool,
+    ) -> usize {
+        let exponentials = self.work.exponentials.get(nodes.clone()).unwrap_or_default().iter();
+        match branch {
+            Branch::Affine(affine) => {
+                exponentials.take_while(|&&x| test(x, affine.at_exp(x))).count()
+            }
+            Branch::Later(source) => {
+                let values = self.work.later_values[source].iter().skip(nodes.start);
+                exponentials.zip(values).take_while(|&(&x, &value)| test(x, value)).count()
+            }
+        }
     }
 
     /// The affine function that meets this one at the last two nodes of a side.

@@ -55,6 +55,7 @@ impl Job<'_> {
             let mut spot = Spot::new(point);
             refinement.run(batch, &mut spot).await?;
             let Some(local) = spot.local else {
+                refinement.engine.recycle(batch);
                 let estimate = spot.estimate.as_ref().ok_or(PricingError::Overflow)?;
                 self.terms.inspect(|terms| terms.set(estimate.terms));
                 return estimate.outcome(&refinement.goal, refinement.work);

@@ -86,10 +86,10 @@ impl Fields<'_> {
         market: impl FnOnce(&Self) -> Result<Market, FieldError>,
     ) -> Result<Request, FieldError> {
         self.refuse_hindrances()?;
-        let request = Request::new(self.contract()?, market(self)?);
-        Ok(match self.number(Field::Tol)? {
-            Some(tolerance) => request.with_tolerance(tolerance),
-            None => request,
+        // All is read before the request is made, which spares it several moves.
+        Ok(match (self.contract()?, market(self)?, self.number(Field::Tol)?) {
+            (contract, market, None) => Request::new(contract, market),
+            (contract, market, Some(tol)) => Request::new(contract, market).with_tolerance(tol),
         })
     }
 

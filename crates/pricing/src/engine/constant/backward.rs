@@ -1,6 +1,6 @@
 //! The backward solve: a claim marched from expiry to today, through the stages of a plan.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use thetagrid_solvers::{Error, Options};
 
@@ -21,9 +21,18 @@ pub(crate) struct Batch {
     /// Storage that has served its problem.
     #[expect(clippy::vec_box, reason = "each travels to the kernel and back")]
     spare: RefCell<Vec<Box<StageProblem>>>,
-    /// The storage of the values that were last carried to a new mesh. It is still in the cache, and
-    /// a task that waits holds only its problem's.
-    spare_values: Cell<Vec<f64>>,
+    /// The storage of values that are done with, the latest last. It is still in the cache, and a
+    /// task that waits holds only its problem's.
+    spare_values: RefCell<Vec<Vec<f64>>>,
+}
+
+impl Batch {
+    /// Keeps the storage of a slice's values for another.
+    pub(super) fn recycle(&self, slice: &mut Slice) {
+        if slice.values.capacity() > 0 {
+            self.spare_values.borrow_mut().push(std::mem::take(&mut slice.values));
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -98,7 +107,7 @@ impl Backward<'_> {
         let coefficients = claim.intervals[stage.interval].coefficients;
         let peclet =
             (coefficients.drift() + stage.velocity) * mesh.spacing / coefficients.diffusion;
-        problem.values = self.batch.spare_values.take();
+        problem.values = self.batch.spare_values.borrow_mut().pop().unwrap_or_default();
         value.sample(boundary_values, peclet, stage.obstacle, &mut problem.values);
 
         // A knock-in's boundary values change at every step.
@@ -130,7 +139,7 @@ impl Backward<'_> {
             }
             Box::new(record)
         });
-        self.batch.spare_values.set(std::mem::take(&mut slice.values));
+        self.batch.recycle(slice);
         (slice.mesh, slice.far_fields) = (mesh, far_fields);
     }
 

@@ -140,6 +140,10 @@ impl Engine for Constant {
         &self.solution
     }
 
+    fn recycle(&mut self, batch: &Batch) {
+        batch.recycle(&mut self.solution.slice);
+    }
+
     #[inline]
     fn read(
         &self,

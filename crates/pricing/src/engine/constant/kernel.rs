@@ -39,18 +39,22 @@ impl Kernel for ToeplitzKernel {
 
     fn march(&mut self, problems: &mut [Box<StageProblem>]) {
         let Self { toeplitz, values } = self;
-        if problems.len() < Lanes::COUNT {
-            values.clear();
-        }
-        values.resize(problems[0].values.len(), Lanes::from(Lanes::VANISHING));
-        for (lane, problem) in (0..Lanes::COUNT).zip(problems.iter()) {
-            for (row, value) in values.iter_mut().zip(&problem.values) {
-                row[lane] = value + Lanes::VANISHING;
-            }
-        }
+        let nodes = problems[0].values.len();
+        values.resize(values.len().max(nodes), Lanes::default());
+        let values = &mut values[..nodes];
         let outcome = InstructionSet::detect().run(
             #[inline(always)]
-            || march(&mut Steps::<Lanes>::new(problems), toeplitz, values),
+            || {
+                let mut lines = [&problems[0].values[..nodes]; Lanes::COUNT];
+                for (lane, line) in lines.iter_mut().enumerate() {
+                    *line = &problems[lane.min(problems.len() - 1)].values[..nodes];
+                }
+                for node in 0..nodes {
+                    values[node] =
+                        Lanes::from_fn(|lane| lines[lane][node]) + Lanes::VANISHING.into();
+                }
+                march(&mut Steps::<Lanes>::new(problems), toeplitz, values)
+            },
         );
         debug_assert!(outcome.is_ok(), "the kernel has no way to fail");
     }

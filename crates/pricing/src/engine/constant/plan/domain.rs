@@ -99,15 +99,18 @@ impl Domain {
 pub(super) struct Placement<'a> {
     claim: &'a Claim,
     specification: &'a Specification,
-    truncation: Truncation<'a>,
+    truncation: &'a Truncation<'a>,
     perpetual: Option<Perpetual>,
     /// With several intervals: a `y` below which exercise is sure, at once or after a dividend.
     sure_exercise: Option<f64>,
 }
 
 impl<'a> Placement<'a> {
-    pub(super) fn new(claim: &'a Claim, specification: &'a Specification) -> Self {
-        let truncation = Truncation::new(claim, specification);
+    pub(super) fn new(
+        claim: &'a Claim,
+        specification: &'a Specification,
+        truncation: &'a Truncation,
+    ) -> Self {
         let perpetual =
             Perpetual::of(claim).filter(|bound| specification.spots[BELOW] >= bound.region[BELOW]);
         let sure_exercise =

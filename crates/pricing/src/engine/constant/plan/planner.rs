@@ -4,6 +4,7 @@ use super::domain::{Domain, Placement};
 use super::exercise;
 use super::resolution::{SHARPEST_KINK, Scales, resolves_kink};
 use super::stage::{Elimination, Stage};
+use super::truncation::Truncation;
 use crate::claim::{ABOVE, Claim};
 use crate::engine::interface::Specification;
 use crate::line::DividendJump;
@@ -36,7 +37,12 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub(crate) fn new(claim: &Claim, specification: &Specification) -> Self {
-        let placement = &Placement::new(claim, specification);
+        let mut truncation = Truncation::new(claim, specification);
+        if claim.intervals.len() > 1 {
+            // The others would only widen the meshes of a short last interval.
+            truncation.keep_reachable();
+        }
+        let placement = &Placement::new(claim, specification, &truncation);
         let horizon = if specification.for_all_times { f64::INFINITY } else { placement.horizon() };
         let stages = Vec::with_capacity(claim.intervals.len());
         let plan = Self { stages, resolved: true, has_narrow_kink: false };

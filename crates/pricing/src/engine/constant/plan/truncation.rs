@@ -41,6 +41,7 @@ pub(super) struct Truncation<'a> {
 }
 
 impl<'a> Truncation<'a> {
+    #[inline(always)]
     pub(super) fn new(claim: &'a Claim, specification: &Specification) -> Self {
         let &Specification { spots, allowance, for_greeks, .. } = specification;
         let margin = MARGINS[usize::from(for_greeks)];
@@ -48,17 +49,16 @@ impl<'a> Truncation<'a> {
         let totals = totals(claim);
         let dividends = totals[0].due.max(totals[totals.len() - 1].paid);
         let singularities = singularity::of(claim, allowance, dividends);
-        let mut truncation = Self { claim, spots, totals, singularities, margin, floor };
-        // One that is out of reach would only widen the meshes of a short last interval.
-        if claim.intervals.len() > 1 {
-            for (index, singularity) in singularities.into_iter().enumerate().skip(1) {
-                let is_in_reach = |it: &Singularity| {
-                    truncation.offsets_in_reach(it, &truncation.totals[0]).is_some()
-                };
-                truncation.singularities[index] = singularity.filter(is_in_reach);
-            }
+        Self { claim, spots, totals, singularities, margin, floor }
+    }
+
+    /// Drops the singularities that are out of reach, but for the strike.
+    pub(super) fn keep_reachable(&mut self) {
+        for index in 1..self.singularities.len() {
+            let is_in_reach =
+                |it: &Singularity| self.offsets_in_reach(it, &self.totals[0]).is_some();
+            self.singularities[index] = self.singularities[index].filter(is_in_reach);
         }
-        truncation
     }
 
     fn expiry(&self) -> &Totals {
