@@ -91,6 +91,8 @@ pub use contract::{
 pub use curve::Curve;
 pub use error::PricingError;
 pub use market::Market;
+#[doc(hidden)]
+pub use model::black_scholes::black;
 pub use model::{Heston, JumpSizes, Jumps, LocalVol, SecondAsset};
 pub use pricer::{Grid, Measurement, Pricer};
 #[doc(hidden)]

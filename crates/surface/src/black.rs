@@ -1,7 +1,9 @@
 //! Black's formula for the time value of an option, in units of the forward and undiscounted. The
 //! time value is the same for a call and a put, and is all that the one out of the money is worth.
 
-use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::f64::consts::TAU;
+
+use thetagrid_pricing::black;
 
 /// A time value below this share of the forward is lost in the error of any model's price.
 pub(crate) const NEGLIGIBLE: f64 = 1e-8;
@@ -10,10 +12,7 @@ const MOST_DEVIATION: f64 = 12.0;
 
 /// The time value and its slope in the deviation, at a strike of `ratio` times the forward.
 pub(crate) fn time_value(ratio: f64, deviation: f64) -> (f64, f64) {
-    let sign = if ratio >= 1.0 { 1.0 } else { -1.0 };
-    let d1 = 0.5 * deviation - ratio.ln() / deviation;
-    let cdf = |x: f64| 0.5 * libm::erfc(-sign * x * FRAC_1_SQRT_2);
-    (sign * (cdf(d1) - ratio * cdf(d1 - deviation)), (-0.5 * d1 * d1).exp() / TAU.sqrt())
+    black(if ratio >= 1.0 { 1.0 } else { -1.0 }, 1.0, ratio, deviation)
 }
 
 /// The deviation that gives a time value, if any does: Newton's method on its log, in a bracket.

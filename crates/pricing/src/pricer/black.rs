@@ -1,7 +1,7 @@
 //! What is known of a vanilla in closed form, to start the search for its implied vol.
 
 use crate::contract::{Exercise, OptionType};
-use crate::model::black_scholes::{black, normal_density};
+use crate::model::black_scholes::black;
 use crate::request::Request;
 
 /// A European vanilla as a function of its vol, with dividends taken out of the forward.
@@ -34,11 +34,8 @@ impl Black {
 
     pub(super) fn price_and_vega(&self, vol: f64) -> (f64, f64) {
         let deviation = (vol * self.root_expiry).max(f64::MIN_POSITIVE);
-        let d1 = (self.forward / self.strike).ln() / deviation + 0.5 * deviation;
-        (
-            black(self.sign, self.forward, self.strike, deviation),
-            self.forward * normal_density(d1) * self.root_expiry,
-        )
+        let (price, slope) = black(self.sign, self.forward, self.strike, deviation);
+        (price, slope * self.root_expiry)
     }
 
     /// A rough vol for a price (Corrado and Miller 1996).

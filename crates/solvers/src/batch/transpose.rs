@@ -1,6 +1,6 @@
 //! The exchange of rows and lanes, by which the lines of a plane enter the batch kernels.
 
-use fearless_simd::{Simd, f64x8, prelude::*};
+use fearless_simd::{Simd, f64x2, f64x4, prelude::*};
 
 use super::{InstructionSet, Lanes};
 use crate::dispatch;
@@ -35,36 +35,32 @@ impl InstructionSet {
 
 #[inline(always)]
 fn transpose<S: Simd>(simd: S, square: &mut [Lanes; Lanes::COUNT]) {
-    for corner in [0, 8] {
-        store(load_transposed(simd, square, corner, corner), square, corner, corner);
+    for row in (0..Lanes::COUNT).step_by(4) {
+        store(load_transposed(simd, square, row, row), square, row, row);
+        for lane in (0..row).step_by(4) {
+            let lower = load_transposed(simd, square, row, lane);
+            store(load_transposed(simd, square, lane, row), square, row, lane);
+            store(lower, square, lane, row);
+        }
     }
-    let (upper, lower) = (load_transposed(simd, square, 0, 8), load_transposed(simd, square, 8, 0));
-    store(upper, square, 8, 0);
-    store(lower, square, 0, 8);
 }
 
-/// Three perfect shuffles transpose eight rows of eight.
+/// Four rows of four. They are loaded in pairs, so that no shuffle crosses the middle of a vector,
+/// which is slow.
 #[inline(always)]
-fn load_transposed<S: Simd>(simd: S, square: &[Lanes], row: usize, lane: usize) -> [f64x8<S>; 8] {
-    let mut rows = [f64x8::splat(simd, 0.0); 8];
-    for (vector, pack) in rows.iter_mut().zip(&square[row..]) {
-        *vector = f64x8::from_slice(simd, &pack.0[lane..lane + 8]);
+fn load_transposed<S: Simd>(simd: S, square: &[Lanes], row: usize, lane: usize) -> [f64x4<S>; 4] {
+    let mut columns = [f64x4::splat(simd, 0.0); 4];
+    for (first, lane) in [(0, lane), (2, lane + 2)] {
+        let pair = |step: usize| f64x2::from_slice(simd, &square[row + step].0[lane..lane + 2]);
+        let (upper, lower) = (pair(0).interleave(pair(1)), pair(2).interleave(pair(3)));
+        (columns[first], columns[first + 1]) = (upper.0.combine(lower.0), upper.1.combine(lower.1));
     }
-    shuffle(shuffle(shuffle(rows)))
-}
-
-#[inline(always)]
-fn shuffle<S: Simd>(rows: [f64x8<S>; 8]) -> [f64x8<S>; 8] {
-    let mut shuffled = rows;
-    for k in 0..4 {
-        (shuffled[2 * k], shuffled[2 * k + 1]) = rows[k].interleave(rows[k + 4]);
-    }
-    shuffled
+    columns
 }
 
 #[inline(always)]
-fn store<S: Simd>(rows: [f64x8<S>; 8], square: &mut [Lanes], row: usize, lane: usize) {
+fn store<S: Simd>(rows: [f64x4<S>; 4], square: &mut [Lanes], row: usize, lane: usize) {
     for (vector, pack) in rows.iter().zip(&mut square[row..]) {
-        vector.store_slice(&mut pack.0[lane..lane + 8]);
+        vector.store_slice(&mut pack.0[lane..lane + 4]);
     }
 }

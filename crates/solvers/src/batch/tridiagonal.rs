@@ -32,12 +32,12 @@ impl Tridiagonal {
 
     /// Factors the `size` rows `[lower, diagonal, upper]` that `row` gives, reusing the storage.
     /// The first row's `lower` and the last row's `upper` are not used.
+    #[inline(always)]
     pub fn factor(&mut self, size: usize, mut row: impl FnMut(usize) -> [Lanes; 3]) {
-        self.rows.clear();
-        self.rows.extend((0..size).map(|index| {
-            let [from_below, inverse_pivot, from_above] = row(index);
-            Factors { inverse_pivot, from_below, from_above }
-        }));
+        self.rows.resize(size, Factors::default());
+        for (index, factors) in self.rows.iter_mut().enumerate() {
+            [factors.from_below, factors.inverse_pivot, factors.from_above] = row(index);
+        }
         self.factor_in_place();
     }
 

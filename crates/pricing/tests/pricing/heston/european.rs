@@ -1,7 +1,7 @@
 //! The price, its estimate and the greeks, against the Fourier integral.
 
 use approx::abs_diff_eq;
-use thetagrid_pricing::{OptionType, Pricer, PricingError};
+use thetagrid_pricing::{OptionType, Payoff, Pricer, PricingError};
 use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, flat, fourier, put};
 
 use super::{SKEW, skewed};
@@ -140,6 +140,17 @@ fn vanilla(side: OptionType, strike: f64, expiry: f64, numbers: [f64; 7]) -> Cas
 fn three_levels_that_agree_by_chance_are_not_believed() {
     let numbers = [0.05156, 0.02496, 0.2296, 0.552, 0.141, 0.5548, -0.8453];
     assert_book_holds(&[vanilla(OptionType::Put, 133.5, 0.4578, numbers)], 1e-3);
+
+    let numbers = [0.02257, 0.006327, 0.04804, 0.6404, 0.03954, 0.2139, -0.3091];
+    let call = vanilla(OptionType::Call, 102.4, 1.011, numbers);
+    assert_book_holds(&[Case { payoff: Payoff::Asset, ..call }], 1e-3);
+
+    let numbers = [0.054062, 0.020667, 0.23105, 2.4291, 0.044931, 0.87363, -0.71158];
+    let american = vanilla(OptionType::Call, 113.67, 0.7, numbers).american();
+    let found = Pricer::new().price(&american.request()).unwrap();
+    // Exercise earns next to nothing where the interest on the strike is so far above the yield.
+    let exact = fourier::european(&vanilla(OptionType::Call, 113.67, 0.7, numbers));
+    assert!((found.price - exact).abs() <= 1e-3, "{found:?} for {exact}");
 
     let numbers = [0.04309, 0.03807, 0.06538, 0.8264, 0.02527, 0.2145, -0.2192];
     let call = vanilla(OptionType::Call, 102.4, 0.7994, numbers);

@@ -19,10 +19,11 @@ use crate::sensitivity::{Quantities, Quantity};
 
 /// The base grid's steps in the spot, and its nodes in the variance.
 const BASE_SIZE: [usize; 2] = [16, 8];
-/// An American's error is mostly from the spot's mesh, so it gets more steps there once the lowest
-/// levels will not do: when the allowance is below this share of the payoff's size times its deviation.
-const FINE_CELLS: usize = 24;
-const FINE_BELOW: f64 = 1.2e-5;
+/// An American's error is mostly from the spot's mesh. It gets these steps there, and the most in time,
+/// when the allowance is below this share of the payoff's size times its deviation. Above, the smaller
+/// grid is enough, and quicker.
+const FINE_CELLS: usize = 32;
+const FINE_BELOW: f64 = 8e-6;
 /// Time takes another multiple of its least steps for each such multiple of the deviation by which
 /// the vol varies, within these: without a boundary, with one, and at most.
 const UNREST: f64 = 3.0;
@@ -40,8 +41,8 @@ const MOST_KEPT: u64 = 50_000_000;
 
 pub(crate) struct Plane {
     pub(crate) layout: Layout,
-    /// The base grid's steps in the spot.
-    cells: usize,
+    /// Whether the base grid has [`FINE_CELLS`].
+    is_fine: bool,
     model: Heston,
     /// The spot's own jumps.
     jumps: Option<Jumps>,
@@ -58,9 +59,12 @@ impl Plane {
     fn size(&self, refinement: usize) -> [usize; 3] {
         let unrest =
             self.model.xi * self.layout.expiry() / self.model.deviation(self.layout.expiry());
-        let least = TIME_MULTIPLES[usize::from(self.layout.has_boundary)];
+        let (cells, least) = match self.is_fine {
+            true => (FINE_CELLS, TIME_MULTIPLES[2]),
+            false => (BASE_SIZE[0], TIME_MULTIPLES[usize::from(self.layout.has_boundary)]),
+        };
         let steps = self.layout.base_steps((unrest / UNREST).max(least).min(TIME_MULTIPLES[2]));
-        [self.cells, BASE_SIZE[1], steps].map(|count| count * refinement)
+        [cells, BASE_SIZE[1], steps].map(|count| count * refinement)
     }
 
     /// The solver of the coupled step, or none for ADI.
@@ -130,10 +134,10 @@ impl Engine for Plane {
         let vols =
             Stretching::around(0.0, typical).with_focus(model.v0.sqrt(), WIDTH_AT_VOL * typical);
         let has_cash = claim.pays_cash() || claim.intervals[0].escrow > 0.0;
-        let is_fine = specification.allowance < FINE_BELOW * claim.size * claim.deviation;
+        let is_tight = specification.allowance < FINE_BELOW * claim.size * claim.deviation;
         Self {
             layout,
-            cells: if claim.american && is_fine { FINE_CELLS } else { BASE_SIZE[0] },
+            is_fine: claim.american && is_tight,
             model,
             jumps: market.live_jumps().copied(),
             solver: PlaneSolver::new(solver),
@@ -152,7 +156,8 @@ impl Engine for Plane {
         Convergence {
             family,
             is_smooth: !self.layout.has_boundary && !claim.has_barrier_among_dates(),
-            least_level: 0,
+            // On the lowest three, a step in the payoff can leave errors that agree by chance.
+            least_level: u32::from(claim.is_digital()),
             coarse_error: 0.0,
         }
     }
