@@ -1,7 +1,7 @@
 //! The greeks: which there are, how exactly they are wanted, and the bumps that give some of them.
 //!
 //! Delta, gamma and theta are read off a solution, and charm is the slope of that theta. Vega, rho,
-//! vanna and volga are one-sided differences between solves on the same grid, whose errors cancel,
+//! vanna and volga are differences between solves on the same grid, whose errors cancel,
 //! unless the engine can read them off too.
 //! The vol is only ever raised, which moves an exercise boundary away from a spot that is held.
 
@@ -207,7 +207,7 @@ pub(crate) fn spot_step(deviation: f64) -> f64 {
     SPOT_STEP * deviation.clamp(BUMPED_DEVIATIONS[0], BUMPED_DEVIATIONS[1])
 }
 
-/// A small rise in one parameter.
+/// A small change in one parameter.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bump {
     pub(crate) parameter: Parameter,
@@ -220,6 +220,8 @@ pub(crate) struct Bump {
 pub(crate) enum Difference {
     /// The first derivative of the price, and by the vol that of delta too.
     OfPrice,
+    /// The same for the price from a fall, which makes the difference before it a central one.
+    OtherSide,
     /// Those of delta and of a vega that is read off the grid.
     OfVega,
     /// One term of the second derivative of the price, so many equal steps up.
@@ -239,6 +241,13 @@ impl Bump {
 
     pub(crate) fn of_vega(deviation: f64, expiry: f64) -> Self {
         Self { difference: Difference::OfVega, ..Self::new(Parameter::Vol, deviation, expiry) }
+    }
+
+    /// The two sides of a central difference, which move the log of the spot by this `share` of its
+    /// deviation.
+    pub(crate) fn central(self, share: f64) -> [Self; 2] {
+        let size = share / BUMP * self.size;
+        [Self { size, ..self }, Self { size: -size, difference: Difference::OtherSide, ..self }]
     }
 
     /// The bumps for volga, in steps that move the log of the spot by this `share` of its deviation.
@@ -274,6 +283,10 @@ impl Bump {
                 (quantities[Vega], quantities[Vanna]) = (price, delta)
             }
             (Difference::OfPrice, parameter) => quantities[parameter.greek()] = price,
+            (Difference::OtherSide, parameter) => {
+                let central = quantities[parameter.greek()].midpoint(price);
+                quantities[parameter.greek()] = if quantities.is_held() { central } else { 0.0 };
+            }
             (Difference::OfVega, _) => (quantities[Volga], quantities[Vanna]) = (vega, delta),
             // These steps are long enough to leave the exercise region.
             (Difference::Second(_), _) if !quantities.is_held() => {}

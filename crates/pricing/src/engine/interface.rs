@@ -20,6 +20,8 @@ pub(crate) trait Engine: Sized + Sync {
     const COST_ALONE: Option<u64> = None;
     /// If not, a price is the same with greeks as without, to the last bit.
     const GRIDS_DEPEND_ON_GREEKS: bool = true;
+    /// Whether an American's price on one grid is so rough in the rate that rho needs a long step.
+    const IS_ROUGH_IN_RATE: bool = false;
 
     /// Plans the base grid for `request`, whose unbumped scenario is given too.
     fn new(

@@ -28,6 +28,9 @@ const FIRST_COST_SHARE: u64 = 100;
 const VOLGA_STEP: f64 = 5e-3;
 /// The same where an exercise boundary stands on a node, whose hops it must span.
 const VOLGA_STEP_OVER_HOPS: f64 = 3.5e-2;
+/// The step of a central difference for rho, in deviations, times the refinement. It spans the roughness
+/// of the price, and its bias is of second order, so extrapolation removes it with the rest.
+const CENTRAL_STEP: f64 = 1e-2;
 
 /// What is asked of every price.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,7 +52,8 @@ pub(super) trait Observer<E: Engine> {
 pub(super) struct Refinement<'a, E> {
     pub(super) engine: E,
     pub(super) scenario: &'a Scenario,
-    pub(super) bumped: Vec<Scenario>,
+    request: &'a Request,
+    bumped: Vec<Scenario>,
     pub(super) goal: Goal,
     pub(super) convergence: Convergence,
     pub(super) level: u32,
@@ -60,7 +64,7 @@ pub(super) struct Refinement<'a, E> {
 impl<'a, E: Engine> Refinement<'a, E> {
     #[inline(always)]
     pub(super) fn new(
-        request: &Request,
+        request: &'a Request,
         scenario: &'a Scenario,
         goal: Goal,
         specification: Specification,
@@ -68,19 +72,23 @@ impl<'a, E: Engine> Refinement<'a, E> {
     ) -> Self {
         let engine = E::new(request, scenario, specification, settings.solver);
         let convergence = engine.convergence(scenario);
-        Self { engine, scenario, bumped: Vec::new(), goal, convergence, level: 0, work: 0 }
+        Self { engine, scenario, request, bumped: Vec::new(), goal, convergence, level: 0, work: 0 }
     }
 
     /// Sets a scenario for each greek that is wanted, and that the engine cannot read off its grid.
-    #[inline]
-    pub(super) fn set_bumps(&mut self, request: &Request) -> Result<(), PricingError> {
-        let (engine, scenario, wanted) = (&self.engine, self.scenario, self.goal.wanted);
-        if !wanted.has_greeks() {
-            return Ok(());
-        }
+    fn set_bumps(&mut self) -> Result<(), PricingError> {
+        let (engine, scenario, request) = (&self.engine, self.scenario, self.request);
+        let wanted = self.goal.wanted;
         let (deviation, expiry) = (scenario.claim.deviation, request.contract.expiry);
         let unread = Parameter::of(&request.market).filter(|it| !engine.reads(it.greek()));
         let mut bumps = Vec::from_iter(unread.map(|it| Bump::new(it, deviation, expiry)));
+        if E::IS_ROUGH_IN_RATE
+            && scenario.claim.american
+            && let Some(index) = bumps.iter().position(|it| it.parameter == Parameter::Rate)
+        {
+            let sides = bumps.remove(index).central(CENTRAL_STEP / refinement(self.level) as f64);
+            bumps.extend(sides);
+        }
         let lacks_volga = wanted == Wanted::AllGreeks && !engine.reads(Quantity::Volga);
         if lacks_volga && engine.reads(Quantity::Vega) {
             bumps.push(Bump::of_vega(deviation, expiry));
@@ -100,8 +108,12 @@ impl<'a, E: Engine> Refinement<'a, E> {
         batch: &E::Batch,
         observer: &mut impl Observer<E>,
     ) -> Result<(), PricingError> {
-        self.level = self.first_level();
+        let first = self.first_level();
+        self.level = first;
         loop {
+            if self.goal.wanted.has_greeks() && (self.level == first || E::IS_ROUGH_IN_RATE) {
+                self.set_bumps()?;
+            }
             for index in 0..=self.bumped.len() {
                 let scenario = if index == 0 { self.scenario } else { &self.bumped[index - 1] };
                 self.work += self.engine.solve(batch, scenario, refinement(self.level)).await?;

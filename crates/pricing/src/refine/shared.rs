@@ -42,7 +42,7 @@ impl<'a, E: Engine> Shared<'a, E> {
     /// contract with less time to run, as the march passes through it.
     pub(crate) async fn solve(
         batch: &E::Batch,
-        request: &Request,
+        request: &'a Request,
         scenario: &'a Scenario,
         targets: &'a [Option<Target>],
         shorter: &'a [Scenario],
@@ -79,7 +79,6 @@ impl<'a, E: Engine> Shared<'a, E> {
             return None;
         }
         let mut readout = Readout { rows, count, shorter, solutions: VecDeque::new() };
-        refinement.set_bumps(request).ok()?;
         refinement.run(batch, &mut readout).await.ok()?;
         Some(Self { refinement, readout })
     }
@@ -102,13 +101,13 @@ struct Readout<'a, E: Engine> {
     /// Of the rows that are targets.
     count: usize,
     shorter: &'a [Scenario],
-    /// For each of the last levels, the unbumped solution and then the bumped ones.
-    solutions: VecDeque<Vec<E::Solution>>,
+    /// For each of the last levels, the unbumped scenario's solution and then the bumped ones'.
+    solutions: VecDeque<Vec<(Scenario, E::Solution)>>,
 }
 
 impl<E: Engine> Readout<'_, E> {
     fn finest(&self) -> &E::Solution {
-        &self.solutions[self.solutions.len() - 1][0]
+        &self.solutions[self.solutions.len() - 1][0].1
     }
 
     /// Shows `verdict` the estimate for a target, which is too large to move, and the goal to hold it to.
@@ -122,8 +121,8 @@ impl<E: Engine> Readout<'_, E> {
         let (point, mut readings) =
             (scenario.point_at(target.spot), [Quantities::default(); LEVELS]);
         for (reading, solutions) in readings.iter_mut().zip(&self.solutions) {
-            refinement.read(scenario, &solutions[0], point, reading);
-            for (bumped, solution) in refinement.bumped.iter().zip(&solutions[1..]) {
+            refinement.read(scenario, &solutions[0].1, point, reading);
+            for (bumped, solution) in &solutions[1..] {
                 refinement.read(bumped, solution, bumped.point_at(target.spot), reading);
             }
         }
@@ -154,7 +153,7 @@ impl<E: Engine> Observer<E> for Readout<'_, E> {
             self.solutions.push_back(Vec::new());
         }
         let finest = self.solutions.len() - 1;
-        self.solutions[finest].push(refinement.engine.solution().clone());
+        self.solutions[finest].push((scenario.clone(), refinement.engine.solution().clone()));
         ControlFlow::Continue(())
     }
 

@@ -51,7 +51,6 @@ impl Job<'_> {
             return outcome;
         }
         loop {
-            refinement.set_bumps(request)?;
             let mut spot = Spot::new(point);
             refinement.run(batch, &mut spot).await?;
             let Some(local) = spot.local else {

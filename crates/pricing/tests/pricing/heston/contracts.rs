@@ -1,12 +1,14 @@
 //! Early exercise, barriers and curves.
 
-use approx::{abs_diff_eq, assert_abs_diff_eq};
+use approx::{abs_diff_eq, assert_abs_diff_eq, assert_relative_eq};
 use thetagrid_pricing::{
-    Barrier, Contract, Curve, Exercise, Knock, Observation, OptionType, Payoff, Pricer, Request,
+    Barrier, Contract, Curve, Exercise, Grid, Knock, Observation, OptionType, Payoff, Pricer,
+    Request,
 };
 use thetagrid_reference::{
     Case, Draw, FAMILIES, Heston, Score, Source, call, cash, draws, flat, flat_vol, fourier,
 };
+use thetagrid_solvers::Method;
 
 use super::{SKEW, assert_agree, price, published, skewed};
 use crate::accuracy::{assert_within_tol, fresh};
@@ -271,4 +273,37 @@ fn dated_barriers_converge_where_the_variance_vanishes() {
     };
     let [coarse, fine] = [1e-2, 2e-3].map(|tol| Case { tol, ..case.clone() }.outcome().unwrap());
     assert_abs_diff_eq!(coarse.price, fine.price, epsilon = coarse.error);
+}
+
+/// Under a tiny bump these went on to the finest grid, and were still off by 2% and 4%.
+#[test]
+fn an_americans_rho_settles_alone_and_in_a_sweep() {
+    let cases = [
+        (
+            OptionType::Call,
+            [69.538, 0.9, 0.039922, 0.056601],
+            [0.18803, 3.2832, 0.14252, 0.79192, 0.20679],
+        ),
+        (
+            OptionType::Put,
+            [128.46, 1.025, 0.056663, 0.019062],
+            [0.043889, 3.727, 0.10065, 0.33543, -0.27337],
+        ),
+    ];
+    for (side, [strike, expiry, rate, carry], [v0, kappa, theta, xi, rho]) in cases {
+        let model = skewed().under(Heston { v0, kappa, theta, xi, rho }).american();
+        let at = |rate| {
+            Case { side, strike, expiry, rate: flat(rate), carry: flat(carry), ..model.clone() }
+                .request()
+        };
+        let on_one_grid =
+            |rate| Grid::new(192, 48, 96).measure(&at(rate), &Method::Auto.into()).unwrap().price;
+        let expected = (on_one_grid(rate + 1e-3) - on_one_grid(rate - 1e-3)) / 2e-3;
+        let pricer = Pricer::new().with_greeks(true);
+        for found in
+            [pricer.price(&at(rate)), pricer.sweep_spots(&at(rate), &[100.0, 101.0]).remove(0)]
+        {
+            assert_relative_eq!(found.unwrap().greeks.unwrap().rho, expected, max_relative = 2e-3);
+        }
+    }
 }

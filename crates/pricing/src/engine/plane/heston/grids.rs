@@ -115,6 +115,7 @@ impl Engine for Plane {
     type Solution = Surface;
 
     const GRIDS_DEPEND_ON_GREEKS: bool = false;
+    const IS_ROUGH_IN_RATE: bool = true;
 
     fn new(
         request: &Request,
