@@ -1,6 +1,6 @@
 //! A huge variance, and vol curves that vanish for a while. Most of these were once wrong and `ok`.
 
-use thetagrid_pricing::{Exercise, Observation, Payoff, Pricer, PricingError};
+use thetagrid_pricing::{Exercise, Knock, Observation, Payoff, Pricer, PricingError};
 use thetagrid_reference::{
     Case, Draw, Model, Score, Source, Steps, call, cash, draws, flat, flat_vol, formulas, put,
     share,
@@ -120,4 +120,26 @@ fn a_dense_solver_is_held_to_small_grids() {
     let error =
         Pricer::new().with_solver(thetagrid_pricing::Method::DenseLu).price(&request).unwrap_err();
     assert!(error.best_effort().is_some_and(|best| best.work < 200_000), "{error:?}");
+}
+
+/// The kink is still so sharp when the vol sets in that its stage is one rounding of the time long.
+/// Splitting that once overflowed the stack.
+#[test]
+fn a_stage_too_short_to_split_ends_in_a_reason() {
+    let case = Case {
+        spot: 1.187e-11,
+        strike: 1.792783585376072e-15,
+        expiry: 41.39,
+        rate: flat(0.001592),
+        carry: flat(0.002516),
+        model: Model::BlackScholes(Steps(vec![(0.0, 0.2738), (20.695, 0.8835), (38.265055, 0.0)])),
+        payoff: Payoff::Cash(1.187e-11),
+        dividends: vec![cash(8.298695e-13, 3.5503169999999996e-12)],
+        lower: Some(7.333949681396512e-12),
+        knock: Knock::In,
+        tol: 1.1870000000000002e-15,
+        ..call()
+    };
+    let outcome = Pricer::new().price(&case.request());
+    assert!(matches!(outcome, Err(PricingError::ToleranceNotReached { .. })), "{outcome:?}");
 }

@@ -88,6 +88,11 @@ impl Outline {
         [Self { times: [cut, end], ..self }, Self { times: [start, cut], opens: false, ..self }]
     }
 
+    /// The same, unless rounding leaves all of it in one part, which would be split without end.
+    fn try_split(self, share: f64) -> Option<[Self; 2]> {
+        Some(self.split(share)).filter(|parts| parts.iter().all(|it| it.times[0] < it.times[1]))
+    }
+
     /// How many short stages to put at its start. Among dates the first level may not meet the
     /// exercise boundary today, and so could not ask for one.
     fn local_stages(&self, claim: &Claim, specification: &Specification) -> u32 {
@@ -141,9 +146,13 @@ impl Planner<'_> {
         let spread = self.placement.deviation(index, end);
         if obstacle && !claim.may_exercise_in(interval, domain.lowest(outline.times)) {
             self.cover(Outline { obstacle: false, ..outline });
-        } else if !domain.is_compact() && travel > STRONG_DRIFT * spread && self.may_split(end) {
+        } else if !domain.is_compact()
+            && travel > STRONG_DRIFT * spread
+            && self.may_split(end)
+            && let Some(halves) = outline.try_split(0.5)
+        {
             // A strong drift soon carries the spot clear of a layer, after which the mesh may move.
-            outline.split(0.5).into_iter().for_each(|half| self.cover(half));
+            halves.into_iter().for_each(|half| self.cover(half));
         } else if let Some(halves) = self.split_to_smooth(outline, spread) {
             halves.into_iter().for_each(|half| self.cover(half));
         } else {
@@ -162,8 +171,8 @@ impl Planner<'_> {
         let kink = self.kinks.smoothed.sqrt().max(self.placement.negligible_share() * spread);
         let deviation = self.claim.intervals[index].coefficients.deviation(end - start);
         let share = (kink / (SHARPEST_KINK * deviation)).powi(2);
-        let halves @ [short, _] = outline.split(1.0 - 0.9 * share);
-        let is_needed = share < 1.0 && short.times[0] < end && self.may_split(end);
+        let halves @ [short, _] = outline.try_split(1.0 - 0.9 * share)?;
+        let is_needed = share < 1.0 && self.may_split(end);
         let width = || self.placement.domain(index, short.times, obstacle).width();
         (is_needed && resolves_kink(width(), kink)).then_some(halves)
     }
