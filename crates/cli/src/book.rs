@@ -3,7 +3,7 @@
 use std::error::Error;
 
 use thetagrid_pricing::PricingError;
-use thetagrid_tables::{Batch, Cell, Field, FieldError, Fields, Purpose, Reader, Row};
+use thetagrid_tables::{Batch, Field, FieldError, Fields, Purpose, Reader, Row};
 
 use crate::flags::OutputFlags;
 use crate::outcome::{Fatal, warn};
@@ -42,7 +42,7 @@ impl Book {
     ) -> Result<Tally, Fatal> {
         let columns = self.reader.output_columns(&[results, &["status"]].concat());
         let mut stream = Stream { book: self, results: Results::new(output.table(&columns)?) };
-        let blank = stream.results.blank(results.len());
+        let blank = stream.results.blank();
         pipeline::run(&mut stream, |(batch, share)| {
             let mut answers = blank.clone();
             work(&batch.rows().collect::<Vec<_>>(), &mut answers);
@@ -79,31 +79,18 @@ impl Ends for Stream {
     }
 }
 
+/// The status of a row that failed with `error`.
+pub(crate) fn failure(row: &Row<'_>, error: &(dyn Error + 'static)) -> String {
+    let field = match error.downcast_ref() {
+        Some(PricingError::Invalid { field, .. }) => Field::from_name(field),
+        _ => error.downcast_ref().and_then(FieldError::field),
+    };
+    row.locate(field, error)
+}
+
 impl Answers {
-    /// Answers `row` with its results.
-    #[inline]
-    pub(crate) fn ok<'a>(&mut self, row: &Row<'_>, cells: impl IntoIterator<Item = Cell<'a>>) {
-        row.echo(&mut self.rows);
-        self.end_row(cells, None);
-    }
-
-    /// Answers `row` with as many results as there are, and `error` as its status.
-    pub(crate) fn failed<'a>(
-        &mut self,
-        row: &Row<'_>,
-        cells: impl IntoIterator<Item = Cell<'a>>,
-        error: &(dyn Error + 'static),
-    ) {
-        let field = match error.downcast_ref() {
-            Some(PricingError::Invalid { field, .. }) => Field::from_name(field),
-            _ => error.downcast_ref().and_then(FieldError::field),
-        };
-        row.echo(&mut self.rows);
-        self.end_row(cells, Some(row.locate(field, error)));
-    }
-
     /// Puts a question for each readable row, has them all solved in one call, and passes each
-    /// with its solution to `answer`. The other rows fail in their places.
+    /// with its solution to `answer`, to add its results and end it. The other rows fail in their places.
     pub(crate) fn solve_together<Q, S>(
         &mut self,
         rows: &[Row<'_>],
@@ -122,8 +109,9 @@ impl Answers {
         let solutions = solve(&questions);
         let (mut solved, mut faults) = (questions.iter().zip(&solutions), faults.iter().peekable());
         for (index, row) in rows.iter().enumerate() {
+            row.echo(&mut self.rows);
             if let Some((_, fault)) = faults.next_if(|fault| fault.0 == index) {
-                self.failed(row, [], fault);
+                self.end_row(Some(failure(row, fault)));
             } else if let Some((question, solution)) = solved.next() {
                 answer(self, row, question, solution);
             }

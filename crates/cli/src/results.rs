@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use thetagrid_pricing::{Contract, Greeks, ImpliedVol, OptionType, Payoff, Request, Valuation};
+use thetagrid_pricing::{Contract, OptionType, Payoff, Request, Valuation};
 use thetagrid_studies::plot::{Chart, Series};
 use thetagrid_tables::{Cell, GreekColumns, Output, Rows, TableWriter};
 
@@ -12,33 +12,6 @@ use crate::progress::Progress;
 
 /// More points than this would not show in a picture, and would only fill memory.
 pub(crate) const MAX_POINTS: usize = 200_000;
-
-#[inline]
-fn greek_cells<'a>(
-    greeks: Option<&Greeks>,
-    columns: GreekColumns,
-) -> impl Iterator<Item = Cell<'a>> {
-    columns.values(greeks).map(Cell::Number).chain(columns.errors(greeks).map(Cell::Rough))
-}
-
-/// The cells `price` and `error`, and then any greeks.
-#[inline]
-pub(crate) fn valuation_cells<'a>(
-    valuation: &Valuation,
-    columns: GreekColumns,
-) -> impl Iterator<Item = Cell<'a>> {
-    [Cell::Number(valuation.price), Cell::Rough(valuation.error)]
-        .into_iter()
-        .chain(greek_cells(valuation.greeks.as_ref(), columns))
-}
-
-/// The cell `implied_vol`, and then any greeks.
-pub(crate) fn implied_cells<'a>(
-    implied: &ImpliedVol,
-    columns: GreekColumns,
-) -> impl Iterator<Item = Cell<'a>> {
-    [Cell::Number(implied.vol)].into_iter().chain(greek_cells(implied.greeks.as_ref(), columns))
-}
 
 /// One contract's result in a picture.
 #[derive(Clone, Copy)]
@@ -107,27 +80,20 @@ pub(crate) struct Tally {
 #[derive(Clone)]
 pub(crate) struct Answers {
     pub(crate) rows: Rows,
-    /// The result columns before `status`.
-    width: usize,
     tally: Tally,
 }
 
 impl Answers {
-    /// Adds the row's results, empty where `cells` stop short, and its status.
-    #[inline]
-    pub(crate) fn end_row<'a>(
-        &mut self,
-        cells: impl IntoIterator<Item = Cell<'a>>,
-        failure: Option<String>,
-    ) {
-        let mut filled = 0;
-        for cell in cells {
-            self.rows.push(cell);
-            filled += 1;
-        }
-        self.rows.extend((filled..self.width).map(|_| Cell::Empty));
-        self.rows.push(Cell::Text(failure.as_deref().unwrap_or("ok")));
-        self.rows.end_row();
+    /// Adds the cells `price` and `error`, and then any greeks.
+    pub(crate) fn push_valuation(&mut self, valuation: &Valuation, columns: GreekColumns) {
+        self.rows.push(Cell::Number(valuation.price));
+        self.rows.push(Cell::Rough(valuation.error));
+        columns.write(valuation.greeks.as_ref(), &mut self.rows);
+    }
+
+    /// Leaves the row's remaining results empty, and adds its status.
+    pub(crate) fn end_row(&mut self, failure: Option<String>) {
+        self.rows.end_row_with(failure.as_deref().unwrap_or("ok"));
         self.tally.rows += 1;
         if let Some(failure) = failure {
             self.tally.failures += 1;
@@ -167,9 +133,9 @@ impl Results {
         self.batching.next_size(self.tally.rows, self.tally.work).min(self.progress.most_rows())
     }
 
-    /// An empty run of rows that have `width` result columns before `status`.
-    pub(crate) fn blank(&self, width: usize) -> Answers {
-        Answers { rows: self.table.rows(), width, tally: Tally::default() }
+    /// An empty run of rows.
+    pub(crate) fn blank(&self) -> Answers {
+        Answers { rows: self.table.rows(), tally: Tally::default() }
     }
 
     /// Writes the next rows, which bring the work to `share` of the whole.

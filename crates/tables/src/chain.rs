@@ -56,6 +56,16 @@ impl ChainRows {
         underlying: Option<&str>,
         date: Option<&str>,
     ) -> Result<Self, FieldError> {
+        // Not generic, so that it is compiled once, here.
+        Self::gather_from(count, &row, underlying, date)
+    }
+
+    fn gather_from<'a>(
+        count: usize,
+        row: &dyn Fn(usize) -> Result<(Fields<'a>, Option<&'a str>), FieldError>,
+        underlying: Option<&str>,
+        date: Option<&str>,
+    ) -> Result<Self, FieldError> {
         let (mut rows, mut live) = (vec![ChainRow::NotPicked; count], Vec::with_capacity(count));
         for (index, fate) in rows.iter_mut().enumerate() {
             match row(index).and_then(|(fields, name)| Live::new(index, &fields, name, live.last()))

@@ -67,16 +67,17 @@ impl Boundary {
         let picture = self.plot.open(None, &self.output)?;
         let mut results =
             Results::new(self.output.table(&["time", "lower_spot", "upper_spot", "status"])?);
-        let mut answers = results.blank(3);
+        let mut answers = results.blank();
         let regions = self.solver.pricer().exercise_boundary(&request);
         match &regions {
             Ok(regions) => {
                 for region in regions {
                     let (lower, upper) = region.spots.unzip();
-                    answers.end_row([Cell::Number(region.time), lower.into(), upper.into()], None);
+                    answers.rows.extend([Cell::Number(region.time), lower.into(), upper.into()]);
+                    answers.end_row(None);
                 }
             }
-            Err(error) => answers.end_row([], Some(error.to_string())),
+            Err(error) => answers.end_row(Some(error.to_string())),
         }
         results.write(answers, None)?;
         let status = results.finish()?.status();

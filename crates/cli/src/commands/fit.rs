@@ -97,19 +97,19 @@ impl Fit {
         }
 
         let mut results = Results::new(table);
-        let mut answers = results.blank(FittedQuote::COLUMNS.len() + 1);
+        let mut answers = results.blank();
         for (row, place) in file.rows() {
             row.echo_contract(&mut answers.rows);
             let fitted = match place {
                 Ok(index) => &fit.quotes()[index],
                 Err(status) => {
-                    answers.end_row([], Some(status));
+                    answers.end_row(Some(status));
                     continue;
                 }
             };
             let why = fitted.omission.map(|it| it.name());
-            let cells = fit.numbers(fitted).map(Cell::from).chain([why.into()]);
-            answers.end_row(cells, fitted.fault().map(|fault| row.locate(None, fault)));
+            answers.rows.extend(fit.numbers(fitted).map(Cell::from).chain([why.into()]));
+            answers.end_row(fitted.fault().map(|fault| row.locate(None, fault)));
         }
         results.write(answers, None)?;
         let status = results.finish()?.status();

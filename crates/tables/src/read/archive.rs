@@ -20,7 +20,7 @@ pub(super) fn read(input: impl Read) -> Result<Archive, ReadError> {
     let mut bytes = Vec::new();
     input.take(MAX_WORKBOOK_BYTES + 1).read_to_end(&mut bytes)?;
     check_size(&bytes)?;
-    let mut archive = ZipArchive::new(Cursor::new(&bytes)).map_err(damaged)?;
+    let mut archive = ZipArchive::new(Cursor::new(&bytes[..])).map_err(damaged)?;
     let mut files = Vec::new();
     for index in 0..archive.len() {
         let name = String::from_utf8_lossy(archive.by_index(index).map_err(damaged)?.name_raw())

@@ -109,7 +109,6 @@ impl<'a> Row<'a> {
 
     /// Starts a row of output with this row's own cells, as
     /// [`Reader::output_columns`](super::Reader::output_columns) names them.
-    #[inline]
     pub fn echo(&self, rows: &mut Rows) {
         let (record, layout) = (self.record, self.layout);
         if layout.echoes_input

@@ -2,6 +2,8 @@
 
 use thetagrid_pricing::{Greeks, Pricer};
 
+use super::{Cell, Rows};
+
 type Column = (&'static str, fn(&Greeks) -> f64);
 
 const USUAL: &[Column] = &[
@@ -57,6 +59,14 @@ impl GreekColumns {
     pub fn names_after(self, results: &[&'static str]) -> Vec<&'static str> {
         let greeks = self.columns().chain(self.error_group());
         results.iter().copied().chain(greeks.map(|column| column.0)).collect()
+    }
+
+    /// Adds one row's greeks, if it has any, and the estimates of their errors.
+    pub fn write(self, greeks: Option<&Greeks>, rows: &mut Rows) {
+        if greeks.is_some() {
+            rows.extend(self.values(greeks).map(Cell::Number));
+            rows.extend(self.errors(greeks).map(Cell::Rough));
+        }
     }
 
     /// One row's greeks, if it has any.

@@ -42,7 +42,6 @@ impl Rows {
     ///
     /// # Panics
     /// If the row already has a cell for every column.
-    #[inline(always)]
     pub fn push(&mut self, cell: Cell<'_>) {
         let key = &self.keys[self.column];
         match self.format {
@@ -65,7 +64,6 @@ impl Rows {
     }
 
     /// Ends the current row, leaving any remaining cells empty.
-    #[inline]
     pub fn end_row(&mut self) {
         while self.column < self.keys.len() {
             self.push(Cell::Empty);
@@ -77,6 +75,16 @@ impl Rows {
             Format::Parquet => {}
         }
         self.column = 0;
+    }
+
+    /// Ends the current row with `text` in its last cell, leaving any before it empty.
+    #[doc(hidden)]
+    pub fn end_row_with(&mut self, text: &str) {
+        while self.column + 1 < self.keys.len() {
+            self.push(Cell::Empty);
+        }
+        self.push(Cell::Text(text));
+        self.end_row();
     }
 
     /// Starts a row with `cells` cells that are already spelt as CSV, if that is the format.

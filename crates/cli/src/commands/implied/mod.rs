@@ -4,13 +4,14 @@ mod parity;
 mod smiles;
 
 use smiles::Smiles;
-use thetagrid_pricing::Request;
-use thetagrid_tables::{Field, Fields, Purpose};
+use thetagrid_pricing::{ImpliedVol, PricingError, Request};
+use thetagrid_tables::{Cell, Field, Fields, GreekColumns, Purpose, Row};
 
+use crate::book::failure;
 use crate::chain::PickFlag;
 use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags};
 use crate::outcome::{Fatal, Outcome};
-use crate::results::{Tally, implied_cells};
+use crate::results::{Answers, Tally};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -80,21 +81,26 @@ impl Implied {
             let ask = |fields: &Fields<'_>| Ok((fields.request()?, fields.quote()?));
             let solve = |quotes: &[(Request, f64)]| pricer.implied_vols(quotes);
             answers.solve_together(rows, ask, solve, |answers, row, (request, _), result| {
-                match result {
-                    Ok(implied) => {
-                        answers.ok(row, implied_cells(implied, greeks));
-                        smiles.inspect(|it| it.add(answers, row, request, implied.vol));
-                    }
-                    Err(error) => {
-                        let best = error.best_implied_vol();
-                        answers.failed(
-                            row,
-                            best.iter().flat_map(|it| implied_cells(it, greeks)),
-                            error,
-                        );
-                    }
+                end_row(answers, row, result, greeks);
+                if let (Some(smiles), Ok(implied)) = (smiles, result) {
+                    smiles.add(answers, row, request, implied.vol);
                 }
             });
         })
     }
+}
+
+/// Ends `row` with the cell `implied_vol`, any greeks, and its status.
+fn end_row(
+    answers: &mut Answers,
+    row: &Row<'_>,
+    result: &Result<ImpliedVol, PricingError>,
+    greeks: GreekColumns,
+) {
+    let best = result.as_ref().map_or_else(PricingError::best_implied_vol, |it| Some(*it));
+    if let Some(best) = best {
+        answers.rows.push(Cell::Number(best.vol));
+        greeks.write(best.greeks.as_ref(), &mut answers.rows);
+    }
+    answers.end_row(result.as_ref().err().map(|error| failure(row, error)));
 }

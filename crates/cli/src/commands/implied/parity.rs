@@ -7,7 +7,7 @@ use super::Implied;
 use super::smiles::Smiles;
 use crate::chain::ChainFile;
 use crate::outcome::{Fatal, warn};
-use crate::results::{Results, Tally, implied_cells};
+use crate::results::{Results, Tally};
 
 impl Implied {
     pub(super) fn by_parity(&self, smiles: Option<&Smiles>) -> Result<Tally, Fatal> {
@@ -42,27 +42,23 @@ impl Implied {
             let asked: Vec<_> = asked.collect();
             let questions: Vec<_> = asked.iter().flatten().cloned().collect();
             let mut solved = pricer.implied_vols(&questions).into_iter();
-            let mut answers = results.blank(columns.len());
+            let mut answers = results.blank();
             for ((row, place), question) in batch.iter().zip(asked) {
                 let years = place.as_ref().ok().map(|&it| chain.quotes()[it].expiry());
                 let years = years.filter(|&years| years > 0.0);
                 let terms =
                     [years.map(|it| forwards.forward(it)), years.map(|it| forwards.discount(it))];
-                let terms = terms.map(Cell::from).into_iter();
-                match question.map(|it| (it.0, solved.next().expect("an answer to each"))) {
-                    Ok((request, Ok(implied))) => {
-                        answers.ok(row, terms.chain(implied_cells(&implied, greeks)));
-                        smiles.inspect(|it| it.add(&mut answers, row, &request, implied.vol));
+                row.echo(&mut answers.rows);
+                answers.rows.extend(terms.map(Cell::from));
+                match question {
+                    Ok((request, _)) => {
+                        let result = solved.next().expect("an answer to each");
+                        super::end_row(&mut answers, row, &result, greeks);
+                        if let (Some(smiles), Ok(implied)) = (smiles, result) {
+                            smiles.add(&mut answers, row, &request, implied.vol);
+                        }
                     }
-                    Ok((_, Err(error))) => {
-                        let best = error.best_implied_vol();
-                        let found = best.iter().flat_map(|it| implied_cells(it, greeks));
-                        answers.failed(row, terms.chain(found), &error);
-                    }
-                    Err(status) => {
-                        row.echo(&mut answers.rows);
-                        answers.end_row(terms, Some(status));
-                    }
+                    Err(status) => answers.end_row(Some(status)),
                 }
             }
             done += batch.len();

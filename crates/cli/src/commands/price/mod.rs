@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 use thetagrid_pricing::{PricingError, Request};
 use thetagrid_tables::Purpose;
 
-use crate::book::Book;
+use crate::book::{Book, failure};
 use crate::flags::{BookFlags, Job, OutputFlags, PlotFlag, PricerFlags, SurfaceFlag};
 use crate::outcome::Outcome;
-use crate::results::{Point, valuation_cells};
+use crate::results::Point;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,17 +69,11 @@ impl Price {
                         answers.plot(Point::new(request, best.price));
                         plotted.get_or_init(|| request.clone());
                     }
-                    match result {
-                        Ok(valuation) => {
-                            answers.ok(row, valuation_cells(valuation, greeks));
-                            answers.count_work(valuation.work);
-                        }
-                        Err(error) => answers.failed(
-                            row,
-                            best.into_iter().flat_map(|it| valuation_cells(it, greeks)),
-                            error,
-                        ),
+                    if let Some(best) = best {
+                        answers.push_valuation(best, greeks);
                     }
+                    answers.count_work(result.as_ref().map_or(0, |valuation| valuation.work));
+                    answers.end_row(result.as_ref().err().map(|error| failure(row, error)));
                 },
             );
         })?;

@@ -62,7 +62,7 @@ impl ConvergenceFlags {
             "status",
         ];
         let mut results = Results::new(output.table(&columns)?);
-        let (mut answers, name) = (results.blank(columns.len() - 1), scheme.theta().to_string());
+        let (mut answers, name) = (results.blank(), scheme.theta().to_string());
         match study(scheme, request.contract(), request.market(), refinement, self.levels.into()) {
             Ok(study) => {
                 for grid in &study.grids {
@@ -77,7 +77,8 @@ impl ConvergenceFlags {
                         grid.error.map(Cell::Rough).into(),
                         grid.order.map(Cell::Rough).into(),
                     ];
-                    answers.end_row(cells, None);
+                    answers.rows.extend(cells);
+                    answers.end_row(None);
                 }
                 if study.grids.iter().any(|grid| !grid.is_converged) {
                     warn(
@@ -88,7 +89,8 @@ impl ConvergenceFlags {
             }
             Err(error) => {
                 let status = format!("one of the {} grids (--levels) fails: {error}", self.levels);
-                answers.end_row([Cell::Text(&name)], Some(status));
+                answers.rows.push(Cell::Text(&name));
+                answers.end_row(Some(status));
             }
         }
         results.write(answers, None)?;

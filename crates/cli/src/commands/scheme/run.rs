@@ -4,6 +4,7 @@ use thetagrid_pricing::Request;
 use thetagrid_pricing::scheme::{Scheme, SchemeError, Solution, System, closed_form};
 use thetagrid_tables::{Cell, FieldError, Fields, Row};
 
+use crate::book::failure;
 use crate::outcome::{Fatal, warn};
 use crate::results::Answers;
 
@@ -77,11 +78,10 @@ impl Answer {
     }
 
     pub(super) fn give(&self, answers: &mut Answers, row: &Row<'_>) {
-        let cells = [Cell::Text(&self.name)].into_iter().chain(self.cells.iter().copied());
-        match &self.failure {
-            None => answers.ok(row, cells),
-            Some(error) => answers.failed(row, cells, error.as_ref()),
-        }
+        row.echo(&mut answers.rows);
+        answers.rows.push(Cell::Text(&self.name));
+        answers.rows.extend(self.cells.iter().copied());
+        answers.end_row(self.failure.as_ref().map(|error| failure(row, error.as_ref())));
         self.warning.iter().for_each(|warning| warn(row.locate(None, warning)));
     }
 }

@@ -10,7 +10,7 @@ use super::implied;
 use super::smile::Smile;
 use crate::outcome::Fatal;
 use crate::pipeline::{self, Ends};
-use crate::results::{Answers, Point, Results, Tally, is_touch, valuation_cells};
+use crate::results::{Answers, Point, Results, Tally, is_touch};
 
 /// The rows that share one call, and so one solve where the maths allows.
 const SHARED_ROWS: usize = 1 << 16;
@@ -51,7 +51,7 @@ pub(super) fn price(
 ) -> Result<Tally, Fatal> {
     let rows = slices.iter().map(Slice::rows).sum();
     let mut blocks = Blocks { slices, taken: 0, rows, written: 0, results: Results::new(table) };
-    let blank = blocks.results.blank(greeks.names_after(&["price", "error"]).len());
+    let blank = blocks.results.blank();
     pipeline::run(&mut blocks, |block| {
         let mut spelt = Vec::new();
         for (slice, results) in block.slices.iter().zip(block.price(pricer)) {
@@ -134,7 +134,6 @@ impl Slice<'_> {
         greeks: GreekColumns,
     ) {
         let has_strike = !is_touch(self.request.contract());
-        let cells = |valuation| valuation_cells(valuation, greeks);
         let expiry = match self.expiry {
             Value::Text(text) => Cell::Given(text),
             _ => Cell::Number(self.request.contract().expiry()),
@@ -149,13 +148,10 @@ impl Slice<'_> {
                 if let Some(smile) = self.smile {
                     answers.rows.push(Cell::Number(smile.vol(strike)));
                 }
-                match result {
-                    Ok(valuation) => answers.end_row(cells(valuation), None),
-                    Err(error) => answers.end_row(
-                        error.best_effort().into_iter().flat_map(cells),
-                        Some(error.to_string()),
-                    ),
+                if let Some(best) = result.as_ref().map_or_else(PricingError::best_effort, Some) {
+                    answers.push_valuation(best, greeks);
                 }
+                answers.end_row(result.as_ref().err().map(ToString::to_string));
             }
         }
     }
