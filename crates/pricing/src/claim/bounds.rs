@@ -2,20 +2,33 @@
 
 use super::put::{BELOW, Claim};
 
-/// The least and the greatest price at `spot`.
-pub(super) fn price_range(claim: &Claim, spot: f64) -> [f64; 2] {
-    // The logs of what the constant and the exponential part of `u` are worth if paid at expiry,
-    // and if paid at the best time.
-    let (mut at_expiry, mut at_best) = ([0.0_f64; 2], [0.0_f64; 2]);
-    let (mut kept, mut pays_cash) = (1.0, false);
-    for interval in &claim.intervals {
-        at_expiry[0] -= interval.coefficients.rate * interval.length();
-        at_expiry[1] -= interval.coefficients.dividend_yield * interval.length();
-        at_best = [0, 1].map(|part| at_best[part].max(at_expiry[part]));
-        (kept, pays_cash) = (kept * interval.date.kept, pays_cash || interval.date.cash > 0.0);
+/// What the constant and the exponential part of `u` are worth today, whatever the spot.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Discounts {
+    /// If paid at expiry, and if paid at the best time.
+    at_expiry: [f64; 2],
+    at_best: [f64; 2],
+    /// The share of the spot that dividends leave, unless one is in cash.
+    kept: Option<f64>,
+}
+
+impl Discounts {
+    pub(super) fn of(claim: &Claim) -> Self {
+        let (mut at_expiry, mut at_best, mut kept) = ([0.0_f64; 2], [0.0_f64; 2], Some(1.0));
+        for interval in &claim.intervals {
+            at_expiry[0] -= interval.coefficients.rate * interval.length();
+            at_expiry[1] -= interval.coefficients.dividend_yield * interval.length();
+            at_best = [0, 1].map(|part| at_best[part].max(at_expiry[part]));
+            kept = kept.filter(|_| interval.date.cash <= 0.0).map(|it| it * interval.date.kept);
+        }
+        let exp = |log: f64| if log == 0.0 { 1.0 } else { log.exp() };
+        Self { at_expiry: at_expiry.map(exp), at_best: at_best.map(exp), kept }
     }
-    let exp = |log: f64| if log == 0.0 { 1.0 } else { log.exp() };
-    let (at_expiry, at_best) = (at_expiry.map(exp), at_best.map(exp));
+}
+
+/// The least and the greatest price at `spot`.
+pub(super) fn price_range(claim: &Claim, discounts: &Discounts, spot: f64) -> [f64; 2] {
+    let Discounts { at_expiry, at_best, kept } = *discounts;
     let is_early = claim.has_early_exercise() || claim.exercisable_today;
     let growth = if is_early { at_best } else { at_expiry };
 
@@ -36,7 +49,7 @@ pub(super) fn price_range(claim: &Claim, spot: f64) -> [f64; 2] {
     if !claim.is_digital() && claim.exercisable_today {
         least = least.max(claim.worth(claim.exercise_value(&claim.intervals[0], 0.0), spot));
     }
-    if !claim.is_digital() && claim.barriers.is_none() && !pays_cash {
+    if let Some(kept) = kept.filter(|_| !claim.is_digital() && claim.barriers.is_none()) {
         least = least.max(claim.worth(payoff.scaled(at_expiry[0], at_expiry[1]), kept * spot));
     }
     [least, most.max(least)]

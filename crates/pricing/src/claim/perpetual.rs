@@ -33,7 +33,8 @@ impl Perpetual {
 
     /// The bound for an American vanilla with constant coefficients, if it has one.
     pub(crate) fn of(claim: &Claim) -> Option<Self> {
-        claim.is_plain_american().then(|| Self::new(claim.intervals[0].coefficients))?
+        (claim.is_american_at(0.0) && claim.is_plain())
+            .then(|| Self::new(claim.intervals[0].coefficients))?
     }
 
     pub(crate) fn exercises_at(&self, y: f64) -> bool {

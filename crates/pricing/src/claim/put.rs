@@ -163,10 +163,9 @@ impl Claim {
         }
     }
 
-    /// Whether it is an American vanilla with no barrier, and no date before expiry.
-    pub(crate) fn is_plain_american(&self) -> bool {
+    /// Whether it is a vanilla with no barrier, and no date before expiry.
+    pub(crate) fn is_plain(&self) -> bool {
         matches!(&self.intervals[..], [only] if !only.date.pays_dividend())
-            && self.is_american_at(0.0)
             && self.barriers.is_none()
             && !self.is_digital()
     }

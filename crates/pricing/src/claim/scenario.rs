@@ -1,6 +1,7 @@
 //! A request as a claim, in its own market or in a bumped one, and the way back to its price.
 
 use super::asian::{self, Average};
+use super::bounds::Discounts;
 use super::coefficients::SMALL_DEVIATION;
 use super::derivatives::Derivatives;
 use super::pair::Pair;
@@ -27,6 +28,7 @@ pub(crate) struct Scenario {
     pub(crate) claim: Claim,
     pub(crate) bump: Option<Bump>,
     pub(crate) perpetual: Option<Perpetual>,
+    discounts: Discounts,
     is_lognormal: bool,
     /// Whether a convex payoff has a convex price, which jumps on top of a local vol can undo.
     keeps_convexity: bool,
@@ -69,8 +71,17 @@ impl Scenario {
             return Err(PricingError::invalid("vol", format_args!("missing"), remedy));
         }
         let restated = |claim, average, pair| {
-            let (is_lognormal, keeps_convexity) = (true, true);
-            Ok(Self { claim, bump, perpetual: None, is_lognormal, keeps_convexity, average, pair })
+            let (discounts, is_lognormal, keeps_convexity) = (Discounts::of(&claim), true, true);
+            Ok(Self {
+                claim,
+                bump,
+                perpetual: None,
+                discounts,
+                is_lognormal,
+                keeps_convexity,
+                average,
+                pair,
+            })
         };
         if let Payoff::Asian(observation) = contract.payoff {
             let (claim, average) = asian::restate(contract, market, observation, refinement)?;
@@ -97,6 +108,7 @@ impl Scenario {
         let keeps_convexity = market.model.scales() || market.jumps.is_none();
         let perpetual = if is_lognormal { Perpetual::of(&claim) } else { None };
         Ok(Self {
+            discounts: Discounts::of(&claim),
             claim,
             bump,
             perpetual,
@@ -116,10 +128,18 @@ impl Scenario {
         self.point(spot - self.claim.intervals[0].escrow_at(0.0))
     }
 
-    /// Whether it is an American vanilla on one lognormal asset, with constant coefficients.
-    pub(crate) fn is_plain_american(&self) -> bool {
+    /// Whether it is a vanilla on one lognormal asset, with constant coefficients.
+    fn is_plain(&self) -> bool {
         let is_restated = self.average.is_some() || self.pair.is_some();
-        self.is_lognormal && !is_restated && self.claim.is_plain_american()
+        self.is_lognormal && !is_restated && self.claim.is_plain()
+    }
+
+    pub(crate) fn is_plain_american(&self) -> bool {
+        self.claim.is_american_at(0.0) && self.is_plain()
+    }
+
+    pub(crate) fn is_plain_european(&self) -> bool {
+        !self.claim.has_early_exercise() && !self.claim.exercisable_today && self.is_plain()
     }
 
     /// Whether the price depends on the strike only through the spot over it, and a factor.
@@ -167,7 +187,7 @@ impl Scenario {
         if let Some(pair) = &self.pair {
             return pair.price_range(&self.claim);
         }
-        let range = bounds::price_range(&self.claim, spot);
+        let range = bounds::price_range(&self.claim, &self.discounts, spot);
         self.average
             .as_ref()
             .map_or(range, |average| range.map(|inner| average.price(inner).max(0.0)))

@@ -20,8 +20,6 @@ pub(crate) trait Engine: Sized + Sync {
     const COST_ALONE: Option<u64> = None;
     /// If not, a price is the same with greeks as without, to the last bit.
     const GRIDS_DEPEND_ON_GREEKS: bool = true;
-    /// Whether an American's price on one grid is so rough in the rate that rho needs a long step.
-    const IS_ROUGH_IN_RATE: bool = false;
 
     /// Plans the base grid for `request`, whose unbumped scenario is given too.
     fn new(
@@ -48,6 +46,11 @@ pub(crate) trait Engine: Sized + Sync {
 
     /// Whether its readings hold a `greek` that would otherwise need a bump.
     fn reads(&self, _greek: Quantity) -> bool {
+        false
+    }
+
+    /// Whether the price on one grid is so rough in the rate that rho needs a long step.
+    fn is_rough_in_rate(&self, _: &Scenario) -> bool {
         false
     }
 

@@ -15,3 +15,4 @@ pub(crate) use jump::DividendJump;
 pub(crate) use mesh::{Mesh, Stretched, Uniform};
 pub(crate) use piecewise::{Piecewise, Workspace};
 pub(crate) use slice::Slice;
+pub(crate) use smoothing::corrections;

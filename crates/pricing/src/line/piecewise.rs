@@ -153,6 +153,7 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
         pieces.clone_from(&self.work.pieces);
         let [bottom, top] = self.mesh.edges();
         let noise = 1e-13 * (bound.constant.abs() + bound.exponential.abs());
+        let gain_over = |held: f64, x: f64| bound.at_exp(x) - held - noise;
         for (index, &(start, branch)) in pieces.iter().enumerate() {
             let (start, end) =
                 (start.max(low), pieces.get(index + 1).map_or(high, |next| next.0.min(high)));
@@ -170,14 +171,13 @@ impl<'a, M: Regrid> Piecewise<'a, M> {
                     return ends[usize::from(node >= last)];
                 }
                 let held = this.at_node(branch, node as isize);
-                let paid = bound.at_exp(this.work.exponentials[node]);
-                (this.mesh.node(node as isize), paid - held - noise)
+                (this.mesh.node(node as isize), gain_over(held, this.work.exponentials[node]))
             };
             let (mut raised_from, mut node) = ((ends[0].1 > 0.0).then_some(start), first);
             while node <= last {
                 let is_raised = raised_from.is_some();
                 node += self.count_while(branch, node..last, |x, held| {
-                    (bound.at_exp(x) - held - noise > 0.0) == is_raised
+                    (gain_over(held, x) > 0.0) == is_raised
                 });
                 if (point(self, node).1 > 0.0) != is_raised {
                     let crossing =

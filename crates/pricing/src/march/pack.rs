@@ -3,10 +3,12 @@
 use thetagrid_grid::Scalar;
 use thetagrid_solvers::batch::Lanes;
 
-pub(crate) trait Pack: Scalar {
+pub(crate) trait Pack: Scalar + Default {
     /// Stands in for zero, so that a decaying tail never reaches the subnormal numbers, on which some
     /// processors are a hundred times slower.
     const VANISHING: f64 = 1e-150;
+
+    const LANES: usize;
 
     fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
@@ -30,6 +32,8 @@ pub(crate) trait Pack: Scalar {
 }
 
 impl Pack for f64 {
+    const LANES: usize = 1;
+
     fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
         value(0)
     }
@@ -48,6 +52,8 @@ impl Pack for f64 {
 }
 
 impl Pack for Lanes {
+    const LANES: usize = Lanes::COUNT;
+
     #[inline(always)]
     fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
         Lanes::from_fn(value)

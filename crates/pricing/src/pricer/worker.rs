@@ -11,8 +11,8 @@ use thetagrid_solvers::Preconditioner;
 use crate::claim::{SMALL_DEVIATION, Scenario};
 use crate::contract::{Exercise, Observation, Payoff};
 use crate::engine::{
-    self, BandedKernel, Batch, Constant, Engine, Midpoint, Moving, MovingKernel, Plane, TwoAssets,
-    Variable,
+    self, BandedKernel, Batch, Constant, Engine, European, Midpoint, Moving, MovingKernel, Plane,
+    TwoAssets, Variable,
 };
 use crate::error::{Outcome, PricingError};
 use crate::march::{self, Batcher, Queue};
@@ -143,6 +143,9 @@ impl Worker {
                 }
                 outcome => outcome,
             },
+            Choice::Constant if !settings.wanted.has_greeks() && European::serves(job.scenario) => {
+                job.price::<European>(&self.constant).await
+            }
             Choice::Constant => job.price::<Constant>(&self.constant).await,
             Choice::Midpoint => boxed::<Midpoint>(job, &self.constant).await,
             Choice::Variable => boxed::<Variable>(job, &self.variable).await,

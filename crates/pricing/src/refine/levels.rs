@@ -82,8 +82,7 @@ impl<'a, E: Engine> Refinement<'a, E> {
         let (deviation, expiry) = (scenario.claim.deviation, request.contract.expiry);
         let unread = Parameter::of(&request.market).filter(|it| !engine.reads(it.greek()));
         let mut bumps = Vec::from_iter(unread.map(|it| Bump::new(it, deviation, expiry)));
-        if E::IS_ROUGH_IN_RATE
-            && scenario.claim.american
+        if engine.is_rough_in_rate(scenario)
             && let Some(index) = bumps.iter().position(|it| it.parameter == Parameter::Rate)
         {
             let sides = bumps.remove(index).central(CENTRAL_STEP / refinement(self.level) as f64);
@@ -111,7 +110,8 @@ impl<'a, E: Engine> Refinement<'a, E> {
         let first = self.first_level();
         self.level = first;
         loop {
-            if self.goal.wanted.has_greeks() && (self.level == first || E::IS_ROUGH_IN_RATE) {
+            let has_new_steps = self.level == first || self.engine.is_rough_in_rate(self.scenario);
+            if self.goal.wanted.has_greeks() && has_new_steps {
                 self.set_bumps()?;
             }
             for index in 0..=self.bumped.len() {

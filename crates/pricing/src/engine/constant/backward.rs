@@ -27,10 +27,25 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    /// Keeps the storage of a slice's values for another.
-    pub(super) fn recycle(&self, slice: &mut Slice) {
-        if slice.values.capacity() > 0 {
-            self.spare_values.borrow_mut().push(std::mem::take(&mut slice.values));
+    pub(super) fn spare_problem(&self) -> Box<StageProblem> {
+        self.spare.borrow_mut().pop().unwrap_or_default()
+    }
+
+    pub(super) fn spare_values(&self) -> Vec<f64> {
+        self.spare_values.borrow_mut().pop().unwrap_or_default()
+    }
+
+    /// Keeps a marched problem's storage for another, and returns its values.
+    pub(super) fn release(&self, mut problem: Box<StageProblem>) -> Vec<f64> {
+        let values = std::mem::take(&mut problem.values);
+        self.spare.borrow_mut().push(problem);
+        values
+    }
+
+    /// Keeps the storage of `values` for others.
+    pub(super) fn recycle(&self, values: &mut Vec<f64>) {
+        if values.capacity() > 0 {
+            self.spare_values.borrow_mut().push(std::mem::take(values));
         }
     }
 }
@@ -57,14 +72,13 @@ impl Backward<'_> {
         trace: &mut Trace,
     ) -> Result<(), Error> {
         for index in 0..self.plan.stages.len() {
-            let mut problem = self.batch.spare.borrow_mut().pop().unwrap_or_default();
+            let mut problem = self.batch.spare_problem();
             self.begin(index, slice, recorded, trace, &mut problem);
             match self.solver {
                 None => problem = self.batch.batcher.march(problem.shape(), problem).await,
                 Some(options) => kernel::march_through_matrix(*options, &mut problem)?,
             }
-            self.end(index, slice, trace, &mut problem);
-            self.batch.spare.borrow_mut().push(problem);
+            self.end(index, slice, trace, problem);
         }
         Ok(())
     }
@@ -107,7 +121,7 @@ impl Backward<'_> {
         let coefficients = claim.intervals[stage.interval].coefficients;
         let peclet =
             (coefficients.drift() + stage.velocity) * mesh.spacing / coefficients.diffusion;
-        problem.values = self.batch.spare_values.borrow_mut().pop().unwrap_or_default();
+        problem.values = self.batch.spare_values();
         value.sample(boundary_values, peclet, stage.obstacle, &mut problem.values);
 
         // A knock-in's boundary values change at every step.
@@ -139,7 +153,7 @@ impl Backward<'_> {
             }
             Box::new(record)
         });
-        self.batch.recycle(slice);
+        self.batch.recycle(&mut slice.values);
         (slice.mesh, slice.far_fields) = (mesh, far_fields);
     }
 
@@ -163,9 +177,14 @@ impl Backward<'_> {
     }
 
     /// Takes the marched values of stage `index`.
-    fn end(&self, index: usize, slice: &mut Slice, trace: &mut Trace, problem: &mut StageProblem) {
+    fn end(
+        &self,
+        index: usize,
+        slice: &mut Slice,
+        trace: &mut Trace,
+        mut problem: Box<StageProblem>,
+    ) {
         let (claim, stage) = (self.claim, &self.plan.stages[index]);
-        slice.values = std::mem::take(&mut problem.values);
         slice.mesh.lower += self.scale * stage.velocity * stage.duration();
         let [constant, exponential, motion] = problem.growth;
         let obstacle = stage
@@ -175,9 +194,11 @@ impl Backward<'_> {
         slice.advance_far_fields(
             [constant, exponential / motion],
             obstacle,
-            [lowest, lowest * problem.ratios[1]],
+            [lowest, lowest * problem.terms.ratios[1]],
         );
-        if let Some(record) = problem.record.take() {
+        let record = problem.record.take();
+        slice.values = self.batch.release(problem);
+        if let Some(record) = record {
             trace.records.push(*record);
             if self.plan.stages.get(index + 1).is_none_or(|next| next.opens) {
                 trace.slices.push(slice.clone());

@@ -90,7 +90,7 @@ impl Engine for Constant {
     }
 
     fn convergence(&self, scenario: &Scenario) -> Convergence {
-        convergence::of(&scenario.claim, &self.plan, self.specification.for_greeks)
+        convergence::of(&scenario.claim, &self.plan)
     }
 
     fn cost(&self, refinement: usize) -> u64 {
@@ -141,7 +141,7 @@ impl Engine for Constant {
     }
 
     fn recycle(&mut self, batch: &Batch) {
-        batch.recycle(&mut self.solution.slice);
+        batch.recycle(&mut self.solution.slice.values);
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use crate::march::{Equations, Kernel, MatrixStepper, Pack, Stepper, march, solve
 
 /// A change of mesh costs as much as so many steps, and a closed step as so many open ones.
 const STEPS_PER_MESH: usize = 4;
-const CLOSED_COST: usize = 5;
+const CLOSED_COST: u64 = 5;
 
 /// The most that one solve may [`cost`]: about a second's worth.
 pub(super) fn most_cost(method: Method) -> u64 {
@@ -21,11 +21,16 @@ pub(super) fn most_cost(method: Method) -> u64 {
 /// Nodes times steps, weighted by the time that each kind takes.
 pub(super) fn cost(plan: &Plan, refinement: usize, method: Method) -> u64 {
     let cost = |stage: &Stage| {
-        let (cells, steps) = (stage.cells * refinement, stage.steps * refinement + STEPS_PER_MESH);
-        (cells * steps * if stage.is_closed() { CLOSED_COST } else { 1 }) as u64
-            * solver_cost(method, cells)
+        open_cost([stage.cells, stage.steps], refinement, method)
+            * if stage.is_closed() { CLOSED_COST } else { 1 }
     };
     plan.stages.iter().map(cost).fold(0, u64::saturating_add)
+}
+
+/// The same for one stage of open steps, with these base numbers of cells and steps.
+pub(super) fn open_cost([cells, steps]: [usize; 2], refinement: usize, method: Method) -> u64 {
+    let (cells, steps) = (cells * refinement, steps * refinement + STEPS_PER_MESH);
+    (cells * steps) as u64 * solver_cost(method, cells)
 }
 
 #[derive(Default)]

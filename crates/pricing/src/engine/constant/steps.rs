@@ -2,11 +2,11 @@
 //!
 //! The same code states the steps for one contract and for a pack of them.
 
-use thetagrid_grid::{Stencil, StepRow, ThetaScheme};
+use thetagrid_grid::{StepRow, ThetaScheme};
 use thetagrid_solvers::batch::Obstacle;
 
 use super::plan::Elimination;
-use super::problem::{Carried, StageProblem};
+use super::problem::{StageProblem, Terms};
 use crate::claim::{ABOVE, BELOW};
 use crate::march::{Pack, Problem};
 
@@ -19,7 +19,7 @@ pub(crate) struct Step<T> {
     /// The two sides' rows, as bands: the kernel reads them where they lie.
     pub(crate) implicit: [T; 3],
     pub(crate) explicit: [T; 3],
-    /// As in [`StageProblem::edges`].
+    /// As in [`Terms::edges`].
     pub(crate) edges: [T; 3],
     pub(crate) obstacle: Obstacle<T>,
     /// Whether any lane has an obstacle.
@@ -28,28 +28,20 @@ pub(crate) struct Step<T> {
 }
 
 /// `exp(rate * tau)` along steps whose length is linear in their number.
+#[derive(Default)]
 struct Growth<T> {
     factor: T,
     /// The next step's relative change in `factor`, and that of one plus this change. Holding them
     /// apart from the 1 keeps rounding from piling up over thousands of steps.
-    change: T,
-    acceleration: T,
+    changes: [T; 2],
 }
 
 impl<T: Pack> Growth<T> {
     #[inline(always)]
-    fn new(rate: T, step: T, increase: T) -> Self {
-        Self {
-            factor: T::from(1.0),
-            change: (rate * step).exp_m1(),
-            acceleration: (rate * increase).exp_m1(),
-        }
-    }
-
-    #[inline(always)]
     fn advance(&mut self) -> T {
-        self.factor = self.factor + self.factor * self.change;
-        self.change = self.change + (self.acceleration + self.change * self.acceleration);
+        let [change, acceleration] = self.changes;
+        self.factor = self.factor + self.factor * change;
+        self.changes[0] = change + (acceleration + change * acceleration);
         self.factor
     }
 }
@@ -61,15 +53,9 @@ pub(crate) struct Steps<'a, T> {
     /// The fewest and the most steps of any problem.
     step_counts: [usize; 2],
     damped: bool,
-    mass: Stencil<T>,
-    operator: Stencil<T>,
-    step_length: T,
-    step_increase: T,
+    /// With the length of the next step in place of the first.
+    terms: Terms<T>,
     growth: [Growth<T>; 3],
-    edges: [Carried<T>; 3],
-    obstacle: Carried<T>,
-    obstacle_exponential: T,
-    exercise_delay: T,
     /// The ratios of `exp(y)` at the last two nodes to that at the first.
     top_ratios: [T; 2],
     has_boundary_values: bool,
@@ -80,41 +66,23 @@ pub(crate) struct Steps<'a, T> {
 impl<'a, T: Pack> Steps<'a, T> {
     #[inline(always)]
     pub(crate) fn new(problems: &'a mut [Box<StageProblem>]) -> Self {
-        macro_rules! pack {
-            ($($field:tt)*) => { T::from_fn(#[inline(always)] |lane| problems[lane.min(problems.len() - 1)].$($field)*) };
+        let (mut terms, mut growth) = (Terms::<T>::default(), <[Growth<T>; 3]>::default());
+        terms.load(problems);
+        for (growth, &rate) in growth.iter_mut().zip(&terms.rates) {
+            growth.factor = T::from(1.0);
+            for (change, &length) in growth.changes.iter_mut().zip(&terms.step_lengths) {
+                *change = (rate * length).exp_m1();
+            }
         }
-        macro_rules! pack_all {
-            ($kind:ident { $($part:ident),* } = $field:ident $([$index:literal])?) => {{
-                macro_rules! part { ($name:ident) => { pack!($field $([$index])?.$name) }; }
-                $kind { $($part: part!($part)),* }
-            }};
-        }
-        let (step_length, step_increase) = (pack!(step_lengths.0), pack!(step_lengths.1));
-        let (ratio, whole, zero) = (pack!(ratios[0]), pack!(ratios[1]), T::from(0.0));
-        let mass = pack_all!(Stencil { lower, centre, upper } = mass);
+        let ([ratio, whole], zero) = (terms.ratios, T::from(0.0));
         let (first, step_counts) = (&problems[0], problems.iter().map(|problem| problem.steps));
         let (zeros, obstacle) =
             ([zero; 3], Obstacle { constant: T::from(f64::NEG_INFINITY), first: zero, ratio });
         Self {
             step_counts: [step_counts.clone().min().unwrap_or(0), step_counts.max().unwrap_or(0)],
             damped: first.damped,
-            mass,
-            operator: pack_all!(Stencil { lower, centre, upper } = operator),
-            step_length,
-            step_increase,
-            growth: [
-                Growth::new(pack!(growth[0]), step_length, step_increase),
-                Growth::new(pack!(growth[1]), step_length, step_increase),
-                Growth::new(pack!(growth[2]), step_length, step_increase),
-            ],
-            edges: [
-                pack_all!(Carried { fixed, constant, exponential } = edges[0]),
-                pack_all!(Carried { fixed, constant, exponential } = edges[1]),
-                pack_all!(Carried { fixed, constant, exponential } = edges[2]),
-            ],
-            obstacle: pack_all!(Carried { fixed, constant, exponential } = obstacle),
-            obstacle_exponential: pack!(obstacle_exponential),
-            exercise_delay: pack!(exercise_delay),
+            terms,
+            growth,
             top_ratios: [whole / ratio, whole],
             has_boundary_values: problems.iter().any(|problem| !problem.boundary_values.is_empty()),
             is_recorded: problems.iter().any(|problem| problem.record.is_some()),
@@ -123,7 +91,9 @@ impl<'a, T: Pack> Steps<'a, T> {
                 explicit: zeros,
                 edges: zeros,
                 obstacle,
-                constrained: problems.iter().any(|problem| problem.obstacle.fixed.is_finite()),
+                constrained: problems
+                    .iter()
+                    .any(|problem| problem.terms.obstacle.fixed.is_finite()),
                 elimination: first.elimination,
             },
             problems,
@@ -172,29 +142,30 @@ impl<T: Pack> Problem for Steps<'_, T> {
         let damping = self.damped && index < DAMPED_STEPS;
         let scheme =
             if damping { ThetaScheme::IMPLICIT_EULER } else { ThetaScheme::CRANK_NICOLSON };
-        let StepRow { implicit, explicit } = scheme.row(self.mass, self.operator, self.step_length);
+        let (terms, [length, increase]) = (&self.terms, self.terms.step_lengths);
+        let StepRow { implicit, explicit } = scheme.row(terms.mass, terms.operator, length);
         self.step.implicit = [implicit.lower, implicit.centre, implicit.upper];
         self.step.explicit = [explicit.lower, explicit.centre, explicit.upper];
-        self.step_length = self.step_length + self.step_increase;
 
         let [constant, exponential, frame] = &mut self.growth;
         let (discount, decay, motion) =
             (constant.advance(), exponential.advance(), frame.advance());
-        for (value, edge) in self.step.edges.iter_mut().zip(&self.edges) {
+        for (value, edge) in self.step.edges.iter_mut().zip(&terms.edges) {
             let carried = edge.fixed + edge.constant * discount + edge.exponential * decay;
             *value = carried.max(T::from(T::VANISHING));
         }
         if self.step.constrained {
-            let constant = self.obstacle.fixed + self.obstacle.constant * discount;
-            let first = self.obstacle_exponential * motion + self.obstacle.exponential * decay;
+            let constant = terms.obstacle.fixed + terms.obstacle.constant * discount;
+            let first = terms.obstacle_exponential * motion + terms.obstacle.exponential * decay;
             let ([lower, inner, outer], ratios) = (&mut self.step.edges, &self.top_ratios);
             *lower = lower.max(constant + first);
             *inner = inner.max(constant + first * ratios[0]);
             *outer = outer.max(constant + first * ratios[1]);
-            let delayed = (self.exercise_delay - T::from(index as f64)).max(T::from(0.0));
+            let delayed = (terms.exercise_delay - T::from(index as f64)).max(T::from(0.0));
             self.step.obstacle.constant = constant - delayed * T::from(1e300);
             self.step.obstacle.first = first;
         }
+        self.terms.step_lengths[0] = length + increase;
         if self.has_boundary_values {
             self.add_boundary_values(index);
         }

@@ -92,7 +92,10 @@ fn solve<S: Simd>(
         Steps::new(simd, [nodes, count], levels, |index| (lane(index).put, lane(index).reach));
     let mut newton = Newton::new(simd, solver, scratch);
     march(&mut steps, &mut newton, &mut values[GHOSTS..])?;
-    fill_ghosts(values, newton.derivatives);
+    simd.vectorize(
+        #[inline(always)]
+        || fill_ghosts(values, newton.derivatives),
+    );
 
     let (values, boundary) = values.split_at(values.len() - 1);
     for (lane, problem) in (0..WIDTH).zip(problems) {

@@ -28,7 +28,7 @@ struct Workspace<T> {
     passes: Passes<T>,
 }
 
-impl<T: Pack + Default> Workspace<T> {
+impl<T: Pack> Workspace<T> {
     #[inline(always)]
     fn march(&mut self, problems: &mut [LineProblem]) {
         let Self { step, values, passes } = self;
@@ -65,7 +65,7 @@ pub(super) fn march_through_matrix(
 #[derive(Default)]
 struct Passes<T>([Vec<[T; 2]>; 2]);
 
-impl<T: Pack + Default> Stepper<Steps<'_, T>> for Passes<T> {
+impl<T: Pack> Stepper<Steps<'_, T>> for Passes<T> {
     #[inline(always)]
     fn advance(&mut self, step: &Step<T>, values: &mut [T]) -> Result<(), Error> {
         let (last, [down, up]) = (values.len() - 1, &mut self.0);

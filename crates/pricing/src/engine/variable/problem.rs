@@ -1,6 +1,7 @@
 //! One contract's line between two dates.
 
 use thetagrid_grid::Mesh;
+use thetagrid_solvers::batch::InstructionSet;
 
 use crate::engine::stretched::{Layer, StepTerms};
 use crate::error::PricingError;
@@ -37,7 +38,6 @@ impl Operator {
     }
 
     /// Brings the vols up to the middle of a step, and says whether they may have changed.
-    #[inline(always)]
     pub(super) fn sample(&mut self, layer: &Layer, step: &StepTerms, is_first: bool) -> bool {
         let (claim, interval, elapsed) =
             (&layer.claim, layer.interval(), step.elapsed - 0.5 * step.length);
@@ -54,7 +54,11 @@ impl Operator {
                 .move_to(nodes.iter().map(|x| escrow + if is_put { unit * x } else { unit / x }));
         }
         let last = self.vols.len() - 1;
-        sampler.sample(time, &mut self.vols[1..last]).unwrap_or_else(|error| {
+        let changed = InstructionSet::detect().run(
+            #[inline(always)]
+            || sampler.sample(time, &mut self.vols[1..last]),
+        );
+        changed.unwrap_or_else(|error| {
             self.failure.get_or_insert(error);
             self.vols.fill(0.0);
             true

@@ -1,6 +1,7 @@
 //! The steps of an interval: Crank-Nicolson after a Rannacher start, with exact discounting.
 //!
-//! The same code states them for one contract and for a pack of them.
+//! The same code states them for one contract and for a pack of them. It works lane by lane, so it stays out
+//! of the kernel, which is compiled once for each instruction set.
 
 use thetagrid_grid::{Stencil, StepRow};
 
@@ -48,9 +49,9 @@ pub(super) struct Steps<'a, T> {
     step: &'a mut Step<T>,
 }
 
-impl<'a, T: Pack + Default> Steps<'a, T> {
+impl<'a, T: Pack> Steps<'a, T> {
     /// Lays the problems out in `step`, and their first values in `values`.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn new(
         problems: &'a mut [LineProblem],
         step: &'a mut Step<T>,
@@ -84,7 +85,7 @@ impl<'a, T: Pack + Default> Steps<'a, T> {
     }
 }
 
-impl<T: Pack + Default> Problem for Steps<'_, T> {
+impl<T: Pack> Problem for Steps<'_, T> {
     type Value = T;
     type Step = Step<T>;
 
@@ -92,7 +93,7 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
         self.problems.iter().map(|problem| problem.layer.steps.count).max().unwrap_or(0)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn step(&mut self, index: usize) -> &Step<T> {
         let step = &mut *self.step;
         (step.implicit, step.explicit, step.discount) = (T::default(), T::default(), T::from(1.0));
@@ -137,7 +138,7 @@ impl<T: Pack + Default> Problem for Steps<'_, T> {
         step
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn observe(&mut self, index: usize, values: &[T]) {
         for (lane, LineProblem { layer, .. }) in self.problems.iter_mut().enumerate() {
             if index + 1 == layer.steps.count || index < layer.steps.count && layer.observes() {

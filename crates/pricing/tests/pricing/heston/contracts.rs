@@ -10,7 +10,7 @@ use thetagrid_reference::{
 };
 use thetagrid_solvers::Method;
 
-use super::{SKEW, assert_agree, price, published, skewed};
+use super::{SKEW, assert_agree, price, published, skewed, vanilla};
 use crate::accuracy::{assert_within_tol, fresh};
 
 #[test]
@@ -281,21 +281,20 @@ fn an_americans_rho_settles_alone_and_in_a_sweep() {
     let cases = [
         (
             OptionType::Call,
-            [69.538, 0.9, 0.039922, 0.056601],
-            [0.18803, 3.2832, 0.14252, 0.79192, 0.20679],
+            69.538,
+            0.9,
+            [0.039922, 0.056601, 0.18803, 3.2832, 0.14252, 0.79192, 0.20679],
         ),
         (
             OptionType::Put,
-            [128.46, 1.025, 0.056663, 0.019062],
-            [0.043889, 3.727, 0.10065, 0.33543, -0.27337],
+            128.46,
+            1.025,
+            [0.056663, 0.019062, 0.043889, 3.727, 0.10065, 0.33543, -0.27337],
         ),
     ];
-    for (side, [strike, expiry, rate, carry], [v0, kappa, theta, xi, rho]) in cases {
-        let model = skewed().under(Heston { v0, kappa, theta, xi, rho }).american();
-        let at = |rate| {
-            Case { side, strike, expiry, rate: flat(rate), carry: flat(carry), ..model.clone() }
-                .request()
-        };
+    for (side, strike, expiry, numbers @ [rate, ..]) in cases {
+        let case = vanilla(side, strike, expiry, numbers).american();
+        let at = |rate| Case { rate: flat(rate), ..case.clone() }.request();
         let on_one_grid =
             |rate| Grid::new(192, 48, 96).measure(&at(rate), &Method::Auto.into()).unwrap().price;
         let expected = (on_one_grid(rate + 1e-3) - on_one_grid(rate - 1e-3)) / 2e-3;

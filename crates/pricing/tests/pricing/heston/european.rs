@@ -4,7 +4,7 @@ use approx::abs_diff_eq;
 use thetagrid_pricing::{OptionType, Payoff, Pricer, PricingError};
 use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, flat, fourier, put};
 
-use super::{SKEW, skewed};
+use super::{SKEW, skewed, vanilla};
 use crate::accuracy::assert_within_tol;
 
 #[track_caller]
@@ -126,14 +126,6 @@ fn one_ladder_prices_every_strike() {
         work.push(valuation.work);
     }
     assert!(work.iter().all(|&each| each == work[0] && each < 5_000_000), "{}", work[0]);
-}
-
-/// With S = 100, and the rate, the yield and the parameters in their usual order.
-fn vanilla(side: OptionType, strike: f64, expiry: f64, numbers: [f64; 7]) -> Case {
-    let [rate, carry, v0, kappa, theta, xi, rho] = numbers;
-    let (rate, carry) = (flat(rate), flat(carry));
-    let model = Heston { v0, kappa, theta, xi, rho };
-    Case { side, strike, expiry, rate, carry, tol: 1e-3, ..put().under(model) }
 }
 
 #[test]

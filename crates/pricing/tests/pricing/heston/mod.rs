@@ -6,7 +6,7 @@ mod grids;
 mod refusals;
 
 use approx::assert_abs_diff_eq;
-use thetagrid_pricing::{Contract, Market, Pricer, Request, Valuation};
+use thetagrid_pricing::{Contract, Market, OptionType, Pricer, Request, Valuation};
 use thetagrid_reference::{Case, Heston, flat, put};
 
 /// The put on which the literature tests early exercise.
@@ -21,6 +21,14 @@ const SKEW: Heston = Heston { v0: 0.05, kappa: 1.5, theta: 0.06, xi: 0.7, rho: -
 /// A put under [`SKEW`].
 pub(crate) fn skewed() -> Case {
     Case { strike: 105.0, expiry: 0.8, tol: 1e-3, ..put().under(SKEW) }
+}
+
+/// With S = 100, and the rate, the yield and the parameters in their usual order.
+fn vanilla(side: OptionType, strike: f64, expiry: f64, numbers: [f64; 7]) -> Case {
+    let [rate, carry, v0, kappa, theta, xi, rho] = numbers;
+    let (rate, carry) = (flat(rate), flat(carry));
+    let model = Heston { v0, kappa, theta, xi, rho };
+    Case { side, strike, expiry, rate, carry, tol: 1e-3, ..put().under(model) }
 }
 
 #[track_caller]

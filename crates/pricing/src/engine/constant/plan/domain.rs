@@ -64,14 +64,12 @@ impl Domain {
 
     /// Widens the mesh as little as puts a node on `y`, and says whether it could.
     pub(super) fn align(&mut self, y: f64, cells: usize) -> bool {
-        let (below, above, cells) = (y - self.edges[BELOW], self.edges[ABOVE] - y, cells as f64);
+        let (below, above) = (y - self.edges[BELOW], self.edges[ABOVE] - y);
         if self.dirichlet != [false; 2] || below <= 0.0 || above <= 0.0 {
             return false;
         }
-        let spacing = |node: f64| (below / node).max(above / (cells - node));
-        let first = f64::from((cells * below / (below + above)) as u32).clamp(1.0, cells - 2.0);
-        let node = if spacing(first) <= spacing(first + 1.0) { first } else { first + 1.0 };
-        self.edges = [y - node * spacing(node), y + (cells - node) * spacing(node)];
+        let (node, spacing) = aligned([below, above], cells);
+        self.edges = [y - node as f64 * spacing, y + (cells - node) as f64 * spacing];
         true
     }
 
@@ -93,6 +91,14 @@ impl Domain {
             clip(self, free);
         }
     }
+}
+
+/// The interior node, and the least spacing, with which so many cells reach so far below and above it.
+pub(super) fn aligned([below, above]: [f64; 2], cells: usize) -> (usize, f64) {
+    let spaced = |node: usize| (node, (below / node as f64).max(above / (cells - node) as f64));
+    let first = ((cells as f64 * below / (below + above)) as usize).clamp(1, cells - 2);
+    let [lower, higher] = [first, first + 1].map(spaced);
+    if lower.1 <= higher.1 { lower } else { higher }
 }
 
 /// Chooses the domain of each stage of one claim.

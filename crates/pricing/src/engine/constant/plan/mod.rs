@@ -13,5 +13,5 @@ mod stage;
 mod tests;
 mod truncation;
 
-pub(super) use planner::Plan;
+pub(super) use planner::{Plan, around_kink};
 pub(super) use stage::{Elimination, Grading, Stage};

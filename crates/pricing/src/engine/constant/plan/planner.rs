@@ -1,10 +1,11 @@
 //! Cuts a claim's life into stages, each with a uniform mesh of its own.
 
-use super::domain::{Domain, Placement};
+use super::domain::{Domain, Placement, aligned};
 use super::exercise;
-use super::resolution::{SHARPEST_KINK, Scales, resolves_kink};
+use super::resolution::{SHARPEST_KINK, Scales, cells_for_kink, resolves_kink};
+use super::singularity::{self, LEAST_REACH};
 use super::stage::{Elimination, Stage};
-use super::truncation::Truncation;
+use super::truncation::{MARGINS, Truncation};
 use crate::claim::{ABOVE, Claim};
 use crate::engine::interface::Specification;
 use crate::line::DividendJump;
@@ -37,11 +38,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub(crate) fn new(claim: &Claim, specification: &Specification) -> Self {
-        let mut truncation = Truncation::new(claim, specification);
-        if claim.intervals.len() > 1 {
-            // The others would only widen the meshes of a short last interval.
-            truncation.keep_reachable();
-        }
+        let truncation = Truncation::new(claim, specification);
         let placement = &Placement::new(claim, specification, &truncation);
         let horizon = if specification.for_all_times { f64::INFINITY } else { placement.horizon() };
         let stages = Vec::with_capacity(claim.intervals.len());
@@ -68,6 +65,22 @@ impl Plan {
         let work = |stage: &Stage| (stage.cells * refinement + 1) * stage.steps * refinement;
         self.stages.iter().map(work).sum::<usize>() as u64
     }
+}
+
+/// The mesh of a claim with nothing but its payoff's kink, for a spot so many deviations above that:
+/// its cells, the kink's node, and the spacing in deviations. None is needed beyond the kink's reach.
+pub(crate) fn around_kink(
+    claim: &Claim,
+    allowance: f64,
+    spot: f64,
+) -> Option<(usize, (usize, f64))> {
+    let reach = singularity::reach(claim, allowance, claim.deviation).max(LEAST_REACH);
+    // The exponential part of a value sees a path that is higher by the variance.
+    (-reach - claim.deviation..reach).contains(&spot).then(|| {
+        let sides = [-spot, spot].map(|it| (0.5 * (reach + it)).max(it + MARGINS[0]));
+        let cells = cells_for_kink(sides[0] + sides[1]);
+        (cells, aligned(sides, cells))
+    })
 }
 
 /// The fields of a [`Stage`] that are known before it has a mesh.
@@ -202,7 +215,7 @@ impl Planner<'_> {
         }
         let kink_in_cells = kinks.payoff_smoothed.sqrt() * resolution.cells as f64 / domain.width();
         self.plan.has_narrow_kink |= !is_first && kink_in_cells < NARROW_KINK;
-        let aligned =
+        let is_aligned =
             kink_in_cells < SHARP_KINK && domain.align(kinks.payoff_position, resolution.cells);
         kinks.payoff_position -= interval.coefficients.drift() * (times[1] - times[0]);
         kinks.payoff_smoothed += scales.variance;
@@ -215,7 +228,7 @@ impl Planner<'_> {
             interval: index,
             times,
             opens,
-            stray_kink: new_kink && !(is_first && aligned && !interval.date.pays_dividend()),
+            stray_kink: new_kink && !(is_first && is_aligned && !interval.date.pays_dividend()),
             edges: domain.edges,
             velocity: domain.velocity,
             dirichlet: domain.dirichlet,

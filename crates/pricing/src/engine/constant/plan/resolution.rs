@@ -171,6 +171,11 @@ pub(super) fn resolves_kink(width: f64, deviation: f64) -> bool {
     width <= MOST_CELLS_FOR_KINK * CELL * OLD_KINK * deviation
 }
 
+/// The cells for a new kink, on a mesh that is so many of its deviations wide.
+pub(super) fn cells_for_kink(width: f64) -> usize {
+    common_count((width / CELL).max(LEAST_CELLS[0]))
+}
+
 /// Rounds up to 8, 12, 16, 24, ..., so that many stages have the same size and can share a batch.
 fn common_count(cells: f64) -> usize {
     let cells = (cells + 0.99) as usize;

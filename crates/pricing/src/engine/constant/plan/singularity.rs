@@ -26,13 +26,17 @@ pub(super) struct Singularity {
     pub(super) reach: f64,
 }
 
+/// The deviations beyond which a singularity of this strength is worth less than `allowance`.
+pub(super) fn reach(claim: &Claim, allowance: f64, strength: f64) -> f64 {
+    (2.0 * (strength * (EDGE_ERROR * claim.size / allowance)).ln()).max(0.0).sqrt()
+}
+
 /// The singularities of a claim, the strike first. `allowance` is the error that may be neglected, and
 /// `dividends` the most that its cash dividends are ever worth, in strikes.
 pub(super) fn of(claim: &Claim, allowance: f64, dividends: f64) -> [Option<Singularity>; 6] {
     let (intervals, last) = (&claim.intervals[..], claim.intervals.len() - 1);
-    let sensitivity = EDGE_ERROR * claim.size / allowance;
     let singularity = |levels, strength: f64| {
-        let reach = (2.0 * (strength * sensitivity).ln()).max(0.0).sqrt();
+        let reach = reach(claim, allowance, strength);
         Singularity { levels, terminal: false, last_interval: last, reach }
     };
     let (kink, early) = (claim.deviation.min(STRONGEST_KINK), claim.has_early_exercise());

@@ -12,7 +12,7 @@ use crate::claim::{ABOVE, BELOW, Claim, Interval, OUTWARD};
 use crate::engine::interface::Specification;
 
 /// The least distance from the spot to an edge, in deviations: for a price, and for its greeks.
-const MARGINS: [f64; 2] = [1.0, 1.5];
+pub(super) const MARGINS: [f64; 2] = [1.0, 1.5];
 
 /// The running totals at the start of an interval.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +41,6 @@ pub(super) struct Truncation<'a> {
 }
 
 impl<'a> Truncation<'a> {
-    #[inline(always)]
     pub(super) fn new(claim: &'a Claim, specification: &Specification) -> Self {
         let &Specification { spots, allowance, for_greeks, .. } = specification;
         let margin = MARGINS[usize::from(for_greeks)];
@@ -49,11 +48,16 @@ impl<'a> Truncation<'a> {
         let totals = totals(claim);
         let dividends = totals[0].due.max(totals[totals.len() - 1].paid);
         let singularities = singularity::of(claim, allowance, dividends);
-        Self { claim, spots, totals, singularities, margin, floor }
+        let mut truncation = Self { claim, spots, totals, singularities, margin, floor };
+        if claim.intervals.len() > 1 {
+            // The others would only widen the meshes of a short last interval.
+            truncation.keep_reachable();
+        }
+        truncation
     }
 
     /// Drops the singularities that are out of reach, but for the strike.
-    pub(super) fn keep_reachable(&mut self) {
+    fn keep_reachable(&mut self) {
         for index in 1..self.singularities.len() {
             let is_in_reach =
                 |it: &Singularity| self.offsets_in_reach(it, &self.totals[0]).is_some();

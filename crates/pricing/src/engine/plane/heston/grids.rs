@@ -115,7 +115,6 @@ impl Engine for Plane {
     type Solution = Surface;
 
     const GRIDS_DEPEND_ON_GREEKS: bool = false;
-    const IS_ROUGH_IN_RATE: bool = true;
 
     fn new(
         request: &Request,
@@ -178,6 +177,10 @@ impl Engine for Plane {
 
     fn reads(&self, greek: Quantity) -> bool {
         greek != Quantity::Rho || !self.rate_matters
+    }
+
+    fn is_rough_in_rate(&self, scenario: &Scenario) -> bool {
+        scenario.claim.american
     }
 
     async fn solve(
