@@ -1,6 +1,8 @@
 //! The time from today to an expiry or another date: whole days ACT/365, or by the clock where both
 //! ends have a time of day.
 
+use std::cell::RefCell;
+
 use jiff::civil::{Date, Time};
 use jiff::tz::TimeZone;
 
@@ -12,6 +14,21 @@ use super::{Field, FieldError, Fields, Purpose, Value};
 
 /// A number of years this large is a date in figures, such as 20270618.
 const COMPACT_DATES: std::ops::RangeFrom<f64> = 19_000_101.0..;
+
+/// Enough for today, an expiry, and a few dividends.
+const MOST_RECENT: usize = 8;
+
+thread_local! {
+    /// The dates last read. A chain repeats them on every row, where they would cost more than its prices.
+    static RECENT: RefCell<Vec<Known>> = const { RefCell::new(Vec::new()) };
+}
+
+struct Known {
+    text: String,
+    /// All else that its reading depends on: the order of day and month, and the exchange's zone.
+    context: (Option<DateOrder>, Option<&'static str>),
+    moment: Moment,
+}
 
 /// A date, and what is written of its time of day.
 #[derive(Clone, Debug)]
@@ -129,6 +146,19 @@ impl Fields<'_> {
 
     /// The date that `text` spells, if it is one. It is all or part of `field`.
     pub(super) fn moment_in(&self, field: Field, text: &str) -> Result<Option<Moment>, FieldError> {
+        let context = (self.conventions(field).date_order, self.cells.exchange.zone);
+        RECENT.with_borrow_mut(|recent| {
+            if let Some(known) = recent.iter().find(|it| it.text == text && it.context == context) {
+                return Ok(Some(known.moment.clone()));
+            }
+            let Some(moment) = self.read_moment(field, text)? else { return Ok(None) };
+            recent.truncate(MOST_RECENT - 1);
+            recent.insert(0, Known { text: text.into(), context, moment: moment.clone() });
+            Ok(Some(moment))
+        })
+    }
+
+    fn read_moment(&self, field: Field, text: &str) -> Result<Option<Moment>, FieldError> {
         if let Some(instant) = date::unix(text) {
             // A midnight in UTC stands for a date, wherever the exchange is.
             let is_date = instant.as_nanosecond() % 86_400_000_000_000 == 0;

@@ -61,6 +61,8 @@ fn day_and_month() {
     assert_mentions(reading.status(0), &["2027-04-03", "2027-03-04", "--date-order"]);
     let month_first = dated.clone().with_date_order(DateOrder::MonthFirst);
     assert_eq!(days(&book, &month_first).round(), 62.0);
+    let day_first = dated.clone().with_date_order(DateOrder::DayFirst);
+    assert_eq!(days(&book, &day_first).round(), 92.0);
 
     // A date far down the file settles the ones above it, and a later contradiction fails alone.
     let settled = format!("{book}{}{}", row("03/04/2027").repeat(1000), row("25/04/2027"));

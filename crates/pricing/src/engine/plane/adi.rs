@@ -54,31 +54,50 @@ impl<'a> Adi<'a> {
         }
     }
 
+    /// Each pass is a kernel of its own, since all in one they take seconds longer to compile.
     pub(super) fn advance(&mut self, step: &Step, values: &mut [f64]) {
-        self.instruction_set.run(
-            #[inline(always)]
-            || self.take(step, values),
-        );
-    }
-
-    #[inline(always)]
-    fn take(&mut self, step: &Step, values: &mut [f64]) {
-        let Self { operator, explicit, lines, guess, rates, multipliers, .. } = self;
-        let ((columns, rows), stride) = (operator.shape(), operator.stride());
-        let packs = stride / WIDTH;
-        let (dt, exercise) = (Lanes::from(step.length), EarlyExercise::during(step, stride));
+        let (columns, stride) = (self.operator.shape().0, self.operator.stride());
+        let (simd, exercise) = (self.instruction_set, EarlyExercise::during(step, stride));
         if exercise.is_none() && std::mem::take(&mut self.has_multipliers) {
-            multipliers.fill(Lanes::default());
+            self.multipliers.fill(Lanes::default());
         }
         self.has_multipliers |= exercise.is_some();
-        lines.factor(IMPLICIT_WEIGHT * step.length, step.carry);
+        simd.run(
+            #[inline(always)]
+            || self.set_up(step, values),
+        );
+        simd.run(
+            #[inline(always)]
+            || self.predict(step, exercise, values),
+        );
+        simd.run(
+            #[inline(always)]
+            || self.correct(step, exercise, values),
+        );
+        for (row, &edges) in values.chunks_mut(stride).zip(&step.edges) {
+            [row[0], row[columns - 1]] = edges;
+        }
+    }
+
+    /// Factors `P`, and gives it the changes at the edges.
+    #[inline(always)]
+    fn set_up(&mut self, step: &Step, values: &[f64]) {
+        let ((columns, rows), stride) = (self.operator.shape(), self.operator.stride());
+        self.lines.factor(IMPLICIT_WEIGHT * step.length, step.carry);
         let edge_change = |row: usize| {
             let known = [values[row * stride], values[row * stride + columns - 1]];
             [0, 1].map(|edge| step.edges[row][edge] - known[edge])
         };
-        lines.set_edges(edge_change);
-        (0..rows).for_each(|row| guess[row * stride] = edge_change(row)[0]);
+        self.lines.set_edges(edge_change);
+        (0..rows).for_each(|row| self.guess[row * stride] = edge_change(row)[0]);
+    }
 
+    /// Finds the guess.
+    #[inline(always)]
+    fn predict(&mut self, step: &Step, exercise: Option<EarlyExercise>, values: &[f64]) {
+        let Self { operator, explicit, lines, guess, rates, multipliers, .. } = self;
+        let (rows, stride, dt) = (operator.shape().1, operator.stride(), Lanes::from(step.length));
+        let packs = stride / WIDTH;
         for row in 0..rows {
             let operator = explicit.row(row, values, step.carry, [1.0, 1.0]);
             for (pack, index) in (0..packs).zip(row * packs..) {
@@ -105,7 +124,14 @@ impl<'a> Adi<'a> {
                 }
             },
         );
+    }
 
+    /// Finds the change, and adds it to `values`.
+    #[inline(always)]
+    fn correct(&mut self, step: &Step, exercise: Option<EarlyExercise>, values: &mut [f64]) {
+        let Self { operator, explicit, lines, guess, rates, multipliers, .. } = self;
+        let (rows, stride, dt) = (operator.shape().1, operator.stride(), Lanes::from(step.length));
+        let packs = stride / WIDTH;
         for row in 0..rows {
             let operator = explicit.row(row, guess, step.carry, [0.5 - IMPLICIT_WEIGHT, 0.5]);
             for (pack, index) in (0..packs).zip(row * packs..) {
@@ -125,8 +151,5 @@ impl<'a> Adi<'a> {
                 store(value, values, at);
             },
         );
-        for (row, &edges) in values.chunks_mut(stride).zip(&step.edges) {
-            [row[0], row[columns - 1]] = edges;
-        }
     }
 }
