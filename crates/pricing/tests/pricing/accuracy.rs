@@ -46,6 +46,27 @@ fn vanillas_match_black_scholes_at_loose_and_tight_tolerances() {
     }
 }
 
+/// On both sides of each limit of the grid that needs no plan: its reach, its deviation and its discount.
+#[test]
+fn europeans_match_black_scholes_from_the_money_to_far_beyond_the_grid() {
+    let cases = draws(14, 2000, |draw| {
+        let [rate, carry] = [(); 2].map(|()| draw.between(-0.3, 0.6));
+        let (deviation, away) = (draw.scale(1e-4, 1.2), draw.between(-7.0, 7.0));
+        let moneyness = (rate - carry + away * deviation).exp();
+        Case {
+            side: draw.pick(&[OptionType::Call, OptionType::Put]),
+            spot: 100.0,
+            strike: 100.0 * moneyness,
+            expiry: 1.0,
+            rate: flat(rate),
+            carry: flat(carry),
+            tol: draw.scale(1e-6, 1e-1) * moneyness.max(1.0),
+            ..put().map_vol(|_| deviation)
+        }
+    });
+    assert_within_tol(&cases, Source::ClosedForm);
+}
+
 /// The pricer raises a price to the intrinsic value, so that bound alone would show nothing. Here
 /// the time value must be the plain solver's, on both sides of the exercise boundary.
 #[test]

@@ -113,7 +113,10 @@ impl Scheme {
         }
         let answer = Answer::new(&run, &outcome);
         let tally = book.answer(&self.output, COLUMNS, |rows, answers| {
-            rows.iter().for_each(|row| answer.give(answers, row));
+            for row in rows {
+                row.echo(&mut answers.rows);
+                answer.give(answers, row);
+            }
         })?;
         Ok(tally.status())
     }

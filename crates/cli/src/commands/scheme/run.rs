@@ -78,7 +78,6 @@ impl Answer {
     }
 
     pub(super) fn give(&self, answers: &mut Answers, row: &Row<'_>) {
-        row.echo(&mut answers.rows);
         answers.rows.push(Cell::Text(&self.name));
         answers.rows.extend(self.cells.iter().copied());
         answers.end_row(self.failure.as_ref().map(|error| failure(row, error.as_ref())));

@@ -2,7 +2,7 @@
 
 use approx::abs_diff_eq;
 use thetagrid_pricing::{OptionType, Payoff, Pricer, PricingError};
-use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, flat, fourier, put};
+use thetagrid_reference::{Case, Draw, Heston, Score, Source, draws, fourier};
 
 use super::{SKEW, skewed, vanilla};
 use crate::accuracy::assert_within_tol;
