@@ -38,7 +38,7 @@ pub(crate) struct European {
     solver: Options,
     allowance: f64,
     discount: f64,
-    /// The base grid's cells, their width in deviations, and the node that the kink is on. There is none
+    /// The base grid's cells, their width in deviations, and the node that the kink is on. There are no cells
     /// if the spot is out of the kink's reach.
     cells: usize,
     cell: f64,
@@ -108,7 +108,7 @@ impl Engine for European {
     ) -> Self {
         let (claim, spot) = (&scenario.claim, from_kink(scenario, spots[0]));
         let discount = (-claim.intervals[0].coefficients.rate * claim.expiry()).exp();
-        let (cells, (kink, cell)) = plan::around_kink(claim, allowance, spot).unwrap_or_default();
+        let (cells, kink, cell) = plan::around_kink(claim, allowance, spot).unwrap_or_default();
         let cell = cell.max(LEAST_CELL);
         Self { solver, allowance, discount, cells, cell, kink, values: Vec::new() }
     }

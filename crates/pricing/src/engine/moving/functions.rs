@@ -9,6 +9,18 @@ use fearless_simd::{f64x8, prelude::*};
 pub(super) type Vector<S> = f64x8<S>;
 pub(super) const WIDTH: usize = 8;
 
+/// Evaluates `$work` in a function of its own that keeps the instruction set. The compiler then
+/// simplifies it before inlining it, which builds the kernel several times quicker than in one piece.
+macro_rules! outlined {
+    ($simd:expr, $work:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(super) use outlined;
+
 /// `exp(x)` as `(1 + fraction) scale`, to 1e-14 of `fraction`.
 #[inline(always)]
 fn split_exp<S: Simd>(x: Vector<S>) -> (Vector<S>, Vector<S>) {

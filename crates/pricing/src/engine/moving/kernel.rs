@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use thetagrid_solvers::batch::InstructionSet;
 use thetagrid_solvers::{Error, Options, dispatch};
 
-use super::functions::{Vector, WIDTH};
+use super::functions::{Vector, WIDTH, outlined};
 use super::newton::Newton;
 use super::put::Put;
 use super::steps::Steps;
@@ -92,10 +92,7 @@ fn solve<S: Simd>(
         Steps::new(simd, [nodes, count], levels, |index| (lane(index).put, lane(index).reach));
     let mut newton = Newton::new(simd, solver, scratch);
     march(&mut steps, &mut newton, &mut values[GHOSTS..])?;
-    simd.vectorize(
-        #[inline(always)]
-        || fill_ghosts(values, newton.derivatives),
-    );
+    outlined!(simd, fill_ghosts(values, newton.derivatives));
 
     let (values, boundary) = values.split_at(values.len() - 1);
     for (lane, problem) in (0..WIDTH).zip(problems) {

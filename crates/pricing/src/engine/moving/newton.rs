@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use fearless_simd::prelude::*;
 use thetagrid_solvers::Error;
 
-use super::functions::{Vector, exp, scaled_tail};
+use super::functions::{Vector, exp, outlined, scaled_tail};
 use super::steps::{Step, Steps};
 use super::tridiagonal::{Rows, Tridiagonal};
 use crate::march::Stepper;
@@ -63,10 +63,8 @@ impl<S: Simd, T: Tridiagonal<S>> Stepper<Steps<'_, S>> for Newton<'_, S, T> {
             let spacing = (step.far_edge - boundary) * per_cell;
             let speed = (boundary - puts.start).mul_add(step.weight, step.past_speed);
             let (per_speed, scale) = (spacing * per_diffusion, spacing * spacing * per_diffusion);
-            let ([edge, slope, curvature], x) = zero.simd.vectorize(
-                #[inline(always)]
-                || exercised(step, boundary, per_deviation),
-            );
+            let ([edge, slope, curvature], x) =
+                outlined!(zero.simd, exercised(step, boundary, per_deviation));
             let rows = Rows {
                 convection: [
                     per_speed * (step.drift + speed),
@@ -88,10 +86,9 @@ impl<S: Simd, T: Tridiagonal<S>> Stepper<Steps<'_, S>> for Newton<'_, S, T> {
 
             let (per_gain, forgone) = (scale * step.tau.recip(), x * puts.dividend_yield);
             let jump = (per_gain * (puts.rate - forgone)).max(f64::MIN_POSITIVE);
-            let cells = zero.simd.vectorize(
-                #[inline(always)]
-                || distance(&rows, second, slope * spacing, [jump, per_gain * forgone * spacing]),
-            );
+            let fading = per_gain * forgone * spacing;
+            let cells =
+                outlined!(zero.simd, distance(&rows, second, slope * spacing, [jump, fading]));
             let excess = cells * spacing;
             // Each lane moves only on its own account, so that its bits do not depend on the others'.
             let is_moving = if is_rough { is_far } else { excess.abs().simd_gt(settled) };

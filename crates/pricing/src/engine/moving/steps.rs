@@ -7,7 +7,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::functions::{Vector, exp_m1};
+use super::functions::{Vector, exp_m1, outlined};
 use super::put::Put;
 use crate::march::Problem;
 
@@ -115,6 +115,48 @@ impl<'a, S: Simd> Steps<'a, S> {
         Self { puts, count, step, past, boundaries: [zero; 4], depth: [zero; 3], growth }
     }
 
+    /// Finds what step `index` knows before its boundary is.
+    #[inline(always)]
+    fn state(&mut self, index: usize) {
+        let (step, whole, count) = (&mut self.step, &self.puts, (index + 2) as f64);
+        let root_tau = (count / (self.count + 1) as f64).powi(2);
+        let (tau, deviation) = (root_tau * root_tau, whole.deviation * root_tau);
+        let (rate, dividend_yield) = (whole.rate * tau, whole.dividend_yield * tau);
+        (step.count, step.tau) = (count, tau);
+        step.puts = Puts { rate, dividend_yield, deviation, ..*whole };
+        step.drift = rate - dividend_yield - 0.5 * deviation * deviation;
+        step.discounts = [exp_m1(-rate), exp_m1(-dividend_yield)];
+
+        // A drift towards exercise carries the premium outward. One away from it leaves a layer that
+        // decays exponentially.
+        let (reach, away) = (whole.reach * deviation, step.drift.max(0.0));
+        let distance = reach.mul_add(reach, away * away).sqrt();
+        step.far_edge = whole.start + distance - step.drift;
+        step.far_speed = 0.5 * (distance + away * away / distance) - step.drift;
+
+        // `tau d/dtau` is `count / 4` times `d/dk`.
+        let order = ORDERS[index.min(ORDERS.len() - 1)];
+        let scaled = |order: usize| BDF[order].map(|weight| 0.25 * count * weight);
+        let weights = scaled(order);
+        step.reaction = rate + (1.0 + weights[0]);
+        if index == 0 {
+            step.reaction += 0.5 * self.growth;
+            return;
+        }
+        let [w0, w1, w2, w3] = [0, 1, 2, 3].map(|place| -weights[1 + (index + 3 - place) % 4]);
+        for (source, past) in step.source.iter_mut().zip(&*self.past) {
+            *source = past[0].mul_add(w0, past[1] * w1) + past[2].mul_add(w2, past[3] * w3);
+        }
+        let ([weight, w0, w1, w2, w3], past) =
+            (scaled(order.max(LEAST_BOUNDARY_ORDER)), &self.boundaries);
+        step.weight = weight;
+        step.past_speed = past[0].mul_add(w0, past[1] * w1) + past[2].mul_add(w2, past[3] * w3);
+
+        let ([depth, slope, bend], ahead) = (self.depth, log_step(count));
+        let extrapolated = bend.mul_add(ahead + log_step(count - 1.0), slope).mul_add(ahead, depth);
+        step.predicted = extrapolated.min(0.5 * depth).mul_add(deviation, whole.start);
+    }
+
     /// The last step's discount factors, less 1.
     pub(super) fn discounts(&self) -> &[Vector<S>; 2] {
         &self.step.discounts
@@ -136,51 +178,7 @@ impl<'a, S: Simd> Problem for Steps<'a, S> {
 
     #[inline(always)]
     fn step(&mut self, index: usize) -> &Step<'a, S> {
-        self.growth.simd.vectorize(
-            #[inline(always)]
-            || {
-                let (step, whole, count) = (&mut self.step, &self.puts, (index + 2) as f64);
-                let root_tau = (count / (self.count + 1) as f64).powi(2);
-                let (tau, deviation) = (root_tau * root_tau, whole.deviation * root_tau);
-                let (rate, dividend_yield) = (whole.rate * tau, whole.dividend_yield * tau);
-                (step.count, step.tau) = (count, tau);
-                step.puts = Puts { rate, dividend_yield, deviation, ..*whole };
-                step.drift = rate - dividend_yield - 0.5 * deviation * deviation;
-                step.discounts = [exp_m1(-rate), exp_m1(-dividend_yield)];
-
-                // A drift towards exercise carries the premium outward. One away from it leaves a layer that
-                // decays exponentially.
-                let (reach, away) = (whole.reach * deviation, step.drift.max(0.0));
-                let distance = reach.mul_add(reach, away * away).sqrt();
-                step.far_edge = whole.start + distance - step.drift;
-                step.far_speed = 0.5 * (distance + away * away / distance) - step.drift;
-
-                // `tau d/dtau` is `count / 4` times `d/dk`.
-                let order = ORDERS[index.min(ORDERS.len() - 1)];
-                let scaled = |order: usize| BDF[order].map(|weight| 0.25 * count * weight);
-                let weights = scaled(order);
-                step.reaction = rate + (1.0 + weights[0]);
-                if index == 0 {
-                    step.reaction += 0.5 * self.growth;
-                    return;
-                }
-                let [w0, w1, w2, w3] =
-                    [0, 1, 2, 3].map(|place| -weights[1 + (index + 3 - place) % 4]);
-                for (source, past) in step.source.iter_mut().zip(&*self.past) {
-                    *source = past[0].mul_add(w0, past[1] * w1) + past[2].mul_add(w2, past[3] * w3);
-                }
-                let ([weight, w0, w1, w2, w3], past) =
-                    (scaled(order.max(LEAST_BOUNDARY_ORDER)), &self.boundaries);
-                step.weight = weight;
-                step.past_speed =
-                    past[0].mul_add(w0, past[1] * w1) + past[2].mul_add(w2, past[3] * w3);
-
-                let ([depth, slope, bend], ahead) = (self.depth, log_step(count));
-                let extrapolated =
-                    bend.mul_add(ahead + log_step(count - 1.0), slope).mul_add(ahead, depth);
-                step.predicted = extrapolated.min(0.5 * depth).mul_add(deviation, whole.start);
-            },
-        );
+        outlined!(self.growth.simd, self.state(index));
         &self.step
     }
 

@@ -69,17 +69,14 @@ impl Plan {
 
 /// The mesh of a claim with nothing but its payoff's kink, for a spot so many deviations above that:
 /// its cells, the kink's node, and the spacing in deviations. None is needed beyond the kink's reach.
-pub(crate) fn around_kink(
-    claim: &Claim,
-    allowance: f64,
-    spot: f64,
-) -> Option<(usize, (usize, f64))> {
+pub(crate) fn around_kink(claim: &Claim, allowance: f64, spot: f64) -> Option<(usize, usize, f64)> {
     let reach = singularity::reach(claim, allowance, claim.deviation).max(LEAST_REACH);
     // The exponential part of a value sees a path that is higher by the variance.
     (-reach - claim.deviation..reach).contains(&spot).then(|| {
         let sides = [-spot, spot].map(|it| (0.5 * (reach + it)).max(it + MARGINS[0]));
         let cells = cells_for_kink(sides[0] + sides[1]);
-        (cells, aligned(sides, cells))
+        let (node, spacing) = aligned(sides, cells);
+        (cells, node, spacing)
     })
 }
 
