@@ -21,7 +21,6 @@ At each time, in years from today, exercise is optimal for spots from lower_spot
 Both are empty where it never is. Here --exercise is american by default, and --spot is the \
 strike.";
 
-/// Trace the early-exercise boundary from today to expiry
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("exercise", |flag| flag.help("american (the default) or bermudan")))]

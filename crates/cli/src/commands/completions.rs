@@ -13,7 +13,6 @@ Examples:
   thetagrid completions zsh > ~/.zfunc/_thetagrid
   thetagrid completions fish > ~/.config/fish/completions/thetagrid.fish";
 
-/// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Completions {

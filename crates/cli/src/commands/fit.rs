@@ -27,7 +27,6 @@ Examples:
 Put-call parity gives the forwards, and the discounting too unless --rate fixes it. A crossed or \
 stale quote is left out and fails its row, so the exit status is 1; the surface is still saved.";
 
-/// Fit forwards and a vol surface to an option chain, for --surface to price with
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("file", |file| file.required(true).help("An option chain, in any file that `implied` reads")))]

@@ -16,7 +16,6 @@ Examples:
 
 Open DIR/index.html in a browser. Each figure stands beside it as SVG, with its data as CSV.";
 
-/// Run the lectures' scripts, claims and exercises, and write them up as a report
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Reproduce {

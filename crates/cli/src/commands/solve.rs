@@ -20,7 +20,6 @@ Examples:
   thetagrid solve A.mtx --solver gmres --preconditioner ilu0 --plot residual.svg
   thetagrid solve A.mtx --memory-budget 500M --format json";
 
-/// Solve A x = b from Matrix Market files, as MATLAB's backslash does
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("solver_tol", |flag| flag.visible_alias("tol")))]

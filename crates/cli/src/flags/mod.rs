@@ -1,5 +1,6 @@
 //! Groups of flags that several commands share.
 
+mod deferred;
 mod fields;
 mod input;
 mod output;
@@ -8,6 +9,7 @@ mod pricer;
 mod surface;
 pub(crate) mod system;
 
+pub(crate) use deferred::Deferred;
 pub(crate) use fields::{FieldFlags, Job};
 pub(crate) use input::{BookFlags, ReadFlags};
 pub(crate) use output::{FormatFlag, OutputFlags};

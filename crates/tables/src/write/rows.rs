@@ -109,8 +109,8 @@ impl<'a> Extend<Cell<'a>> for Rows {
 #[inline]
 fn shortest(value: f64, out: &mut Vec<u8>) {
     let mut buffer = zmij::Buffer::new();
-    let digits = buffer.format(value).as_bytes();
-    out.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
+    let ([digits @ .., b'.', b'0'] | digits) = buffer.format(value).as_bytes();
+    out.extend_from_slice(digits);
 }
 
 #[inline(always)]

@@ -43,7 +43,6 @@ Examples:
 
 A solver that fails is a finding: the exit status is 0 if any solver succeeded.";
 
-/// Compare direct against iterative solvers, on a scheme's march, a contract under another model or on two assets, a Laplacian or a matrix file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("plot", |flag| flag.help("Draw residual against iteration, or a sweep, to a .svg or .png file")))]

@@ -26,7 +26,6 @@ Examples:
 Chains from exchanges, brokers and data vendors are read as downloaded, in CSV or nested JSON.
 The greeks are at each row's own vol.";
 
-/// Find the vols implied by quotes, in a book or a downloaded option chain
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("underlying", |flag| flag.requires("parity")))]

@@ -27,7 +27,6 @@ Examples:
 --plot draws one contract's price against the spot, or over both spots with the region in which to \
 exercise; or a book's prices against their strikes.";
 
-/// Price one contract, or a book of them, to a tolerance
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Price {

@@ -32,7 +32,6 @@ Examples:
 Limits: 2,000,000 space steps, 1e10 node updates (nodes x time steps x sweeps), 2e7 values in a \
 surface.";
 
-/// Run a lecture scheme on exactly the grid asked for
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("exercise", |flag| flag.help("european (the default) or american")))]

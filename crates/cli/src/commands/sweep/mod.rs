@@ -29,7 +29,6 @@ Examples:
   thetagrid sweep --type put --spots 80:1:120 --strikes 100 --expiries 1 \\
       --rate 5% --local-vol '0.2*(s/100)^-0.5'";
 
-/// Price ranges of strikes, expiries and spots, under any model or on a smile
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Sweep {

@@ -177,7 +177,14 @@ impl Engine for Moving {
         // A march that has failed reads as NaN.
         if !self.is_out_of_reach && (position < (nodes - 1) as f64 || position.is_nan()) {
             let (premium, others) = solution.values.split_at(GHOSTS + nodes);
-            let [value, slope, curvature] = interpolate::<8>(premium, position + GHOSTS as f64);
+            let at = position + GHOSTS as f64;
+            // The curvature is the longest chain of operations, and a price's estimate does not use it.
+            let [value, slope, curvature] = if solution.for_greeks {
+                interpolate::<8>(premium, at)
+            } else {
+                let [value, slope, _] = interpolate::<8>(premium, at);
+                [value, slope, 0.0]
+            };
             held = [
                 held[0] + value,
                 held[1] + slope * per_cell,
