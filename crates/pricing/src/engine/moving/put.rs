@@ -77,15 +77,18 @@ impl Put {
 
     /// The European put and its first two derivatives at `y`, whose exponential is `x`. `discounts`
     /// holds those of the rate and the yield.
+    #[inline(always)]
     pub(super) fn european(&self, discounts: [f64; 2], y: f64, x: f64) -> [f64; 3] {
         let d2 = (y + self.drift()) / self.deviation;
+        let d1 = d2 + self.deviation;
+        let tails = [d2, d1].map(|d| scaled_tail(d.abs().min(40.0)));
         // The two terms have the same density.
         let density = discounts[0] * (-0.5 * d2 * d2).exp();
-        let part = |d: f64, whole: f64| {
-            let tail = density * scaled_tail(d.abs().min(40.0));
-            if d > 0.0 { tail } else { whole - tail }
+        let part = |d: f64, tail: f64, whole: f64| {
+            if d > 0.0 { density * tail } else { whole - density * tail }
         };
-        let (cash, shares) = (part(d2, discounts[0]), part(d2 + self.deviation, x * discounts[1]));
+        let cash = part(d2, tails[0], discounts[0]);
+        let shares = part(d1, tails[1], x * discounts[1]);
         [cash - shares, -shares, density / (TAU.sqrt() * self.deviation) - shares]
     }
 }
