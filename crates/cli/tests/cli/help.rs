@@ -29,3 +29,14 @@ fn a_flag_that_cannot_be_honoured_is_not_listed_and_is_refused_by_name() {
         assert!(rows[0]["status"].contains(word), "{rows:?}");
     }
 }
+
+#[test]
+fn each_command_s_help_opens_with_its_line_in_the_list() {
+    let words = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let list = words(&run("--help").stdout);
+    for name in ["price", "sweep", "implied", "fit", "boundary", "scheme", "compare", "solve"] {
+        let help = run(&format!("{name} --help")).stdout;
+        let summary = words(help.split_once("Usage:").unwrap().0);
+        assert!(summary.len() > 20 && list.contains(&format!("{name} {summary}")), "{summary}");
+    }
+}

@@ -15,6 +15,12 @@ use std::task::{Context, Poll, Waker};
 
 use thetagrid_solvers::batch::Lanes;
 
+use super::prefetch::prefetch;
+
+/// So many tasks of about 3 kB, with their meshes, fit a core's own cache. More are worth prefetching.
+/// Too low a figure shows in the benchmark of plain Americans, and too high in that of dividends.
+const CACHED_TASKS: usize = 128;
+
 /// Marches up to [`Lanes::COUNT`] problems at once.
 pub(crate) trait Kernel: Default {
     type Problem;
@@ -135,7 +141,10 @@ pub(crate) fn run<T, F: Future<Output = ()>>(
 ) {
     // A finished task's storage serves the next.
     let mut tasks = Vec::<Pin<Box<F>>>::new();
-    schedule(queues, &mut |place, is_new| {
+    schedule(queues, &mut |place, is_new, ready| {
+        if let ([.., soon, _], true) = (ready, tasks.len() > CACHED_TASKS) {
+            prefetch(&*tasks[*soon]);
+        }
         if is_new {
             let input = inputs.next()?;
             match tasks.get_mut(place) {
@@ -147,8 +156,11 @@ pub(crate) fn run<T, F: Future<Output = ()>>(
     });
 }
 
-/// `poll` runs the task in a place until it ends or waits: a new one if so asked, and any is left.
-fn schedule(queues: &[&dyn Queue], poll: &mut dyn FnMut(usize, bool) -> Option<Poll<()>>) {
+/// Runs the task in a place until it ends or waits: a new one if so asked, and any is left. It is
+/// shown the places that are to follow, the next one last.
+type Resume<'a> = dyn FnMut(usize, bool, &[usize]) -> Option<Poll<()>> + 'a;
+
+fn schedule(queues: &[&dyn Queue], resume: &mut Resume<'_>) {
     let places = Vec::from_iter(queues.iter().map(|queue| queue.place()));
     let (mut ready, mut vacant, mut used, mut is_last_call) = (Vec::new(), Vec::new(), 0, false);
     loop {
@@ -160,7 +172,7 @@ fn schedule(queues: &[&dyn Queue], poll: &mut dyn FnMut(usize, bool) -> Option<P
         };
         used = used.max(place + 1);
         places.iter().for_each(|it| it.set(place));
-        match poll(place, is_new) {
+        match resume(place, is_new, &ready) {
             None => is_last_call = true,
             Some(Poll::Ready(())) => vacant.push(place),
             Some(Poll::Pending) => {}

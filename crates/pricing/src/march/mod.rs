@@ -9,6 +9,7 @@ mod factored;
 mod matrix;
 mod meter;
 mod pack;
+mod prefetch;
 mod step_solver;
 mod stepping;
 
@@ -16,5 +17,6 @@ pub(crate) use batch::{Batcher, Kernel, Queue, Shape, run};
 pub(crate) use matrix::{Equations, MatrixStepper};
 pub use meter::Cost;
 pub(crate) use pack::Pack;
+pub(crate) use prefetch::{prefetch, prefetching};
 pub(crate) use step_solver::{StepSolver, solver_cost};
 pub(crate) use stepping::{DAMPED_STEPS, Problem, Stepper, march};

@@ -100,7 +100,7 @@ impl Worker {
         on_threads(threads.min(rows.len()), &|| {
             let (worker, task) = (&Self::new(settings), &task);
             let blocks = std::iter::from_fn(|| queue.lock().ok()?.next());
-            let rows = blocks.flat_map(|(rows, results)| rows.iter().zip(results));
+            let rows = blocks.flat_map(|(rows, results)| march::prefetching(rows).zip(results));
             march::run(&worker.queues(), rows, |(row, result)| async move {
                 *result = task(worker, row).await
             });

@@ -11,7 +11,7 @@ use super::problem::StageProblem;
 use super::trace::{Record, Recorded, Trace};
 use crate::claim::{ABOVE, Affine, BELOW, Claim};
 use crate::line::{DividendJump, Piecewise, Slice, Workspace, event};
-use crate::march::Batcher;
+use crate::march::{Batcher, prefetch};
 
 /// What the solves on one thread share.
 #[derive(Default)]
@@ -74,10 +74,16 @@ impl Backward<'_> {
         for index in 0..self.plan.stages.len() {
             let mut problem = self.batch.spare_problem();
             self.begin(index, slice, recorded, trace, &mut problem);
+            let (stages, interval) = (&self.plan.stages, self.plan.stages[index].interval);
+            let stages = &stages[index..stages.len().min(index + 2)];
+            let intervals = &self.claim.intervals[interval.saturating_sub(1)..=interval];
             match self.solver {
                 None => problem = self.batch.batcher.march(problem.shape(), problem).await,
                 Some(options) => kernel::march_through_matrix(*options, &mut problem)?,
             }
+            // What this stage's end and the next one's beginning read, all at once.
+            prefetch(stages);
+            prefetch(intervals);
             self.end(index, slice, trace, problem);
         }
         Ok(())

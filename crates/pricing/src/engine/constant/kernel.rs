@@ -7,7 +7,7 @@ use thetagrid_solvers::{Error, Method, Options};
 use super::plan::{Elimination, Plan, Stage};
 use super::problem::StageProblem;
 use super::steps::{Step, Steps};
-use crate::march::{Equations, Kernel, MatrixStepper, Pack, Stepper, march, solver_cost};
+use crate::march::{Equations, Kernel, MatrixStepper, Pack, Stepper, march, prefetch, solver_cost};
 
 /// A change of mesh costs as much as so many steps, and a closed step as so many open ones.
 const STEPS_PER_MESH: usize = 4;
@@ -44,6 +44,8 @@ impl Kernel for ToeplitzKernel {
 
     fn march(&mut self, problems: &mut [Box<StageProblem>]) {
         let Self { toeplitz, values } = self;
+        problems.iter().for_each(|problem| prefetch(&**problem));
+        problems.iter().for_each(|problem| prefetch(&problem.values[..]));
         let nodes = problems[0].values.len();
         values.resize(values.len().max(nodes), Lanes::default());
         let values = &mut values[..nodes];
