@@ -133,6 +133,9 @@ fn three_levels_that_agree_by_chance_are_not_believed() {
     let numbers = [0.05156, 0.02496, 0.2296, 0.552, 0.141, 0.5548, -0.8453];
     assert_book_holds(&[vanilla(OptionType::Put, 133.5, 0.4578, numbers)], 1e-3);
 
+    let numbers = [0.007404, 0.01345, 0.1313, 1.268, 0.03304, 0.8345, -0.8892];
+    assert_book_holds(&[vanilla(OptionType::Put, 101.3, 0.7125, numbers)], 1e-3);
+
     let numbers = [0.02257, 0.006327, 0.04804, 0.6404, 0.03954, 0.2139, -0.3091];
     let call = vanilla(OptionType::Call, 102.4, 1.011, numbers);
     assert_book_holds(&[Case { payoff: Payoff::Asset, ..call }], 1e-3);

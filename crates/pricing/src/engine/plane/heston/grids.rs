@@ -20,10 +20,11 @@ use crate::sensitivity::{Quantities, Quantity};
 /// The base grid's steps in the spot, and its nodes in the variance.
 const BASE_SIZE: [usize; 2] = [16, 8];
 /// An American's error is mostly from the spot's mesh. It gets these steps there, and the most in time,
-/// when the allowance is below this share of the payoff's size times its deviation. Above, the smaller
-/// grid is enough, and quicker.
+/// at a tight tolerance.
 const FINE_CELLS: usize = 32;
-const FINE_BELOW: f64 = 8e-6;
+/// A tolerance is tight when the allowance is below this share of the payoff's size times its deviation.
+/// Above, the smallest grids are enough, and quicker.
+const TIGHT_BELOW: f64 = 8e-6;
 /// Time takes another multiple of its least steps for each such multiple of the deviation by which
 /// the vol varies, within these: without a boundary, with one, and at most.
 const UNREST: f64 = 3.0;
@@ -43,6 +44,8 @@ pub(crate) struct Plane {
     pub(crate) layout: Layout,
     /// Whether the base grid has [`FINE_CELLS`].
     is_fine: bool,
+    /// Whether the allowance is below [`TIGHT_BELOW`].
+    is_tight: bool,
     model: Heston,
     /// The spot's own jumps.
     jumps: Option<Jumps>,
@@ -134,10 +137,11 @@ impl Engine for Plane {
         let vols =
             Stretching::around(0.0, typical).with_focus(model.v0.sqrt(), WIDTH_AT_VOL * typical);
         let has_cash = claim.pays_cash() || claim.intervals[0].escrow > 0.0;
-        let is_tight = specification.allowance < FINE_BELOW * claim.size * claim.deviation;
+        let is_tight = specification.allowance < TIGHT_BELOW * claim.size * claim.deviation;
         Self {
             layout,
             is_fine: claim.american && is_tight,
+            is_tight,
             model,
             jumps: market.live_jumps().copied(),
             solver: PlaneSolver::new(solver),
@@ -153,13 +157,11 @@ impl Engine for Plane {
     fn convergence(&self, Scenario { claim, .. }: &Scenario) -> Convergence {
         let is_correlated = self.model.rho.abs() > STRONG_CORRELATION;
         let family = if is_correlated { Family::Correlated } else { Family::Plane };
-        Convergence {
-            family,
-            is_smooth: !self.layout.has_boundary && !claim.has_barrier_among_dates(),
-            // On the lowest three, a step in the payoff can leave errors that agree by chance.
-            least_level: u32::from(claim.is_digital()),
-            coarse_error: 0.0,
-        }
+        let is_smooth = !self.layout.has_boundary && !claim.has_barrier_among_dates();
+        // On the lowest three levels, a step in the payoff can leave errors that agree by chance. So
+        // can a strong correlation, by enough to matter at a tight tolerance.
+        let starts_higher = claim.is_digital() || is_correlated && is_smooth && self.is_tight;
+        Convergence { family, is_smooth, least_level: u32::from(starts_higher), coarse_error: 0.0 }
     }
 
     fn cost(&self, refinement: usize) -> u64 {
